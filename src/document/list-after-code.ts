@@ -1,0 +1,22 @@
+import type { Construct, Extension } from "micromark-util-types";
+
+/**
+ * Only a paragraph keeps a list from starting at a number other than 1, but micromark lets
+ * indented code do so too, and reads the item as text. A thread placed after that "text" would
+ * split the list for every other parser. This construct never matches: it only clears the flag.
+ */
+const clearInterrupt: Construct = {
+  tokenize(_effects, _ok, nok) {
+    if (this.interrupt) {
+      const flow = this.events.findLast(([, token]) => token.type === "chunkFlow")?.[1]._tokenizer;
+      if (flow?.currentConstruct?.name === "codeIndented") this.interrupt = undefined;
+    }
+    return nok;
+  },
+};
+
+export const listAfterCode: Extension = {
+  document: Object.fromEntries(
+    [..."0123456789*+-"].map((mark) => [mark.charCodeAt(0), clearInterrupt]),
+  ),
+};

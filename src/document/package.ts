@@ -1,0 +1,15 @@
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+/** A file that ships with spec-review, whether this code runs from source or from a bundle. */
+export function packagePath(...parts: string[]): string {
+  let folder = dirname(fileURLToPath(import.meta.url));
+  while (!existsSync(join(folder, "package.json")) && folder !== dirname(folder))
+    folder = dirname(folder);
+  return join(folder, ...parts);
+}
+
+export function packageVersion(): string {
+  return String(JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version);
+}

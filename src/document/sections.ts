@@ -1,0 +1,25 @@
+import type { Heading, Root } from "mdast";
+import { toString as textOf } from "mdast-util-to-string";
+import { spanOf } from "./nodes.js";
+import { oneLine, type Span } from "./text.js";
+
+/** A heading and the text up to the next heading of any depth. */
+export interface Section extends Span {
+  title: string;
+  /** 0 for the text before the first heading. */
+  depth: number;
+  heading?: Heading;
+}
+
+export function splitSections(tree: Root, length: number): Section[] {
+  const sections: Section[] = [];
+  let current: Section = { title: "", depth: 0, start: 0, end: length };
+  for (const node of tree.children) {
+    if (node.type !== "heading") continue;
+    const start = spanOf(node).start - ((node.position?.start.column ?? 1) - 1);
+    if (start > current.start) sections.push({ ...current, end: start });
+    const title = oneLine(textOf(node, { includeHtml: false }));
+    current = { title, depth: node.depth, heading: node, start, end: length };
+  }
+  return [...sections, current];
+}
