@@ -1,0 +1,88 @@
+import { oneLine } from "../document/text.js";
+import { type Severity, toSeverity } from "./thread.js";
+
+export const MAX_COMMENT_LENGTH = 10_000;
+
+/** One entry of a comment file, as a reviewer writes it. */
+export interface CommentInput {
+  action: "add" | "reopen" | "remove";
+  anchor: string;
+  severity?: string | null;
+  comment?: string | null;
+  line?: number | null;
+  confidence?: string | null;
+}
+
+export interface Addition {
+  action: "add";
+  anchor: string;
+  severity: Severity;
+  comment: string;
+  line?: number;
+  confidence?: "high" | "medium" | "low";
+  /** Set by rules alone. */
+  rule?: string;
+  key?: string;
+}
+
+export interface Verdict {
+  action: "reopen" | "remove";
+  anchor: string;
+  severity?: Severity;
+  comment?: string;
+  line?: number;
+}
+
+export type Comment = Addition | Verdict;
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** The entries of a comment file in either of its forms. */
+export function entriesOf(file: unknown): unknown[] | undefined {
+  const entries = isRecord(file) ? file.comments : file;
+  return Array.isArray(entries) ? entries : undefined;
+}
+
+/** Returns the entry in its normal form, or what is wrong with it. */
+export function readComment(entry: unknown): Comment | string {
+  if (!isRecord(entry)) return "the entry is not an object";
+  const text = (name: string): string =>
+    typeof entry[name] === "string" ? entry[name].trim() : "";
+  const token = (name: string): string | undefined =>
+    /^[a-z0-9]+(?:-[a-z0-9]+){0,8}$/.exec(text(name).slice(0, 64))?.[0];
+  const action = text("action").toLowerCase();
+  const anchor = text("anchor");
+  const severity = toSeverity(text("severity"));
+  const comment = oneLine(text("comment")) || undefined;
+  const number = Number(entry.line ?? Number.NaN);
+  const line = Number.isInteger(number) && number > 0 ? number : undefined;
+
+  if (action !== "add" && action !== "reopen" && action !== "remove") {
+    return '"action" must be add, reopen or remove';
+  }
+  if (!oneLine(anchor))
+    return `"anchor" must be ${action === "add" ? "a quote from the document" : "a thread's id"}`;
+  if (action === "remove") return { action, anchor, line };
+  if (!severity && (action === "add" || text("severity"))) {
+    return '"severity" must be CRITICAL, HIGH, MEDIUM or LOW';
+  }
+  if ((comment?.length ?? 0) > MAX_COMMENT_LENGTH)
+    return `"comment" is longer than ${MAX_COMMENT_LENGTH} characters`;
+  if (action === "reopen") return { action, anchor, severity, comment, line };
+  if (!severity || !comment) return '"comment" must be text';
+  const confidence = (["high", "medium", "low"] as const).find(
+    (level) => level === text("confidence").toLowerCase(),
+  );
+  return {
+    action,
+    anchor,
+    severity,
+    comment,
+    line,
+    confidence,
+    rule: token("rule"),
+    key: token("key"),
+  };
+}

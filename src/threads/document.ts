@@ -1,0 +1,99 @@
+import type { Body } from "../document/body.js";
+import { countLineEnds } from "../document/lines.js";
+import { countWhile, splice } from "../document/text.js";
+import type { Padding, Thread } from "./thread.js";
+
+export interface Entry {
+  thread: Thread;
+  /** The lines between the previous thread of the run and this one. */
+  gap: string;
+}
+
+/** Threads that follow one another in one place, with the blank lines that came with them. */
+export interface Run {
+  /** The start of the body line that it stands before. */
+  at: number;
+  /** The number of list items around it, or -1 inside anything else. */
+  depth: number;
+  pad: Padding;
+  before: string;
+  entries: Entry[];
+  after: string;
+}
+
+export interface Warning {
+  line: number;
+  message: string;
+}
+
+/** A Markdown file taken apart into the author's text and the threads. `compose` rejoins it. */
+export interface Document {
+  /** Always ends in a line end, so that threads are whole lines everywhere. */
+  body: Body;
+  runs: readonly Run[];
+  bom: string;
+  lacksFinalLineEnd: boolean;
+  /** Lines of the body that look like a marker but are not one. */
+  nearMarkers: readonly number[];
+}
+
+function runText({ before, entries, after }: Run): string {
+  return before + entries.map(({ gap, thread }) => gap + thread.raw).join("") + after;
+}
+
+export function compose({ body, runs, bom, lacksFinalLineEnd }: Document): string {
+  const text = splice(
+    body.text,
+    runs.map((run) => ({ start: run.at, end: run.at, text: runText(run) })),
+  );
+  return bom + (lacksFinalLineEnd ? text.slice(0, text.endsWith("\r\n") ? -2 : -1) : text);
+}
+
+export function threadsOf(document: Document): Thread[] {
+  return document.runs.flatMap((run) => run.entries.map(({ thread }) => thread));
+}
+
+const NEAR_MARKER =
+  'this looks like a thread but is not one. Start the line with "> **[SEVERITY | Reviewer | STATE]**", using CRITICAL, HIGH, MEDIUM or LOW, and OPEN or RESOLVED.';
+
+export function warningsOf(document: Document): Warning[] {
+  const lines = new LineMap(document);
+  return document.nearMarkers.map((line) => ({ line: lines.toFile(line), message: NEAR_MARKER }));
+}
+
+/** Converts between lines of the body and lines of the file with its threads in. */
+export class LineMap {
+  readonly threadLines = new Map<string, number>();
+  private readonly steps: { bodyLine: number; fileLine: number; shift: number }[] = [];
+
+  constructor(private readonly document: Document) {
+    let shift = 0;
+    for (const run of document.runs) {
+      const bodyLine = document.body.lines.numberAt(run.at);
+      const fileLine = bodyLine + shift;
+      shift += countLineEnds(run.before);
+      for (const { gap, thread } of run.entries) {
+        shift += countLineEnds(gap);
+        this.threadLines.set(thread.id, bodyLine + shift);
+        shift += countLineEnds(thread.raw);
+      }
+      shift += countLineEnds(run.after);
+      this.steps.push({ bodyLine, fileLine, shift });
+    }
+  }
+
+  toFile(bodyLine: number): number {
+    const passed = countWhile(this.steps, (step) => step.bodyLine <= bodyLine);
+    return bodyLine + (this.steps[passed - 1]?.shift ?? 0);
+  }
+
+  fileLineAt(offset: number): number {
+    return this.toFile(this.document.body.lines.numberAt(offset));
+  }
+
+  /** A line inside a run of threads gives the body line above the run. */
+  toBody(fileLine: number): number {
+    const step = this.steps[countWhile(this.steps, (each) => each.fileLine <= fileLine) - 1];
+    return step ? Math.max(fileLine - step.shift, step.bodyLine - 1, 1) : fileLine;
+  }
+}

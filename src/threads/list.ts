@@ -1,0 +1,75 @@
+import type { Block } from "../document/blocks.js";
+import type { Span } from "../document/text.js";
+import { locateQuote } from "./anchor.js";
+import { type Document, LineMap } from "./document.js";
+import {
+  isPending,
+  isWontFix,
+  type Reply,
+  type Severity,
+  type Status,
+  type Thread,
+} from "./thread.js";
+
+/** A thread as reports and the library show it. */
+export interface ThreadInfo {
+  id: string;
+  severity: Severity;
+  reviewer: string;
+  status: Status;
+  comment: string;
+  quote: string | null;
+  rule: string | null;
+  /** The thread's own line; null for one that is not on disk. */
+  line: number | null;
+  /** The quoted text's line; null once that text is gone. */
+  targetLine: number | null;
+  replies: Reply[];
+  pending: boolean;
+  outdated: boolean;
+  wontFix: boolean;
+}
+
+export interface Located {
+  thread: Thread;
+  /** Where it stands in the body. */
+  at: number;
+  /** The text it quotes. A thread with no quote is about the block above it. */
+  target: Span | undefined;
+  isOutdated: boolean;
+}
+
+export function locateThreads({ body, runs }: Document): Located[] {
+  return runs.flatMap(({ at, entries }) =>
+    entries.map(({ thread }): Located => {
+      const { hidden } = thread;
+      if (hidden?.lead === "lost") return { thread, at, target: undefined, isOutdated: false };
+      const target = hidden?.quote ? locateQuote(body, hidden, at) : body.blockBefore(at);
+      return { thread, at, target, isOutdated: Boolean(hidden?.quote) && !target };
+    }),
+  );
+}
+
+export function blockOf({ body }: Document, { target, at }: Located): Block | undefined {
+  return target ? body.blockAt(target.start) : body.blockBefore(at);
+}
+
+/** Lines are those of `onDisk`, which has the same body but may lack the latest threads. */
+export function describeThreads(document: Document, onDisk: Document = document): ThreadInfo[] {
+  const lines = new LineMap(onDisk);
+  return locateThreads(document).map(({ thread, target, isOutdated }) => ({
+    id: thread.id,
+    severity: thread.severity,
+    reviewer: thread.reviewer,
+    status: thread.status,
+    comment: thread.comment,
+    quote: thread.hidden?.quote ?? null,
+    rule: thread.hidden?.rule ?? null,
+    line: lines.threadLines.get(thread.id) ?? null,
+    targetLine: target ? lines.fileLineAt(target.start) : null,
+    replies: thread.replies,
+    pending: isPending(thread),
+    outdated: isOutdated,
+    wontFix: isWontFix(thread),
+  }));
+}

@@ -1,0 +1,156 @@
+import { UserError } from "../document/errors.js";
+import { compareText } from "../document/text.js";
+import { findQuote } from "./anchor.js";
+import {
+  type Addition,
+  type CommentInput,
+  entriesOf,
+  readComment,
+  type Verdict,
+} from "./comments.js";
+import { type Document, LineMap } from "./document.js";
+import { editThreads, type NewThread } from "./edit.js";
+import { ThreadLookup } from "./lookup.js";
+import { toName } from "./marker.js";
+import { Repeats } from "./repeats.js";
+import { isWontFix, rank, type Thread } from "./thread.js";
+import type { Revision } from "./write.js";
+
+export interface ReviewerComments {
+  reviewer: string;
+  comments: readonly CommentInput[] | { comments: readonly CommentInput[] };
+}
+
+export interface Changes {
+  added: number;
+  reopened: number;
+  removed: number;
+}
+
+export interface Rejection {
+  reviewer: string;
+  /** The review's place in the list of reviews, and the entry's place in it. Both count from 0. */
+  review: number;
+  index: number;
+  reason: string;
+}
+
+export interface Merged {
+  document: Document;
+  changes: Changes;
+  rejected: Rejection[];
+}
+
+/** Edits that were worked out elsewhere, to be made in the same pass. */
+export interface Plan {
+  add: NewThread[];
+  revise: Map<string, Revision>;
+  remove: Set<string>;
+}
+
+export function emptyPlan(): Plan {
+  return { add: [], revise: new Map(), remove: new Set() };
+}
+
+export function toNewThread(
+  document: Document,
+  reviewer: string,
+  addition: Addition,
+  bodyLine?: number,
+): NewThread {
+  const { anchor, severity, comment, rule, key } = addition;
+  return {
+    reviewer,
+    severity,
+    comment,
+    rule,
+    key,
+    target: findQuote(document.body, anchor, bodyLine) ?? anchor,
+  };
+}
+
+export function planVerdict(
+  plan: Plan,
+  thread: Thread,
+  { action, severity, comment }: Verdict,
+): void {
+  if (isWontFix(thread)) return;
+  if (action === "remove") plan.remove.add(thread.id);
+  else plan.revise.set(thread.id, { status: "OPEN", severity, comment });
+}
+
+/** A fixed order, so that ids and places do not depend on which reviewer finished first. */
+export function compareFindings(a: NewThread, b: NewThread): number {
+  const startOf = ({ target }: NewThread): number =>
+    typeof target === "string" ? Number.MAX_SAFE_INTEGER : target.start;
+  return (
+    compareText(a.reviewer, b.reviewer) ||
+    startOf(a) - startOf(b) ||
+    rank(a.severity) - rank(b.severity) ||
+    compareText(a.comment, b.comment)
+  );
+}
+
+export function applyPlan(document: Document, plan: Plan): Omit<Merged, "rejected"> {
+  const lookup = new ThreadLookup(document);
+  const moved = plan.add.filter(({ id }) => id !== undefined && plan.remove.has(id));
+  const wasResolved = (id: string | undefined): boolean =>
+    lookup.withId(id ?? "").find((thread) => thread.id === id)?.status === "RESOLVED";
+  const reopened = [...plan.revise].filter(
+    ([id, { status }]) => status === "OPEN" && !plan.remove.has(id) && wasResolved(id),
+  );
+  return {
+    document: editThreads(document, { ...plan, add: plan.add.toSorted(compareFindings) }).document,
+    changes: {
+      added: plan.add.length - moved.length,
+      reopened:
+        reopened.length +
+        moved.filter(({ id, status }) => status === "OPEN" && wasResolved(id)).length,
+      removed: plan.remove.size - moved.length,
+    },
+  };
+}
+
+/** The merge pass: every reviewer's comment JSON into the document at once. */
+export function merge(
+  document: Document,
+  reviews: readonly { reviewer: string; comments: unknown }[],
+): Merged {
+  const plan = emptyPlan();
+  const rejected: Rejection[] = [];
+  const findings: (NewThread & { namesLine: boolean })[] = [];
+  const lookup = new ThreadLookup(document);
+  const lines = new LineMap(document);
+
+  for (const [review, given] of reviews.entries()) {
+    const reviewer = toName(String(given.reviewer ?? ""));
+    const entries = entriesOf(given.comments);
+    if (!reviewer || !entries) {
+      throw new UserError('Each review needs a "reviewer" name and an array of "comments".');
+    }
+    entries.forEach((entry, index) => {
+      const comment = readComment(entry);
+      if (typeof comment === "string") rejected.push({ reviewer, review, index, reason: comment });
+      else if (comment.action === "add") {
+        const bodyLine = comment.line && lines.toBody(comment.line);
+        findings.push({
+          ...toNewThread(document, reviewer, comment, bodyLine),
+          namesLine: Boolean(bodyLine),
+        });
+      } else {
+        const threads = lookup.own(reviewer, comment.anchor, comment.line);
+        if (typeof threads === "string")
+          rejected.push({ reviewer, review, index, reason: threads });
+        else for (const thread of threads) planVerdict(plan, thread, comment);
+      }
+    });
+  }
+
+  const repeats = new Repeats(document, plan.remove);
+  for (const finding of findings.sort(compareFindings)) {
+    if (repeats.isExact(finding, finding.namesLine) || repeats.isReworded(finding)) continue;
+    repeats.note(finding);
+    plan.add.push(finding);
+  }
+  return { ...applyPlan(document, plan), rejected };
+}

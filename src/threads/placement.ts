@@ -1,0 +1,130 @@
+import type { Block } from "../document/blocks.js";
+import { type Body, perBody } from "../document/body.js";
+import { isBlank } from "../document/lines.js";
+import { contentColumn, keepsMeaning } from "./placement-check.js";
+import type { Padding } from "./thread.js";
+
+/** A place for a run of threads. */
+export interface Slot {
+  at: number;
+  depth: number;
+  indent: string;
+  eol: string;
+  pad: Padding;
+}
+
+/** How many blocks further down still count as near. Beyond them, above is the better place. */
+const MAX_STEPS_DOWN = 3;
+
+// Renderers without these extensions read them as paragraph text, joined to the lines they touch.
+const PARAGRAPH_ELSEWHERE = new Set(["math", "footnoteDefinition", "definition"]);
+const STARTS_BLOCK = /^[ \t]*(?:[-+*]|#{1,6}|1[.)])[ \t]+\S/;
+// MkDocs blocks and tabs, definition lists, and numbered items that only other parsers take for a list.
+const OWNS_INDENTED_TEXT = /^[ \t]*(?:(?:!!!|\?\?\?\+?|===[!+]?|\d+[.)]) +|: {2,})\S/m;
+
+const slotsAfter = perBody(() => new Map<Block, Slot | undefined>());
+
+/** True where some renderer would read the lines on both sides of the block's end as one paragraph. */
+function splitsParagraph(body: Body, block: Block): boolean {
+  const line = body.lines.lastFilledBefore(block.end) + 1;
+  const below = body.lines.text(line);
+  if (isBlank(below) || STARTS_BLOCK.test(below)) return false;
+  const at = body.lines.start(line);
+  const [above = "", next = ""] = [body.blockBefore(at)?.node.type, body.blockAt(at)?.node.type];
+  return (
+    above !== "heading" &&
+    above !== "yaml" &&
+    (PARAGRAPH_ELSEWHERE.has(above) || PARAGRAPH_ELSEWHERE.has(next))
+  );
+}
+
+/** True where the next block is really more of this one. */
+function runsOn(body: Body, block: Block): boolean {
+  const next = block.siblings[block.index + 1];
+  if (!next) return false;
+  const opening = body.text.slice(next.start, next.start + 8);
+  const isIndentedCode = next.node.type === "code" && !/^[`~]{3}/.test(opening);
+  // Where `$$` is plain text, it continues the list above, and so does a list below it.
+  const joinsLists =
+    block.node.type === "math" &&
+    block.siblings[block.index - 1]?.node.type === "list" &&
+    next.node.type === "list";
+  const mayOwnIt = (): boolean =>
+    block.node.type === "math" ||
+    (block.node.type === "paragraph" && OWNS_INDENTED_TEXT.test(body.sourceOf(block.node)));
+  return (isIndentedCode && mayOwnIt()) || joinsLists || splitsParagraph(body, block);
+}
+
+function paddingFor(block: Block, blankFollows: boolean): Padding {
+  if (!block.within) return blankFollows ? "before" : "both";
+  // A blank line would make a tight list loose; in a loose one, follow the item's own spacing.
+  const { item, isLoose } = block.within;
+  const isLast = block.index === block.siblings.length - 1;
+  if (!isLoose || !(item.spread || blankFollows)) return "none";
+  return blankFollows || isLast ? "before" : "both";
+}
+
+function slotAfter(body: Body, block: Block): Slot | undefined {
+  const known = slotsAfter(body);
+  if (!known.has(block)) {
+    const line = body.lines.lastFilledBefore(block.end);
+    const slot: Slot = {
+      at: body.lines.start(line + 1),
+      depth: block.depth,
+      indent: " ".repeat(block.within ? contentColumn(body, block.within.item) : 0),
+      eol: body.lines.endOf(line),
+      pad: paddingFor(block, isBlank(body.lines.text(line + 1))),
+    };
+    const isSafe =
+      !runsOn(body, block) && !splitsParagraph(body, block) && keepsMeaning(body, block, slot);
+    known.set(block, isSafe ? slot : undefined);
+  }
+  return known.get(block);
+}
+
+const groupEnds = perBody(() => new Map<Block, Block>());
+
+function endOfGroup(body: Body, block: Block): Block {
+  const known = groupEnds(body);
+  const passed: Block[] = [];
+  let end = block;
+  while (!known.has(end) && runsOn(body, end)) {
+    passed.push(end);
+    end = end.siblings[end.index + 1] as Block;
+  }
+  end = known.get(end) ?? end;
+  for (const each of passed) known.set(each, end);
+  return end;
+}
+
+/** The nearest slot to the block that leaves the document's meaning alone. */
+export function slotFor(body: Body, target: Block | undefined): Slot {
+  let outermost = target;
+  for (let block = target; block; block = block.within?.list) {
+    outermost = block;
+    const { index } = endOfGroup(body, block);
+    for (const candidate of block.siblings.slice(index, index + 1 + MAX_STEPS_DOWN)) {
+      const slot = slotAfter(body, candidate);
+      if (slot) return slot;
+    }
+  }
+  for (let index = (outermost?.index ?? 0) - 1; index >= 0; index--) {
+    const slot = slotAfter(body, body.blocks.top[index] as Block);
+    if (slot) return slot;
+  }
+  return {
+    at: 0,
+    depth: 0,
+    indent: "",
+    eol: body.lines.endOf(1),
+    pad: body.text ? "after" : "none",
+  };
+}
+
+/** True if a reader could not tell from the thread's place which line of the block it is about. */
+export function needsVisibleQuote(body: Body, block: Block, slot: Slot): boolean {
+  const isProse = block.node.type === "paragraph" || block.node.type === "heading";
+  return (
+    !isProse || slot !== slotAfter(body, block) || /^(?:!!!|\?\?\?)/.test(body.sourceOf(block.node))
+  );
+}

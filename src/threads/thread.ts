@@ -1,0 +1,62 @@
+export const SEVERITIES = ["CRITICAL", "HIGH", "MEDIUM", "LOW"] as const;
+export type Severity = (typeof SEVERITIES)[number];
+export type Status = "OPEN" | "RESOLVED";
+
+export interface Reply {
+  /** Empty for a paragraph typed with no name. */
+  author: string;
+  text: string;
+}
+
+/** Which of the blank lines around a run of threads came with it, and so leave with it. */
+export type Padding = "before" | "after" | "both" | "none";
+
+/** What the hidden comment holds. */
+export interface Hidden {
+  id: string;
+  quote?: string;
+  /** Later occurrences of the quote between it and the thread; -1 if it follows the thread. */
+  skip?: number;
+  rule?: string;
+  /** Tells one finding of a rule from another. */
+  key?: string;
+  /** The visible text opens with the quote, or with a note that the quote was not found. */
+  lead?: "quote" | "lost";
+  pad?: Padding;
+  /** Written with `comment` or in a review page, so no model is asked about it. */
+  by?: "person";
+}
+
+export interface Thread {
+  id: string;
+  severity: Severity;
+  reviewer: string;
+  status: Status;
+  comment: string;
+  replies: Reply[];
+  hidden?: Hidden;
+  /** Its whole lines, exactly as they stand in the document. */
+  raw: string;
+}
+
+/** Lower is more severe. */
+export function rank(severity: Severity): number {
+  return SEVERITIES.indexOf(severity);
+}
+
+export function toSeverity(text: string): Severity | undefined {
+  return SEVERITIES.find((severity) => severity === text.trim().toUpperCase());
+}
+
+export const WONT_FIX = /^[*_]{0,2}won['’‘ʼ`´′]?t[ -]?fix[*_]{0,2} ?[:：]/i;
+export const REOPENED = "Reopened.";
+
+export function isWontFix(thread: Pick<Thread, "status" | "replies">): boolean {
+  const verdict = thread.replies.findLast(({ text }) => WONT_FIX.test(text) || text === REOPENED);
+  return thread.status === "RESOLVED" && verdict !== undefined && verdict.text !== REOPENED;
+}
+
+export function isPending(thread: Pick<Thread, "reviewer" | "replies">): boolean {
+  const last = thread.replies.at(-1);
+  return last !== undefined && last.author !== thread.reviewer;
+}
