@@ -1,0 +1,88 @@
+import { setMaxListeners } from "node:events";
+import pLimit, { type LimitFunction } from "p-limit";
+import { maskSecrets } from "../document/secrets.js";
+import { oneLine, truncate } from "../document/text.js";
+import { emptyUsage, type Message, type Model, ModelError, type ReplySchema } from "./model.js";
+
+export interface CallerOptions {
+  concurrency: number;
+  /** Seconds for one call, its retries included. */
+  timeout: number;
+  /** Values that must not appear in anything a call returns or throws. */
+  keys: readonly string[];
+  signal?: AbortSignal;
+}
+
+/** Every model call of a run goes through one of these: one limit, one tally, one stop. */
+export class Caller {
+  readonly usage = emptyUsage();
+  private readonly limit: LimitFunction;
+  private readonly halt = new AbortController();
+
+  constructor(
+    readonly model: Model,
+    private readonly options: CallerOptions,
+  ) {
+    this.limit = pLimit(options.concurrency);
+    setMaxListeners(0, this.halt.signal);
+  }
+
+  /** Resolves to the reply's text, or throws a `ModelError`. */
+  call(messages: readonly Message[], reply: ReplySchema, onStart?: () => void): Promise<string> {
+    return this.limit(async () => {
+      try {
+        onStart?.();
+        return maskKeys(await this.send(messages, reply), this.options.keys);
+      } catch (error) {
+        if (!(error instanceof ModelError)) throw error;
+        const message = truncate(
+          oneLine(maskSecrets(maskKeys(error.message, this.options.keys))),
+          500,
+        );
+        if (error.kind === "final") this.halt.abort(error);
+        throw new ModelError(message, error.kind);
+      }
+    });
+  }
+
+  private async send(messages: readonly Message[], reply: ReplySchema): Promise<string> {
+    const { timeout } = this.options;
+    const stops = [this.halt.signal, this.options.signal].filter((signal) => signal !== undefined);
+    for (const signal of stops) signal.throwIfAborted();
+
+    // Linked by hand: AbortSignal.any is missing from early Node 20.
+    const controller = new AbortController();
+    const forward = (event: Event): void => controller.abort((event.target as AbortSignal).reason);
+    for (const signal of stops) signal.addEventListener("abort", forward);
+    const late = new ModelError(
+      `timed out after ${timeout} s. Raise --timeout, or use a quicker model.`,
+    );
+    const timer = setTimeout(() => controller.abort(late), timeout * 1000);
+    try {
+      this.usage.calls++;
+      const deadline = Date.now() + timeout * 1000;
+      const { text, tokens, defect } = await this.model.complete({
+        messages,
+        reply,
+        signal: controller.signal,
+        deadline,
+      });
+      this.usage.inputTokens += tokens?.inputTokens ?? 0;
+      this.usage.cachedTokens += tokens?.cachedTokens ?? 0;
+      this.usage.outputTokens += tokens?.outputTokens ?? 0;
+      if (defect) throw new ModelError(defect);
+      return text;
+    } catch (error) {
+      throw controller.signal.aborted ? controller.signal.reason : error;
+    } finally {
+      clearTimeout(timer);
+      for (const signal of stops) signal.removeEventListener("abort", forward);
+    }
+  }
+}
+
+/** A dummy key such as "ollama" is an ordinary word, and hiding it would spoil the text. */
+function maskKeys(text: string, keys: readonly string[]): string {
+  const real = keys.filter((key) => key.length >= 8 && !/^[a-z]{8,12}$/i.test(key));
+  return real.reduce((masked, key) => masked.replaceAll(key, "[key]"), text);
+}

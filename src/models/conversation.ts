@@ -1,0 +1,58 @@
+import type { Caller } from "./caller.js";
+import { flatten, type Message, ModelError, type ReplySchema } from "./model.js";
+import { readReply } from "./reply.js";
+
+const MAX_ECHOED_REPLY = 20_000;
+const MAX_PROBLEMS_TOLD = 20;
+
+export interface Conversation<Result> {
+  messages: readonly Message[];
+  reply: ReplySchema;
+  /** How often a faulty reply is sent back. */
+  repairs: number;
+  /** Judges a reply. `result` is what could be used of it, together with the earlier ones. */
+  accept(
+    entries: unknown[],
+    earlier: Result | undefined,
+  ): { result: Result | undefined; problems: string[] };
+  onStart?: () => void;
+}
+
+/** Asks, and sends faults back in the same conversation. Throws if nothing usable ever comes. */
+export async function converse<Result>(
+  caller: Caller,
+  conversation: Conversation<Result>,
+): Promise<Result> {
+  const { reply, repairs, accept, onStart } = conversation;
+  const messages = [...conversation.messages];
+  const prompt = flatten(messages);
+  let best: Result | undefined;
+  for (let turn = 0; ; turn++) {
+    let text: string;
+    try {
+      text = await caller.call(messages, reply, onStart);
+    } catch (error) {
+      if (best !== undefined && error instanceof ModelError) return best;
+      throw error;
+    }
+    const entries = readReply(text, reply.key, prompt);
+    const { result, problems } =
+      typeof entries === "string" ? { result: best, problems: [entries] } : accept(entries, best);
+    best = result ?? best;
+    if (problems.length === 0 || turn === repairs) {
+      if (best !== undefined) return best;
+      throw new ModelError(`${problems[0]}, even when asked again. Try a more capable model.`);
+    }
+    const list = problems
+      .slice(0, MAX_PROBLEMS_TOLD)
+      .map((problem) => `- ${problem}`)
+      .join("\n");
+    messages.push(
+      { role: "assistant", content: text.slice(0, MAX_ECHOED_REPLY).trim() || "(nothing)" },
+      {
+        role: "user",
+        content: `That reply could not be used as it stands:\n\n${list}\n\nSend the whole corrected JSON object, with its "${reply.key}" array, and nothing else.`,
+      },
+    );
+  }
+}

@@ -1,0 +1,78 @@
+export interface Message {
+  role: "system" | "user" | "assistant";
+  content: string;
+  /** How much of `content` other calls begin with too, for providers that cache prefixes. */
+  sharedLength?: number;
+}
+
+export interface ReplySchema {
+  /** The reply is an object whose one key, this, holds an array. */
+  key: string;
+  schema: Record<string, unknown>;
+}
+
+export interface Request {
+  messages: readonly Message[];
+  reply: ReplySchema;
+  signal: AbortSignal;
+  deadline: number;
+  maxOutputTokens?: number;
+}
+
+export interface Usage {
+  calls: number;
+  inputTokens: number;
+  cachedTokens: number;
+  outputTokens: number;
+}
+
+export interface Completion {
+  text: string;
+  /** Absent where the backend does not count tokens. */
+  tokens?: Omit<Usage, "calls">;
+  /** Why the text is not a whole answer. It was still paid for. */
+  defect?: string;
+}
+
+export interface Model {
+  backend: "openai" | "command";
+  /** For reports. */
+  name: string;
+  /** Differs between models that could answer differently. Never holds a key. */
+  identity: string;
+  complete(request: Request): Promise<Completion>;
+}
+
+/**
+ * `final`: every other call would fail the same way. `overflow`: the prompt was too long.
+ * `failed`: this call alone.
+ */
+export type FailureKind = "final" | "overflow" | "failed";
+
+export class ModelError extends Error {
+  constructor(
+    message: string,
+    readonly kind: FailureKind = "failed",
+  ) {
+    super(message);
+  }
+}
+
+export const MAX_REPLY_BYTES = 2_000_000;
+
+export function replyTooLong(): ModelError {
+  return new ModelError(`the reply is over ${MAX_REPLY_BYTES / 1e6} MB. Try another model.`);
+}
+
+export function emptyUsage(): Usage {
+  return { calls: 0, inputTokens: 0, cachedTokens: 0, outputTokens: 0 };
+}
+
+/** A conversation as one text, for a program or an agent that takes a single prompt. */
+export function flatten(messages: readonly Message[]): string {
+  return `${messages
+    .map(({ role, content }) =>
+      role === "assistant" ? `Your earlier reply:\n\n${content}` : content,
+    )
+    .join("\n\n")}\n`;
+}

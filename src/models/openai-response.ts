@@ -1,0 +1,158 @@
+import { type Completion, ModelError } from "./model.js";
+
+/** A server's refusal of a request, whether by status or inside a 200. */
+export class ServerError extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+    /** Its `code`, `type` and `param`, joined. */
+    readonly labels = "",
+    readonly retryAfterMs?: number,
+  ) {
+    super(message);
+  }
+}
+
+function dig(value: unknown, ...path: (string | number)[]): unknown {
+  return path.reduce(
+    (inner, key) =>
+      typeof inner === "object" && inner !== null ? Reflect.get(inner, key) : undefined,
+    value,
+  );
+}
+
+function textAt(value: unknown, ...path: (string | number)[]): string {
+  const found = dig(value, ...path);
+  return typeof found === "string" ? found : "";
+}
+
+function retryAfter(headers: Headers | undefined): number | undefined {
+  const header = headers?.get("retry-after") ?? "";
+  const delay =
+    Number(headers?.get("retry-after-ms")) ||
+    Number(header) * 1000 ||
+    Date.parse(header) - Date.now();
+  return delay > 0 ? delay : undefined;
+}
+
+/** Error bodies come as `{error: {…}}`, `{error: "…"}`, `{message}`, an array of those, or HTML. */
+export function toServerError(status: number, body: unknown, headers?: Headers): ServerError {
+  const first = Array.isArray(body) ? body[0] : body;
+  const error = dig(first, "error") ?? first;
+  const text =
+    typeof error === "string" ? error : textAt(error, "message") || JSON.stringify(error ?? "");
+  const message = /^\s*</.test(text) ? "an HTML page" : text;
+  const labels = ["code", "type", "param"].map((key) => textAt(error, key)).join(" ");
+  const innerStatus = Number(dig(error, "code"));
+  return new ServerError(
+    status === 200 && innerStatus >= 400 ? innerStatus : status,
+    message,
+    labels,
+    retryAfter(headers),
+  );
+}
+
+export type Treatment = "retry" | "step-down" | ModelError;
+
+export function treat({ status, message, labels }: ServerError, model: string): Treatment {
+  const words = `${labels} ${message}`;
+  const said = `(HTTP ${status}: ${message.slice(0, 200)})`;
+  const final = (cause: string, remedy: string): ModelError =>
+    new ModelError(`${cause} ${said}. ${remedy}.`, "final");
+
+  if (
+    status === 402 ||
+    /insufficient_quota|(?:spend|billing)\w*_limit|credit/i.test(labels) ||
+    /credit balance/i.test(message)
+  ) {
+    return final(
+      "the account has no quota or credit left",
+      "Check its billing, or use another key",
+    );
+  }
+  if (status === 401 || status === 403 || /invalid_api_key|api key not valid/i.test(words)) {
+    return final(
+      "the server refused the key",
+      "Check OPENAI_API_KEY and that it may use this model",
+    );
+  }
+  if (status === 429 || status === 408 || status === 409) return "retry";
+  if (
+    status === 413 ||
+    /context_length_exceeded|exceed_context_size|context (?:length|size|window)|prompt is too long|input token count/i.test(
+      words,
+    )
+  ) {
+    return new ModelError(
+      `the prompt is too long for the model ${said}. Set --context-window, or use a larger model.`,
+      "overflow",
+    );
+  }
+  if (
+    (status === 400 || status === 422) &&
+    /response[_ ]?format|json[_ ](?:schema|object|mode)|schema|structured output/i.test(words)
+  ) {
+    return "step-down";
+  }
+  if (
+    status === 404 ||
+    /model_not_found|(?:invalid|unknown|not a valid) model|model.{0,80}not (?:found|exist)/i.test(
+      words,
+    )
+  ) {
+    return final(
+      `the server has no model "${model}" at this address`,
+      "Check --model, and that the base URL ends in /v1",
+    );
+  }
+  return status >= 500 || status === 200
+    ? "retry"
+    : new ModelError(`the server refused the request ${said}.`);
+}
+
+export function readCompletion(body: unknown): Completion {
+  const choice = dig(body, "choices", 0);
+  if (dig(body, "error") || dig(body, 0, "error")) throw toServerError(200, body);
+  if (dig(choice, "error")) throw toServerError(200, choice);
+  if (!dig(choice, "message")) {
+    throw new ModelError(
+      "the server's answer is not a chat completion. Check the base URL; it usually ends in /v1.",
+    );
+  }
+  const content = dig(choice, "message", "content");
+  const text = Array.isArray(content)
+    ? content.map((part) => textAt(part, "text")).join("")
+    : textAt(choice, "message", "content");
+  const count = (...path: string[]): number =>
+    Math.max(Number(dig(body, "usage", ...path)) || 0, 0);
+  return {
+    text: text.trim() || answerInReasoning(choice),
+    defect: defectOf(choice),
+    tokens: count("prompt_tokens")
+      ? {
+          inputTokens: count("prompt_tokens"),
+          cachedTokens: count("prompt_tokens_details", "cached_tokens"),
+          outputTokens: count("completion_tokens"),
+        }
+      : undefined,
+  };
+}
+
+/** LM Studio can put the whole answer there. Musing that merely holds some JSON is no answer. */
+function answerInReasoning(choice: unknown): string {
+  const reasoning = (
+    textAt(choice, "message", "reasoning_content") || textAt(choice, "message", "reasoning")
+  ).trim();
+  return /(?:[}\]]|```)$/.test(reasoning) ? reasoning : "";
+}
+
+function defectOf(choice: unknown): string | undefined {
+  const refusal = textAt(choice, "message", "refusal");
+  if (refusal) return `the model refused: ${refusal}`;
+  const reason = textAt(choice, "finish_reason");
+  if (reason === "length")
+    return "the reply was cut off at the token limit. Use a model with more room, or a smaller --context-window.";
+  return reason === "content_filter"
+    ? "the provider's content filter stopped the reply."
+    : undefined;
+}

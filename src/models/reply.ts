@@ -1,0 +1,81 @@
+const OPENINGS_TRIED = 20;
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+function entriesIn(value: unknown, key: string): unknown[] | undefined {
+  const entries =
+    typeof value === "object" && value !== null && key in value ? Reflect.get(value, key) : value;
+  return Array.isArray(entries) ? entries : undefined;
+}
+
+/** Some servers send only the closing tag; a block that never closes holds no answer. */
+function withoutReasoning(text: string): string {
+  const close = /<\/think(?:ing)?>/i.exec(text);
+  if (close) return text.slice(close.index + close[0].length).trim();
+  return /^<think(?:ing)?>/i.test(text) ? "" : text;
+}
+
+function endOfValue(text: string, start: number): number | undefined {
+  let depth = 0;
+  let inString = false;
+  for (let index = start; index < text.length; index++) {
+    const character = text[index];
+    if (inString && character === "\\") index++;
+    else if (character === '"') inString = !inString;
+    else if (!inString && (character === "{" || character === "[")) depth++;
+    else if (!inString && (character === "}" || character === "]") && --depth === 0)
+      return index + 1;
+  }
+  return undefined;
+}
+
+/** The last answer that stands in prose. "Nothing found" has to stand on lines of its own. */
+function findEmbedded(
+  text: string,
+  key: string,
+): { entries: unknown[]; prose: string[] } | undefined {
+  let found: { entries: unknown[]; prose: string[] } | undefined;
+  const opening = /\{\s*"|\[\s*[{\]]/g;
+  for (let tries = 0; tries < OPENINGS_TRIED; tries++) {
+    const start = opening.exec(text)?.index;
+    if (start === undefined) break;
+    const end = endOfValue(text, start);
+    // A value that never closes was cut off, and what lies inside it is only a part.
+    if (end === undefined) return undefined;
+    opening.lastIndex = end;
+    const value = parseJson(text.slice(start, end));
+    if (value === undefined && text.slice(start, end).includes(`"${key}"`)) found = undefined;
+    const entries = entriesIn(value, key);
+    const prose = [text.slice(0, start), text.slice(end)];
+    const tail = text.slice(Math.max(start - 20, 0), start);
+    const isFenced = /```\w*\s*$/.test(tail);
+    const standsAlone = isFenced || (/(?:^|\n)\s*$/.test(tail) && !Array.isArray(value));
+    if (entries && (entries.length > 0 || standsAlone)) found = { entries, prose };
+  }
+  return found;
+}
+
+/** The array that a reply holds under `key` (or bare), or what is wrong with the reply. */
+export function readReply(reply: string, key: string, prompt: string): unknown[] | string {
+  const whole = reply.trim();
+  const text = parseJson(whole) === undefined ? withoutReasoning(whole) : whole;
+  if (text === "") return "the reply was empty";
+  const value = parseJson(text);
+  if (value !== undefined) return entriesIn(value, key) ?? `the reply has no "${key}" array`;
+
+  const isEcho = (prose: string): boolean => {
+    const words = prose.replace(/^\s*```|```\w*\s*$/g, "").trim();
+    return words.length >= 8 && prompt.includes(words.slice(0, 200));
+  };
+  const embedded = findEmbedded(text, key);
+  if (isEcho(text) && !text.startsWith("```")) return "the reply only repeats the prompt";
+  if (!embedded) return "the reply was not valid JSON";
+  const echoes = embedded.prose.some((prose) => prose.length > 200 && isEcho(prose));
+  return echoes ? "the reply only repeats the prompt" : embedded.entries;
+}
