@@ -1,0 +1,33 @@
+import type { Body } from "../../document/body.js";
+import type { Span } from "../../document/text.js";
+import type { Severity } from "../../threads/thread.js";
+import type { BuiltInReviewer } from "../personas.js";
+
+export interface RuleContext {
+  body: Body;
+}
+
+export interface Hit {
+  /** Names the defect, without its position. Hits with one key share a thread. */
+  key: string;
+  at: Span;
+  /** What was found, where the conflicting evidence is, and what to do. No line numbers. */
+  message: string;
+  /** For a hit that is less certain, or less serious, than the rule's usual one. */
+  severity?: Severity;
+}
+
+export interface Example {
+  markdown: string;
+}
+
+export interface Rule {
+  id: string;
+  reviewer: BuiltInReviewer;
+  severity: Severity;
+  summary: string;
+  check(context: RuleContext): Hit[];
+  /** These are its tests and its documentation. `says` is part of the expected message. */
+  valid: (string | Example)[];
+  invalid: (Example & { says: string })[];
+}

@@ -1,0 +1,44 @@
+import { type Body, perBody } from "../../../document/body.js";
+import { spanOf } from "../../../document/nodes.js";
+import type { Span } from "../../../document/text.js";
+
+export interface Link {
+  url: string;
+  at: Span;
+}
+
+/** Links and images where they are used: a definition that nothing uses leads nowhere. */
+export const linksOf = perBody((body: Body): Link[] => {
+  const urls = new Map(
+    body
+      .nodes("definition")
+      .toReversed()
+      .map(({ identifier, url }) => [identifier, url]),
+  );
+  const direct = [...body.nodes("link"), ...body.nodes("image")].map((node) => ({
+    url: node.url,
+    at: spanOf(node),
+  }));
+  const referred = [...body.nodes("linkReference"), ...body.nodes("imageReference")].map(
+    (node) => ({
+      url: urls.get(node.identifier) ?? "",
+      at: spanOf(node),
+    }),
+  );
+  return [...direct, ...referred].sort((a, b) => a.at.start - b.at.start);
+});
+
+export function decodeUrl(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+/** The page is put together from other files, which may define anything that it refers to. */
+export const includesOtherFiles = perBody((body) =>
+  /^[ \t]*(?:--8<--|\{%-? *include|\{\{ *[#<] *include|::: \w+\.\w|import \w+ from ["'][^"'\n]+\.mdx?["'])/m.test(
+    body.text,
+  ),
+);
