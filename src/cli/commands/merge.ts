@@ -1,0 +1,24 @@
+import { mergeFiles } from "../../pipeline/merge-files.js";
+import { buildReport } from "../../pipeline/report.js";
+import { resolveSettings } from "../../pipeline/settings.js";
+import { fileSource } from "../../pipeline/source.js";
+import type { Flags } from "../flags.js";
+import { isPiped, readPiped } from "../input.js";
+import { checkOutput, finish } from "../output.js";
+
+export async function run(
+  [path = "", ...files]: string[],
+  flags: Flags & { keep?: boolean },
+): Promise<number> {
+  checkOutput(flags, [path]);
+  const settings = await resolveSettings(flags);
+  const piped = isPiped([path]) ? await readPiped(flags) : undefined;
+  const result = await mergeFiles(
+    piped ?? fileSource(path, settings),
+    files,
+    settings,
+    Boolean(flags.keep),
+  );
+  if (!flags.dryRun) await piped?.emit();
+  return finish(buildReport([result], settings), flags, { stream: piped && process.stderr });
+}

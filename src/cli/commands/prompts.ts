@@ -1,0 +1,30 @@
+import { join } from "node:path";
+import { flatten } from "../../models/model.js";
+import { commentFileName } from "../../pipeline/comment-files.js";
+import { briefFor } from "../../pipeline/model-pass.js";
+import { openSession } from "../../pipeline/session.js";
+import { resolveSettings } from "../../pipeline/settings.js";
+import { fileSource } from "../../pipeline/source.js";
+import { shellWord } from "../../report/text.js";
+import { buildPrompt } from "../../reviewers/prompt.js";
+import type { Flags } from "../flags.js";
+import { isPiped, readPiped } from "../input.js";
+import { print, writeOutput } from "../streams.js";
+
+export async function run([path = ""]: string[], flags: Flags & { out: string }): Promise<number> {
+  const session = await openSession(await resolveSettings({ ...flags, backend: "offline" }));
+  const source = isPiped([path]) ? await readPiped(flags) : fileSource(path, session.settings);
+  const document = await source.read();
+  const answers: string[] = [];
+  for (const persona of session.personas) {
+    const file = join(flags.out, `prompt-${persona.name}.md`);
+    writeOutput(file, flatten(buildPrompt(briefFor(persona, path, document, session))));
+    print(process.stdout, `${file}\n`);
+    answers.push(shellWord(join(flags.out, commentFileName(persona.name))));
+  }
+  print(
+    process.stderr,
+    `Save each answer as comments-<Reviewer>.json beside its prompt, then run:\n  spec-review merge ${shellWord(path)} ${answers.join(" ")}\n`,
+  );
+  return 0;
+}

@@ -1,0 +1,25 @@
+import { buildReport, type Report } from "../../pipeline/report.js";
+import { review, reviewSource } from "../../pipeline/review.js";
+import { openSession } from "../../pipeline/session.js";
+import { resolveSettings } from "../../pipeline/settings.js";
+import type { Flags } from "../flags.js";
+import { isPiped, readPiped } from "../input.js";
+import { checkOutput, finish } from "../output.js";
+import { withProgress } from "../progress.js";
+
+async function reviewPiped(flags: Flags): Promise<Report> {
+  const session = await openSession(await resolveSettings(flags));
+  const source = await readPiped(flags);
+  const result = await reviewSource(source, session);
+  if (!flags.dryRun && "threads" in result) await source.emit();
+  return buildReport([result], session.settings, session.caller);
+}
+
+export async function run(paths: string[], flags: Flags): Promise<number> {
+  checkOutput(flags, paths);
+  const piped = isPiped(paths);
+  const report = await withProgress((onProgress) =>
+    piped ? reviewPiped({ ...flags, onProgress }) : review(paths, { ...flags, onProgress }),
+  );
+  return finish(report, flags, { stream: piped ? process.stderr : process.stdout, reviewed: true });
+}

@@ -1,0 +1,88 @@
+import { InvalidArgumentError, Option } from "commander";
+import { BACKENDS, DEFAULT_MODEL } from "../models/choose.js";
+import { FAIL_ON } from "../pipeline/gate.js";
+import type { ReviewOptions } from "../pipeline/options.js";
+import { FORMATS, type Format } from "../report/formats.js";
+
+export interface Flags extends ReviewOptions {
+  format?: Format;
+  output?: string;
+  verbose?: boolean;
+}
+
+export function positive(text: string): number {
+  const value = Number(text);
+  if (!(value > 0 && Number.isFinite(value)))
+    throw new InvalidArgumentError("Give a number above 0.");
+  return value;
+}
+
+export function whole(text: string): number {
+  if (!/^[1-9]\d{0,14}$/.test(text)) throw new InvalidArgumentError("Give a whole number above 0.");
+  return Number(text);
+}
+
+/** A choice in any letter case. */
+export function choice(flags: string, description: string, choices: readonly string[]): Option {
+  return new Option(flags, description).choices(choices).argParser((text: string) => {
+    const value = choices.find((each) => each.toLowerCase() === text.toLowerCase());
+    if (!value) throw new InvalidArgumentError(`Choose from ${choices.join(", ")}.`);
+    return value;
+  });
+}
+
+export function parsed<T>(
+  flags: string,
+  description: string,
+  parse: (text: string, previous: T) => T,
+): Option {
+  return new Option(flags, description).argParser(parse);
+}
+
+const names = (text: string): string[] =>
+  text
+    .split(",")
+    .map((name) => name.trim())
+    .filter(Boolean);
+
+export const fileFlags = (): Option[] => [
+  new Option(
+    "--encoding <name>",
+    "the files' encoding, when it cannot be told (gbk, shift_jis, …)",
+  ),
+  new Option("--config <file>", "a config file other than spec-review.config.json"),
+];
+
+export const dryRunFlag = (): Option => new Option("--dry-run", "write nothing, and show the diff");
+
+export const outputFlags = (formats: readonly string[] = Object.keys(FORMATS)): Option[] => [
+  choice("--format <format>", "the report's format (default: text)", formats),
+  new Option("--output <file>", "write the report to a file"),
+];
+
+export const gateFlags = (): Option[] => [
+  choice("--fail-on <severity>", "fail on open threads at or above this (default: high)", FAIL_ON),
+  new Option("--allow-partial", "let the gate decide even when a reviewer failed"),
+];
+
+export const reviewerFlags = (): Option[] => [
+  parsed("--reviewers <names>", "comma-separated reviewers to run (default: all)", names),
+  choice("--mode <mode>", "how to read the document (default: impl for X-impl.md, else spec)", [
+    "spec",
+    "impl",
+  ]),
+];
+
+export const modelFlags = (): Option[] => [
+  choice(
+    "--backend <backend>",
+    "what answers for the reviewers (default: whatever is set up)",
+    BACKENDS,
+  ),
+  new Option("--model <name>", `the model's name (default on OpenAI: ${DEFAULT_MODEL})`),
+  new Option("--base-url <url>", "an OpenAI-compatible server"),
+  new Option("--command <command>", "a program that reads a prompt on stdin and answers on stdout"),
+  parsed("--concurrency <n>", "model calls at once, across all files (default: 4)", whole),
+  parsed("--timeout <seconds>", "time allowed for one model call (default: 240)", positive),
+  new Option("--no-cache", "neither read nor write the cache"),
+];

@@ -1,0 +1,44 @@
+import { encode } from "../document/encoding.js";
+import { UserError } from "../document/errors.js";
+import { decodeNamed } from "../document/file.js";
+import { discover, type InputError } from "../pipeline/discover.js";
+import { orInputError } from "../pipeline/report.js";
+import type { Settings } from "../pipeline/settings.js";
+import { fileSource, type MemorySource, memorySource, type Source } from "../pipeline/source.js";
+import { readStdin } from "./streams.js";
+
+export const STDIN = "-";
+
+export interface Piped extends MemorySource {
+  /** Writes the document as it now stands to stdout, in the encoding that it came in. */
+  emit(): Promise<void>;
+}
+
+export function isPiped(paths: readonly string[]): boolean {
+  if (paths.length > 1 && paths.includes(STDIN))
+    throw new UserError('"-" reads one document from stdin, and cannot go with other paths.');
+  return paths[0] === STDIN;
+}
+
+export async function readPiped({ encoding: named }: Pick<Settings, "encoding">): Promise<Piped> {
+  const { text, encoding } = await decodeNamed(STDIN, await readStdin(), named);
+  const source = memorySource(STDIN, text);
+  return Object.assign(source, {
+    async emit() {
+      process.stdout.write(await encode({ text: source.text, encoding }));
+    },
+  });
+}
+
+/** Runs `work` on each document in turn. A bad one is reported, and the others go on. */
+export async function eachSource<T>(
+  paths: readonly string[],
+  settings: Settings,
+  work: (source: Source) => Promise<T>,
+): Promise<(T | InputError)[]> {
+  const found = await discover(paths, settings);
+  const results: (T | InputError)[] = [...found.errors];
+  for (const path of found.paths)
+    results.push(await orInputError(path, () => work(fileSource(path, settings))));
+  return results;
+}

@@ -1,0 +1,145 @@
+import { Command, Option } from "commander";
+import { packageVersion } from "../document/package.js";
+import { SEVERITIES } from "../threads/thread.js";
+import {
+  choice,
+  dryRunFlag,
+  fileFlags,
+  gateFlags,
+  modelFlags,
+  outputFlags,
+  parsed,
+  reviewerFlags,
+  whole,
+} from "./flags.js";
+
+/** A command's file exports `run`, which gets its arguments and flags and returns the exit code. */
+interface CommandModule {
+  run(args: string[], flags: never): Promise<number>;
+}
+
+interface CommandSpec {
+  usage: string;
+  summary: string;
+  options: Option[];
+  load(): Promise<CommandModule>;
+}
+
+const editFlags = (): Option[] => [
+  new Option("--as <name>", "who is speaking (default: git's user.name)"),
+  dryRunFlag(),
+  ...outputFlags(["text", "json"]),
+  ...fileFlags(),
+];
+
+const commands = (): CommandSpec[] => [
+  {
+    usage: "review [paths...]",
+    summary: "review files, folders, globs or - (stdin), and merge the comments in (the default)",
+    options: [
+      ...reviewerFlags(),
+      ...modelFlags(),
+      ...gateFlags(),
+      dryRunFlag(),
+      new Option("--comments-dir <dir>", "also write each reviewer's comment file there"),
+      ...outputFlags(),
+      ...fileFlags(),
+    ],
+    load: () => import("./commands/review.js"),
+  },
+  {
+    usage: "status [paths...]",
+    summary: "report and gate on the threads that are there; no reviewers, no writes",
+    options: [...gateFlags().slice(0, 1), ...outputFlags(), ...fileFlags()],
+    load: () => import("./commands/status.js"),
+  },
+  {
+    usage: "prompts <doc>",
+    summary: "write each reviewer's complete prompt, for any agent to answer",
+    options: [
+      new Option("--out <dir>", "the folder for the prompts").makeOptionMandatory(),
+      ...reviewerFlags(),
+      ...fileFlags(),
+    ],
+    load: () => import("./commands/prompts.js"),
+  },
+  {
+    usage: "merge <doc> <comment-files...>",
+    summary: "merge comments-<Reviewer>.json files into a document",
+    options: [
+      new Option("--keep", "keep the comment files"),
+      ...gateFlags(),
+      dryRunFlag(),
+      ...outputFlags(),
+      ...fileFlags(),
+    ],
+    load: () => import("./commands/merge.js"),
+  },
+  {
+    usage: "comment <doc> <text>",
+    summary: "start a thread",
+    options: [
+      new Option("--anchor <text>", "a quote from the document"),
+      parsed("--line <n>", "a line of the document", whole),
+      choice("--severity <severity>", "how serious it is (default: MEDIUM)", SEVERITIES),
+      ...editFlags(),
+    ],
+    load: () => import("./commands/comment.js"),
+  },
+  {
+    usage: "reply <doc> <id> <text>",
+    summary: "answer a thread",
+    options: editFlags(),
+    load: () => import("./commands/reply.js"),
+  },
+  {
+    usage: "resolve <doc> <ids...>",
+    summary: "mark threads as fixed, for their reviewer to check",
+    options: [new Option("--wontfix <reason>", "close them for good instead"), ...editFlags()],
+    load: () => import("./commands/resolve.js"),
+  },
+  {
+    usage: "reopen <doc> <id>",
+    summary: "open a resolved thread again",
+    options: editFlags(),
+    load: () => import("./commands/reopen.js"),
+  },
+  {
+    usage: "strip [paths...]",
+    summary: "remove all threads, leaving the document as it was",
+    options: [
+      new Option("--resolved", "remove only the resolved ones"),
+      dryRunFlag(),
+      ...outputFlags(["text", "json"]),
+      ...fileFlags(),
+    ],
+    load: () => import("./commands/strip.js"),
+  },
+];
+
+const EPILOGUE = `
+Examples:
+  spec-review doc.md                          the rules, and a model if OPENAI_API_KEY is set
+  spec-review docs/ --command "claude -p"     an agent's CLI as the model
+  spec-review review --help                   all the flags of a review
+
+Exit: 0 passed, 1 blocked by an open thread, 2 bad usage or input, 3 a reviewer failed.`;
+
+export function buildProgram(onExit: (code: number) => void): Command {
+  const program = new Command("spec-review")
+    .description("Review Markdown specs, and keep the comments in the document as threads.")
+    .usage("[command] <paths...> [options]")
+    .version(packageVersion())
+    .addHelpText("after", EPILOGUE)
+    .exitOverride();
+  for (const { usage, summary, options, load } of commands()) {
+    const command = program
+      .command(usage, { isDefault: usage.startsWith("review ") })
+      .description(summary);
+    for (const option of options) command.addOption(option);
+    command.action(async () =>
+      onExit(await (await load()).run(command.args, command.opts() as never)),
+    );
+  }
+  return program;
+}

@@ -1,0 +1,31 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { buffer } from "node:stream/consumers";
+import { fileError } from "../document/errors.js";
+
+export function usesColor(stream: NodeJS.WriteStream): boolean {
+  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+  if (NO_COLOR) return false;
+  return FORCE_COLOR ? FORCE_COLOR !== "0" : Boolean(stream.isTTY) && TERM !== "dumb";
+}
+
+/** Prints prose. In a GitHub log, `::` at a line's start and `##[` anywhere would be commands. */
+export function print(stream: NodeJS.WriteStream, text: string): void {
+  const inert = text.replaceAll("##[", "## [");
+  // Elsewhere a diff keeps its `::`, so that it still applies.
+  const start = process.env.GITHUB_ACTIONS ? /^([^\S\n]*):(?=:)/gm : /^( {2}|):(?=:\w)/gm;
+  stream.write(inert.replace(start, "$1: "));
+}
+
+export function writeOutput(path: string, data: string): void {
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, data);
+  } catch (error) {
+    throw fileError(path, "write", error);
+  }
+}
+
+export function readStdin(): Promise<Buffer> {
+  return buffer(process.stdin);
+}

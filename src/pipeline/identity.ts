@@ -1,0 +1,30 @@
+import { execFileSync } from "node:child_process";
+import { UserError } from "../document/errors.js";
+import { toName } from "../threads/marker.js";
+import type { Settings } from "./settings.js";
+
+function gitUserName({ cwd, env }: Settings): string {
+  try {
+    return execFileSync("git", ["config", "user.name"], {
+      cwd,
+      env,
+      encoding: "utf8",
+      stdio: ["ignore", "pipe", "ignore"],
+    });
+  } catch {
+    return "";
+  }
+}
+
+/** The name that a person's comments and replies carry. */
+export function authorName(given: string | undefined, settings: Settings): string {
+  if (given === undefined)
+    return (
+      toName(gitUserName(settings)) ||
+      toName(settings.env.USER ?? settings.env.USERNAME ?? "") ||
+      "author"
+    );
+  const name = toName(given);
+  if (!name) throw new UserError("--as needs a name with a letter or a digit in it.");
+  return name;
+}

@@ -1,0 +1,38 @@
+import type { Backend } from "../models/choose.js";
+import type { Mode } from "../reviewers/personas.js";
+import type { FailOn } from "./gate.js";
+
+export interface Progress {
+  path: string;
+  reviewer: string;
+  state: "waiting" | "running" | "done" | "failed";
+  /** How many comments it made, or why it failed. */
+  detail?: string;
+}
+
+/** The options of `review`. Each means what the flag of the same name does. */
+export interface ReviewOptions {
+  /** Where paths start from, and where the project and its config are looked for. */
+  cwd?: string;
+  /** Read instead of `process.env`. */
+  env?: Record<string, string | undefined>;
+  config?: string;
+  encoding?: string;
+  failOn?: FailOn;
+  allowPartial?: boolean;
+  dryRun?: boolean;
+  reviewers?: readonly string[];
+  mode?: Mode;
+  backend?: Backend;
+  model?: string;
+  baseUrl?: string;
+  apiKey?: string;
+  command?: string;
+  concurrency?: number;
+  /** Seconds. */
+  timeout?: number;
+  cache?: boolean;
+  commentsDir?: string;
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}

@@ -1,0 +1,159 @@
+import picocolors from "picocolors";
+import { oneLine, plural, printable } from "../document/text.js";
+import { HOW_TO_ENABLE } from "../models/choose.js";
+import { blocks } from "../pipeline/gate.js";
+import type { FileReport, Report } from "../pipeline/report.js";
+import type { ThreadInfo } from "../threads/list.js";
+import { SEVERITIES, type Severity } from "../threads/thread.js";
+
+export type Colors = ReturnType<typeof picocolors.createColors>;
+
+export interface TextOptions {
+  color: boolean;
+  /** Reviewers ran, so the report says which kind. */
+  reviewed: boolean;
+  verbose?: boolean;
+}
+
+const SEVERITY_COLORS: Record<Severity, "magenta" | "red" | "yellow" | "cyan"> = {
+  CRITICAL: "magenta",
+  HIGH: "red",
+  MEDIUM: "yellow",
+  LOW: "cyan",
+};
+
+/** An argument as it has to be typed into a POSIX shell. */
+export function shellWord(text: string): string {
+  const word = oneLine(text).replace(/^-/, "./-");
+  return /^[\p{L}\p{N}_./@:+,-]+$/u.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+export function stateOf(thread: ThreadInfo): string[] {
+  const state = thread.wontFix
+    ? "won't fix"
+    : thread.status === "RESOLVED"
+      ? "resolved"
+      : thread.pending && "pending";
+  return [state, thread.outdated && "outdated"].filter((word) => typeof word === "string");
+}
+
+export function formatThread(path: string, thread: ThreadInfo, colors: Colors): string {
+  const line = thread.targetLine ?? thread.line;
+  const severity = thread.status === "OPEN" ? colors[SEVERITY_COLORS[thread.severity]] : colors.dim;
+  const tags = [oneLine(thread.reviewer), thread.id, thread.rule, ...stateOf(thread)]
+    .filter(Boolean)
+    .join(" · ");
+  const heading = `${colors.bold(oneLine(path) + (line ? `:${line}` : ""))}  ${severity(thread.severity)}  ${colors.dim(tags)}`;
+  const replies = thread.replies.map(({ author, text }) =>
+    colors.dim(`\n  ↳ ${author ? `${author}: ` : ""}${text}`),
+  );
+  return `${heading}\n  ${thread.comment}${replies.join("")}`;
+}
+
+export function formatDiff(diff: string, colors: Colors): string {
+  return printable(diff)
+    .trimEnd()
+    .replace(/^\+.*/gm, (line) => colors.green(line))
+    .replace(/^-.*/gm, (line) => colors.red(line));
+}
+
+export function countsBySeverity({ open }: Pick<Report, "open">): string {
+  const counts = SEVERITIES.filter((severity) => open[severity] > 0).map(
+    (severity) => `${open[severity]} ${severity}`,
+  );
+  return open.total === 0
+    ? "No open threads"
+    : `${plural(open.total, "open thread")} (${counts.join(", ")})`;
+}
+
+function changesLine(files: FileReport[]): string {
+  const parts = (["added", "reopened", "removed"] as const)
+    .map((kind) => [files.reduce((sum, file) => sum + file.changes[kind], 0), kind] as const)
+    .filter(([count]) => count > 0)
+    .map(([count, kind]) => `${count} ${kind}`);
+  const isDry = files.some((file) => file.diff !== undefined);
+  return (
+    (parts.length > 0 ? `; ${parts.join(", ")}` : "") +
+    (isDry ? " (dry run: nothing was written)" : "")
+  );
+}
+
+export function usageLine({ backend, model, usage }: Report): string {
+  if (backend === "offline")
+    return `Offline: only the rules ran. To add a model, ${HOW_TO_ENABLE}.`;
+  const number = (count: number): string => count.toLocaleString("en-US");
+  const cached = usage.cachedTokens > 0 ? ` (${number(usage.cachedTokens)} cached)` : "";
+  const tokens =
+    usage.inputTokens > 0
+      ? `, ${number(usage.inputTokens)} input tokens${cached}, ${number(usage.outputTokens)} output tokens`
+      : "";
+  return `${oneLine(model ?? "")}: ${plural(usage.calls, "call")}${tokens}.`;
+}
+
+export function verdictOf(report: Report): string {
+  const blocking = report.files
+    .flatMap((file) => file.threads)
+    .filter((thread) => blocks(thread, report.failOn));
+  const failures = report.files.flatMap((file) => file.failures).length;
+  if (report.errors.length > 0)
+    return `Incomplete: ${plural(report.errors.length, "input")} could not be used.`;
+  if (failures > 0 && !report.passed && report.exitCode !== 1)
+    return `Incomplete: ${plural(failures, "review")} failed.`;
+  if (blocking.length > 0)
+    return `Blocked: ${plural(blocking.length, "open thread")} at ${report.failOn.toUpperCase()} or above.`;
+  return failures > 0 ? `Passed, though ${plural(failures, "review")} failed.` : "Passed.";
+}
+
+function nextStep(report: Report): string | undefined {
+  if (report.errors.length > 0 || report.exitCode === 3)
+    return "Next: mend the cause given above, and run again.";
+  const file = report.files.find(({ threads }) => threads.some(({ status }) => status === "OPEN"));
+  if (!file || file.path === "-") return undefined;
+  if (file.diff) return "Next: run again without --dry-run to write the threads.";
+  const path = shellWord(file.path);
+  return `Next: edit the text and run spec-review ${path} again, or decline a thread with\n      spec-review resolve ${path} <id> --wontfix "reason"`;
+}
+
+/** Warnings, failures and errors, one line each. A cause that repeats is given once. */
+export function formatProblems({ files, errors }: Pick<Report, "files" | "errors">): string[] {
+  const failed = new Map<string, { paths: Set<string>; reviewers: Set<string> }>();
+  for (const { path, failures } of files) {
+    for (const { reviewer, message } of failures) {
+      const group = failed.get(message) ?? { paths: new Set(), reviewers: new Set() };
+      failed.set(message, {
+        paths: group.paths.add(path),
+        reviewers: group.reviewers.add(reviewer),
+      });
+    }
+  }
+  return [
+    ...files.flatMap(({ path, warnings }) =>
+      warnings.map(({ line, message }) => `warning: ${path}${line ? `:${line}` : ""}: ${message}`),
+    ),
+    ...[...failed].map(
+      ([message, { paths, reviewers }]) =>
+        `error: ${paths.size > 1 ? plural(paths.size, "file") : [...paths][0]}: ${[...reviewers].join(", ")} failed: ${message}`,
+    ),
+    ...errors.map(({ message }) => `error: ${message}`),
+  ].map(oneLine);
+}
+
+export function formatText(report: Report, options: TextOptions): string {
+  if (report.files.length === 0 && report.errors.length > 0) return "";
+  const colors = picocolors.createColors(options.color);
+  const { files } = report;
+  const summary = [
+    `${countsBySeverity(report)} in ${plural(files.length, "file")}${changesLine(files)}.`,
+    options.reviewed && colors.dim(usageLine(report)),
+    (report.passed ? colors.green : colors.red)(verdictOf(report)),
+    nextStep(report),
+  ];
+  const paragraphs = [
+    ...files.flatMap(({ diff }) => (diff ? [formatDiff(diff, colors)] : [])),
+    ...files.flatMap(({ path, threads }) =>
+      threads.map((thread) => formatThread(path, thread, colors)),
+    ),
+    summary.filter(Boolean).join("\n"),
+  ];
+  return `${paragraphs.join("\n\n")}\n`;
+}
