@@ -1,0 +1,12 @@
+// Files that are derived from the source. `npm run generate` rewrites them.
+import { expect, test } from "vitest";
+import { toJSONSchema } from "zod/mini";
+import { configSchema } from "../src/pipeline/config-schema.js";
+
+test("config.schema.json", async () => {
+  const schema = {
+    title: "spec-review.config.json",
+    ...toJSONSchema(configSchema, { target: "draft-7" }),
+  };
+  await expect(`${JSON.stringify(schema, null, 2)}\n`).toMatchFileSnapshot("../config.schema.json");
+});
