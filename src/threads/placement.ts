@@ -31,11 +31,9 @@ function splitsParagraph(body: Body, block: Block): boolean {
   if (isBlank(below) || STARTS_BLOCK.test(below)) return false;
   const at = body.lines.start(line);
   const [above = "", next = ""] = [body.blockBefore(at)?.node.type, body.blockAt(at)?.node.type];
-  return (
-    above !== "heading" &&
-    above !== "yaml" &&
-    (PARAGRAPH_ELSEWHERE.has(above) || PARAGRAPH_ELSEWHERE.has(next))
-  );
+  if (block.depth === 0 && (block.node.type === "heading" || block.node.type === "yaml"))
+    return false;
+  return PARAGRAPH_ELSEWHERE.has(above) || PARAGRAPH_ELSEWHERE.has(next);
 }
 
 /** True where the next block is really more of this one. */
