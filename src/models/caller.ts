@@ -2,7 +2,17 @@ import { setMaxListeners } from "node:events";
 import pLimit, { type LimitFunction } from "p-limit";
 import { maskSecrets } from "../document/secrets.js";
 import { oneLine, truncate } from "../document/text.js";
-import { emptyUsage, type Message, type Model, ModelError, type ReplySchema } from "./model.js";
+import { Budget } from "./budget.js";
+import {
+  type Completion,
+  emptyUsage,
+  type Message,
+  type Model,
+  ModelError,
+  type ReplySchema,
+  type Request,
+} from "./model.js";
+import { estimatePrompt, estimateTokens, wasTruncated } from "./tokens.js";
 
 export interface CallerOptions {
   concurrency: number;
@@ -10,6 +20,7 @@ export interface CallerOptions {
   timeout: number;
   /** Values that must not appear in anything a call returns or throws. */
   keys: readonly string[];
+  maxTokens?: number;
   signal?: AbortSignal;
 }
 
@@ -18,21 +29,22 @@ export class Caller {
   readonly usage = emptyUsage();
   private readonly limit: LimitFunction;
   private readonly halt = new AbortController();
+  private readonly budget: Budget | undefined;
 
   constructor(
     readonly model: Model,
     private readonly options: CallerOptions,
   ) {
     this.limit = pLimit(options.concurrency);
-    setMaxListeners(0, this.halt.signal);
+    this.budget = options.maxTokens ? new Budget(options.maxTokens) : undefined;
+    setMaxListeners(0, this.halt.signal, ...(options.signal ? [options.signal] : []));
   }
 
   /** Resolves to the reply's text, or throws a `ModelError`. */
   call(messages: readonly Message[], reply: ReplySchema, onStart?: () => void): Promise<string> {
     return this.limit(async () => {
       try {
-        onStart?.();
-        return maskKeys(await this.send(messages, reply), this.options.keys);
+        return maskKeys(await this.spend(messages, reply, onStart), this.options.keys);
       } catch (error) {
         if (!(error instanceof ModelError)) throw error;
         const message = truncate(
@@ -45,7 +57,48 @@ export class Caller {
     });
   }
 
-  private async send(messages: readonly Message[], reply: ReplySchema): Promise<string> {
+  private async spend(
+    messages: readonly Message[],
+    reply: ReplySchema,
+    onStart?: () => void,
+  ): Promise<string> {
+    const estimate = estimatePrompt(messages);
+    const allowance = await this.budget?.admit(estimate);
+    let spent = estimate;
+    try {
+      onStart?.();
+      const { text, tokens, defect } = await this.send({
+        messages,
+        reply,
+        maxOutputTokens: allowance?.maxOutputTokens,
+      });
+      spent = tokens ? tokens.inputTokens + tokens.outputTokens : estimate + estimateTokens(text);
+      this.usage.inputTokens += tokens?.inputTokens ?? 0;
+      this.usage.cachedTokens += tokens?.cachedTokens ?? 0;
+      this.usage.outputTokens += tokens?.outputTokens ?? 0;
+      if (
+        defect &&
+        this.budget &&
+        (tokens?.outputTokens ?? 0) >= (allowance?.maxOutputTokens ?? Infinity)
+      )
+        throw this.budget.exhausted();
+      if (defect) throw new ModelError(defect);
+      if (tokens && wasTruncated(estimate, tokens.inputTokens)) {
+        throw new ModelError(
+          `the server silently truncated the prompt to ${tokens.inputTokens} tokens. Give it a larger window (for Ollama, set OLLAMA_CONTEXT_LENGTH), or pass its size as --context-window.`,
+        );
+      }
+      return text;
+    } catch (error) {
+      // A prompt that was refused for its length was not billed.
+      if (error instanceof ModelError && error.kind === "overflow") spent = 0;
+      throw error;
+    } finally {
+      allowance?.settle(spent);
+    }
+  }
+
+  private async send(request: Omit<Request, "signal" | "deadline">): Promise<Completion> {
     const { timeout } = this.options;
     const stops = [this.halt.signal, this.options.signal].filter((signal) => signal !== undefined);
     for (const signal of stops) signal.throwIfAborted();
@@ -61,17 +114,7 @@ export class Caller {
     try {
       this.usage.calls++;
       const deadline = Date.now() + timeout * 1000;
-      const { text, tokens, defect } = await this.model.complete({
-        messages,
-        reply,
-        signal: controller.signal,
-        deadline,
-      });
-      this.usage.inputTokens += tokens?.inputTokens ?? 0;
-      this.usage.cachedTokens += tokens?.cachedTokens ?? 0;
-      this.usage.outputTokens += tokens?.outputTokens ?? 0;
-      if (defect) throw new ModelError(defect);
-      return text;
+      return await this.model.complete({ ...request, signal: controller.signal, deadline });
     } catch (error) {
       throw controller.signal.aborted ? controller.signal.reason : error;
     } finally {
