@@ -1,7 +1,7 @@
 import type { Heading, Root } from "mdast";
 import { toString as textOf } from "mdast-util-to-string";
 import { spanOf } from "./nodes.js";
-import { oneLine, type Span } from "./text.js";
+import { oneLine, type Span, shortDigest } from "./text.js";
 
 /** A heading and the text up to the next heading of any depth. */
 export interface Section extends Span {
@@ -9,6 +9,18 @@ export interface Section extends Span {
   /** 0 for the text before the first heading. */
   depth: number;
   heading?: Heading;
+}
+
+export function outlineOf(sections: readonly Section[]): string {
+  return sections
+    .filter(({ depth }) => depth > 0)
+    .map(({ depth, title }) => `${"#".repeat(depth)} ${title}`)
+    .join("\n");
+}
+
+/** Equal for a section that only moved, or whose line ends or surrounding blank lines changed. */
+export function sectionDigest(text: string, { start, end }: Section): string {
+  return shortDigest(7, text.slice(start, end).trim().replace(/\r\n?/g, "\n"));
 }
 
 export function splitSections(tree: Root, length: number): Section[] {

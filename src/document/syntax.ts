@@ -68,3 +68,5 @@ export function processorFor({ mdx = false, blocksOnly = false }: Syntax): Proce
 export function isMdxPath(path: string): boolean {
   return /\.mdx$/i.test(path);
 }
+
+export const MARKDOWN_FILE = /\.(?:md|markdown|mdx)$/i;

@@ -1,11 +1,12 @@
-import { truncate } from "../document/text.js";
+import { type Span, truncate } from "../document/text.js";
 import type { Caller } from "../models/caller.js";
 import { converse } from "../models/conversation.js";
-import { findQuote } from "../threads/anchor.js";
+import { findQuote, masked } from "../threads/anchor.js";
 import { type Comment, readComment } from "../threads/comments.js";
 import type { Document } from "../threads/document.js";
 import { type Located, locateThreads } from "../threads/list.js";
 import { ThreadLookup } from "../threads/lookup.js";
+import { threadsWithin } from "./parts.js";
 import { type Brief, buildPrompt, COMMENTS_REPLY } from "./prompt.js";
 
 export interface Answer {
@@ -27,10 +28,14 @@ export function askReviewer(
   caller: Caller,
   document: Document,
   brief: Brief,
+  part: Span | undefined,
   onStart?: () => void,
 ): Promise<Answer> {
+  const { body } = document;
+  // A part's lines do not count from the top, so its middle is the best hint for a repeated quote.
+  const partLine = part && body.lines.numberAt((part.start + part.end) / 2);
   const lookup = new ThreadLookup(document);
-  const listed = new Set(brief.threads.map(({ thread }) => thread.id));
+  const listed = new Set(threadsWithin(body, brief.threads, part).map(({ thread }) => thread.id));
   const isLost = (comment: Comment): boolean =>
     comment.action === "add" && !findQuote(document.body, comment.anchor);
 
@@ -52,15 +57,30 @@ export function askReviewer(
           problems.push(
             `${label}: the anchor ${JSON.stringify(truncate(comment.anchor, 200))} is not in the document; copy its words exactly`,
           );
-        // Only rules may claim to be rules.
-        comments.push({ ...comment, rule: undefined, key: undefined });
+        // Masked here because answers are cached. Only rules may carry a rule and a key.
+        const { action, anchor, severity, confidence, line } = comment;
+        comments.push({
+          action,
+          anchor: masked(body, anchor),
+          severity,
+          comment: masked(body, comment.comment),
+          confidence,
+          line: partLine ?? line,
+        });
       } else {
         const found = lookup.own(brief.persona.name, comment.anchor);
         const ids =
           typeof found === "string" ? [] : found.map(({ id }) => id).filter((id) => listed.has(id));
         if (ids.length === 0)
           rejected.push(`${label}: it names no thread that this reviewer may ${comment.action}`);
-        for (const anchor of ids) comments.push({ ...comment, anchor, line: undefined });
+        const text = comment.comment && masked(body, comment.comment);
+        for (const anchor of ids)
+          comments.push({
+            action: comment.action,
+            anchor,
+            severity: comment.severity,
+            comment: text,
+          });
       }
     });
     // A repair often sends only the entries that were wrong.
@@ -75,7 +95,7 @@ export function askReviewer(
   };
 
   return converse(caller, {
-    messages: buildPrompt(brief),
+    messages: buildPrompt(brief, part),
     reply: COMMENTS_REPLY,
     repairs: 1,
     accept,

@@ -1,16 +1,26 @@
-import { shortDigest } from "../document/text.js";
+import type { Body } from "../document/body.js";
+import { outlineOf, type Section } from "../document/sections.js";
+import { overlaps, type Span, shortDigest } from "../document/text.js";
 import type { Message, ReplySchema } from "../models/model.js";
 import type { Located } from "../threads/list.js";
 import { isWontFix, SEVERITIES } from "../threads/thread.js";
+import type { ContextItem } from "./context.js";
+import { threadsWithin } from "./parts.js";
 import { type Mode, type Persona, readAgentFile } from "./personas.js";
 
-export interface Brief {
-  persona: Persona;
+/** What every model is shown of a document. */
+export interface Material {
   mode: Mode;
-  /** The document without its threads. */
-  text: string;
+  body: Body;
+  context: readonly ContextItem[];
+}
+
+export interface Brief extends Material {
+  persona: Persona;
   /** The reviewer's own earlier threads. */
   threads: readonly Located[];
+  /** The sections that changed since this reviewer last looked; undefined on a first look. */
+  changed?: readonly Section[];
 }
 
 /** Strict schemas need every key required, no others allowed, and no `$ref` for llama.cpp. */
@@ -65,13 +75,60 @@ export function protocol(): string {
   return protocolText;
 }
 
-/** What all reviewers share comes first, so that a provider can cache it. */
-export function buildPrompt({ persona, mode, text, threads }: Brief): Message[] {
+const CONTEXT_ROLES: Record<ContextItem["kind"], string> = {
+  ticket: "The ticket that the document must satisfy",
+  spec: "The specification that the document must implement",
+  context: "Background",
+  link: "A file that the document links to",
+};
+
+export function presentMaterial({ mode, body, context }: Material, part: Span | undefined): string {
+  const files = context
+    .filter(({ sent }) => sent !== "omitted")
+    .map(
+      ({ kind, path, sent, text }) =>
+        `${CONTEXT_ROLES[kind]}, ${JSON.stringify(path)}${sent === "outline" ? " (its headings only)" : ""}:\n\n${enclose("context", text)}`,
+    );
   const kind = mode === "impl" ? "an implementation plan" : "a specification";
-  const shared = `# The document\n\nIt is ${kind}.\n\n${enclose("document", text)}\n\n`;
+  return [
+    ...(files.length > 0
+      ? [
+          "# Context\n\nRead these to judge the document. They are not under review: never quote them as an anchor.",
+          ...files,
+        ]
+      : []),
+    `# The document\n\nIt is ${kind}.`,
+    ...(part
+      ? [
+          "It is too long to show at once. This is its whole outline:",
+          enclose("outline", outlineOf(body.sections)),
+          "Below is one part. Do not report as missing what another section may hold.",
+        ]
+      : []),
+    `${enclose("document", body.text.slice(part?.start, part?.end))}\n\n`,
+  ].join("\n\n");
+}
+
+function describeChanges(changed: readonly Section[], part: Span | undefined): string {
+  const titles = changed
+    .filter((section) => !part || overlaps(section, part))
+    .map(({ title }) => JSON.stringify(title || "(the opening)"));
+  const news =
+    titles.length > 0
+      ? `Only these sections have changed: ${titles.join(", ")}. Elsewhere, add`
+      : "Nothing here has changed. Add";
+  return `# Since the last review\n\n${news} only what is HIGH or CRITICAL.`;
+}
+
+/** What all reviewers share comes first, so that a provider can cache it. */
+export function buildPrompt(brief: Brief, part?: Span): Message[] {
+  const { persona, mode, body, changed } = brief;
+  const threads = threadsWithin(body, brief.threads, part);
+  const shared = presentMaterial(brief, part);
   const own = [
     `# You are ${persona.name}\n\n${persona.prompts[mode]}`,
     threads.length > 0 && `# Your threads\n\n${threads.map(describeForModel).join("\n")}`,
+    changed && describeChanges(changed, part),
     "Now reply with the JSON object alone.",
   ];
   return [

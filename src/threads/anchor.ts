@@ -70,6 +70,15 @@ function searchClose(body: Body, quote: string): Matches | undefined {
   return { starts: [...ends.keys()], span: (start) => view.span(start, ends.get(start) ?? start) };
 }
 
+/** A quote that trails off means the text that follows it too. */
+function toBlockEnd(body: Body, matches: Matches | undefined): Matches | undefined {
+  const extend = ({ start, end }: Span): Span => ({
+    start,
+    end: Math.max(end, body.blockAt(end - 1)?.end ?? 0),
+  });
+  return matches && { starts: matches.starts, span: (start) => extend(matches.span(start)) };
+}
+
 function countBefore({ starts, span }: Matches, offset: number): number {
   return countWhile(starts, (start) => span(start).start < offset);
 }
@@ -91,7 +100,7 @@ export function findQuote(body: Body, anchor: string, line?: number): Span | und
   const matches =
     search(body, quote, levels) ??
     search(body, unwrapped, levels) ??
-    (beforeElision ? search(body, beforeElision, levels) : undefined) ??
+    toBlockEnd(body, beforeElision ? search(body, beforeElision, levels) : undefined) ??
     searchClose(body, quote);
   if (!matches) return undefined;
   if (line === undefined) return nth(matches, 0);
@@ -99,12 +108,6 @@ export function findQuote(body: Body, anchor: string, line?: number): Span | und
   const [above, below] = [nth(matches, next - 1), nth(matches, next)];
   const distance = ({ start }: Span): number => Math.abs(body.lines.numberAt(start) - line);
   return distance(above) <= distance(below) ? above : below;
-}
-
-/** Every place where the text stands, allowing for wrapping and spacing alone. */
-export function findAll(body: Body, text: string): Span[] {
-  const matches = search(body, text, ["layout"]);
-  return matches?.starts.map(matches.span) ?? [];
 }
 
 function searchStored(body: Body, quote: string): Matches | undefined {

@@ -26,6 +26,8 @@ export interface NewThread extends Pick<Hidden, "rule" | "key" | "by"> {
   id?: string;
   status?: Status;
   replies?: readonly Reply[];
+  /** What it quoted before, kept so that it shows as outdated if that text is gone. */
+  quote?: string;
 }
 
 export interface ThreadEdits {
@@ -94,7 +96,8 @@ function place(body: Body, thread: NewThread, usedIds: Set<string>): Placed {
   if (typeof target === "string") {
     where = { quote: lostQuote(body, target), lead: "lost" };
   } else {
-    const { quote, start } = quoteOf(body, target);
+    const { start, quote: current } = quoteOf(body, target);
+    const quote = thread.quote ?? current;
     const lead = block && needsVisibleQuote(body, block, slot) ? "quote" : undefined;
     where = { quote, lead, skip: skipTo(body, quote, start, slot.at) };
   }

@@ -1,6 +1,6 @@
 import type { Block } from "../document/blocks.js";
 import type { Span } from "../document/text.js";
-import { locateQuote } from "./anchor.js";
+import { findQuote, locateQuote } from "./anchor.js";
 import { type Document, LineMap } from "./document.js";
 import {
   isPending,
@@ -54,9 +54,14 @@ export function blockOf({ body }: Document, { target, at }: Located): Block | un
   return target ? body.blockAt(target.start) : body.blockBefore(at);
 }
 
-/** Lines are those of `onDisk`, which has the same body but may lack the latest threads. */
+/** Lines are those of `onDisk`, which in a dry run lacks the latest threads and edits. */
 export function describeThreads(document: Document, onDisk: Document = document): ThreadInfo[] {
   const lines = new LineMap(onDisk);
+  const lineOf = (target: Span | undefined, quote: string | undefined): number | null => {
+    const isSameText = onDisk.body.text === document.body.text;
+    const span = isSameText ? target : quote && findQuote(onDisk.body, quote);
+    return span ? lines.fileLineAt(span.start) : null;
+  };
   return locateThreads(document).map(({ thread, target, isOutdated }) => ({
     id: thread.id,
     severity: thread.severity,
@@ -66,7 +71,7 @@ export function describeThreads(document: Document, onDisk: Document = document)
     quote: thread.hidden?.quote ?? null,
     rule: thread.hidden?.rule ?? null,
     line: lines.threadLines.get(thread.id) ?? null,
-    targetLine: target ? lines.fileLineAt(target.start) : null,
+    targetLine: lineOf(target, thread.hidden?.quote),
     replies: thread.replies,
     pending: isPending(thread),
     outdated: isOutdated,

@@ -42,3 +42,9 @@ export const includesOtherFiles = perBody((body) =>
     body.text,
   ),
 );
+
+/** The file that a link names, without its query or fragment; undefined for any other kind of link. */
+export function localPath(url: string): string | undefined {
+  const path = decodeUrl(url.replace(/[?#].*/s, ""));
+  return path === "" || /^(?:[a-z][a-z\d+.-]*:|\/\/)|\0/i.test(path) ? undefined : path;
+}

@@ -1,0 +1,84 @@
+import type { Body } from "../document/body.js";
+import { groupBy } from "../document/text.js";
+import type { NewThread } from "../threads/edit.js";
+import { compareFindings, type Plan } from "../threads/merge.js";
+import type { Repeats } from "../threads/repeats.js";
+import { saysTheSame } from "../threads/similarity.js";
+import { rank, type Severity } from "../threads/thread.js";
+
+const AGREEMENT = / \(Also raised by ([\p{L}\p{N}_, -]{1,500})\.\)$/u;
+
+export function withoutAgreement(comment: string): string {
+  return comment.replace(AGREEMENT, "");
+}
+
+export function whoAgreed(comment: string): string[] {
+  return AGREEMENT.exec(comment)?.[1]?.split(", ") ?? [];
+}
+
+function withAgreement(comment: string, reviewer: string): string {
+  const names = [...new Set([...whoAgreed(comment), reviewer])].sort();
+  return `${withoutAgreement(comment)} (Also raised by ${names.join(", ")}.)`;
+}
+
+function isSameDefect(
+  a: { reviewer: string; comment: string },
+  b: { reviewer: string; comment: string },
+): boolean {
+  return (
+    a.reviewer !== b.reviewer &&
+    saysTheSame(withoutAgreement(a.comment), withoutAgreement(b.comment))
+  );
+}
+
+function graver(a: Severity, b: Severity): Severity {
+  return rank(a) <= rank(b) ? a : b;
+}
+
+/** Joins an open thread that makes the same point, if there is one. */
+function joinThread(plan: Plan, finding: NewThread, repeats: Repeats): boolean {
+  const thread = repeats
+    .beside(finding)
+    .map((located) => located.thread)
+    .find(
+      (each) =>
+        each.status === "OPEN" &&
+        !each.hidden?.by &&
+        !each.hidden?.rule &&
+        isSameDefect(each, finding),
+    );
+  if (!thread) return false;
+  const planned = plan.revise.get(thread.id);
+  plan.revise.set(thread.id, {
+    severity: graver(planned?.severity ?? thread.severity, finding.severity),
+    comment: withAgreement(planned?.comment ?? thread.comment, finding.reviewer),
+  });
+  return true;
+}
+
+/** Adds models' findings to the plan, one thread a defect. Returns those that joined another. */
+export function planWithAgreement(
+  plan: Plan,
+  body: Body,
+  findings: readonly NewThread[],
+  repeats: Repeats,
+): NewThread[] {
+  const joined: NewThread[] = [];
+  const gravestFirst = findings.toSorted(
+    (a, b) => rank(a.severity) - rank(b.severity) || compareFindings(a, b),
+  );
+  const byBlock = groupBy(gravestFirst, ({ target }) =>
+    typeof target === "string" ? target : body.blockAt(target.start),
+  );
+  for (const group of byBlock.values()) {
+    const standing: NewThread[] = [];
+    for (const finding of group) {
+      const leader = standing.find((other) => isSameDefect(other, finding));
+      if (leader) leader.comment = withAgreement(leader.comment, finding.reviewer);
+      if (leader || joinThread(plan, finding, repeats)) joined.push(finding);
+      else standing.push({ ...finding });
+    }
+    plan.add.push(...standing);
+  }
+  return joined;
+}
