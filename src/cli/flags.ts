@@ -71,6 +71,17 @@ export const reviewerFlags = (): Option[] => [
     "spec",
     "impl",
   ]),
+  new Option("--ticket <file>", "the ticket: a file, or the id of a state file"),
+  parsed<string[] | undefined>(
+    "--context <file>",
+    "another file for the reviewers to read (repeatable)",
+    (file, files = []) => [...files, file],
+  ),
+  parsed(
+    "--link-tokens <n>",
+    "tokens for the files that a document links to; 0 sends none (default: 8000)",
+    (text) => (text === "0" ? 0 : whole(text)),
+  ),
 ];
 
 export const modelFlags = (): Option[] => [
@@ -84,5 +95,18 @@ export const modelFlags = (): Option[] => [
   new Option("--command <command>", "a program that reads a prompt on stdin and answers on stdout"),
   parsed("--concurrency <n>", "model calls at once, across all files (default: 4)", whole),
   parsed("--timeout <seconds>", "time allowed for one model call (default: 240)", positive),
+  parsed("--max-tokens <n>", "a budget of tokens for the whole run", whole),
+  parsed(
+    "--context-window <tokens>",
+    "the model's window; a longer document is reviewed in parts",
+    whole,
+  ),
+  parsed(
+    "--max-findings <n>",
+    "new model findings for each reviewer and round (default: 10)",
+    whole,
+  ),
+  new Option("--full", "accept minor findings in sections that have not changed"),
+  new Option("--verbose", "list the findings that were held back"),
   new Option("--no-cache", "neither read nor write the cache"),
 ];

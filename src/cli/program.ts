@@ -48,6 +48,21 @@ const commands = (): CommandSpec[] => [
     load: () => import("./commands/review.js"),
   },
   {
+    usage: "fix <doc>",
+    summary: "let a model answer the open threads with edits, then review again",
+    options: [
+      parsed("--rounds <n>", "the most rounds of edits (default: 5)", whole),
+      new Option("--strip", "remove all threads at the end"),
+      ...reviewerFlags(),
+      ...modelFlags(),
+      ...gateFlags(),
+      dryRunFlag(),
+      ...outputFlags(),
+      ...fileFlags(),
+    ],
+    load: () => import("./commands/fix.js"),
+  },
+  {
     usage: "status [paths...]",
     summary: "report and gate on the threads that are there; no reviewers, no writes",
     options: [...gateFlags().slice(0, 1), ...outputFlags(), ...fileFlags()],

@@ -43,6 +43,19 @@ export const configSchema = z.strictObject({
     ),
     "Rules to switch off or to give another severity.",
   ),
+  maxFindings: described(
+    count(100),
+    "New findings that a model may add for each reviewer, document and round.",
+  ),
+  maxTokens: described(count(1e12), "A budget of tokens for the whole run."),
+  contextWindow: described(
+    count(1e9),
+    "The model's window in tokens. A longer document is reviewed in parts.",
+  ),
+  linkTokens: described(
+    z.int().check(z.gte(0), z.lte(1e6)),
+    "Tokens for the files that a document links to. 0 sends none.",
+  ),
   concurrency: described(count(64), "Model calls at once, across all files."),
   timeout: described(
     z.number().check(z.positive(), z.lte(86_400)),

@@ -2,10 +2,9 @@ import { statSync } from "node:fs";
 import { isAbsolute, relative, resolve } from "node:path";
 import { UserError } from "../document/errors.js";
 import { isInside, isPermitted, realPath, toPosix } from "../document/project.js";
+import { MARKDOWN_FILE } from "../document/syntax.js";
 import { CONFIG_NAME } from "./config.js";
 import type { Settings } from "./settings.js";
-
-export const MARKDOWN_FILE = /\.(?:md|markdown|mdx)$/i;
 
 export interface InputError {
   path: string;
@@ -26,7 +25,8 @@ function kindOf(path: string): "folder" | "file" | undefined {
   }
 }
 
-async function expand(pattern: string, base: string, settings: Settings): Promise<string[]> {
+/** The Markdown files in a folder or matching a glob, as absolute paths. */
+export async function expand(pattern: string, base: string, settings: Settings): Promise<string[]> {
   const [{ glob }, { gitIgnore }, { default: picomatch }] = await Promise.all([
     import("tinyglobby"),
     import("./git-ignore.js"),

@@ -1,59 +1,98 @@
-import { plural } from "../document/text.js";
-import { ModelError } from "../models/model.js";
+import { digest, plural, type Span } from "../document/text.js";
+import type { Caller } from "../models/caller.js";
+import { planWithAgreement } from "../reviewers/agreement.js";
 import { type Answer, askReviewer, modelThreads } from "../reviewers/ask.js";
-import { modeOf, type Persona } from "../reviewers/personas.js";
-import type { Brief } from "../reviewers/prompt.js";
+import { inParts } from "../reviewers/parts.js";
+import type { Persona } from "../reviewers/personas.js";
+import { type Brief, buildPrompt, type Material } from "../reviewers/prompt.js";
+import { type HeldBack, holdBack, screen } from "../reviewers/screen.js";
 import { type Document, threadsOf } from "../threads/document.js";
-import { compareFindings, type Plan, planVerdict, toNewThread } from "../threads/merge.js";
+import { type Plan, planVerdict, toNewThread } from "../threads/merge.js";
 import { Repeats } from "../threads/repeats.js";
+import { Memory, type Result } from "./memory.js";
 import type { Progress } from "./options.js";
 import type { Session } from "./session.js";
+import type { Source } from "./source.js";
 
-export interface Outcome extends Answer {
+export interface Outcome {
   reviewer: string;
+  result: Result;
+  memory: Memory;
+  /** With a failure, the result holds whatever parts of the document were finished. */
   failure?: string;
 }
 
-export function briefFor(
-  persona: Persona,
-  path: string,
-  document: Document,
-  { settings }: Session,
-): Brief {
-  return {
-    persona,
-    mode: settings.mode ?? modeOf(path),
-    text: document.body.text,
-    threads: modelThreads(document, persona.name),
+export interface Job {
+  source: Source;
+  document: Document;
+  material: Material;
+  session: Session;
+  caller: Caller;
+}
+
+export function briefFor(persona: Persona, document: Document, material: Material): Brief {
+  return { ...material, persona, threads: modelThreads(document, persona.name) };
+}
+
+/** A finished part is kept, so that a later part's failure does not make it cost twice. */
+async function askOnce(
+  { document, session, caller }: Job,
+  brief: Brief,
+  part: Span | undefined,
+  onStart: () => void,
+): Promise<Answer> {
+  const key = part && digest("part", caller.model.identity, buildPrompt(brief, part), part);
+  const known = key && (session.caches.answers.get(key) as Answer | undefined);
+  if (known) return known;
+  const answer = await askReviewer(caller, document, brief, part, onStart);
+  if (key) session.caches.answers.set(key, answer);
+  return answer;
+}
+
+async function runModel(job: Job, persona: Persona): Promise<Outcome> {
+  const { source, document, session, caller } = job;
+  const { maxFindings, full, contextWindow, onProgress } = session.settings;
+  const reviewer = persona.name;
+  const tell = (state: Progress["state"], detail?: string): void =>
+    onProgress?.({ path: source.path, reviewer, state, detail });
+  const firstLook = briefFor(persona, document, job.material);
+  const memory = new Memory(session.caches, firstLook, source.id, {
+    model: caller.model.identity,
+    limits: [maxFindings],
+  });
+  const known = memory.recall();
+  if (known && !(full && known.isPartial)) {
+    tell("done", "cached");
+    return { reviewer, result: known, memory };
+  }
+
+  tell("waiting");
+  const changed = full ? undefined : memory.changedSections();
+  const brief = { ...firstLook, changed };
+  const { results, failure } = await inParts({
+    body: document.body,
+    window: contextWindow,
+    prompt: (part) => buildPrompt(brief, part),
+    ask: (part) => askOnce(job, brief, part, () => tell("running")),
+  });
+  const screening = { reviewer, maxFindings, changed, isWithoutHistory: !full && !changed };
+  const result: Result = {
+    ...screen(
+      document,
+      results.flatMap(({ comments }) => comments),
+      screening,
+    ),
+    rejected: results.flatMap(({ rejected }) => rejected),
+    isPartial: changed !== undefined,
   };
+  if (!failure) memory.keep(result);
+  tell(failure ? "failed" : "done", failure ?? plural(result.comments.length, "comment"));
+  return { reviewer, result, memory, failure };
 }
 
 /** Asks every reviewer at once. One that fails does not stop the others. */
-export function runModels(path: string, document: Document, session: Session): Promise<Outcome[]> {
-  const { caller, personas, settings } = session;
-  if (!caller) return Promise.resolve([]);
-  return Promise.all(
-    personas.map(async (persona): Promise<Outcome> => {
-      const reviewer = persona.name;
-      const tell = (state: Progress["state"], detail?: string): void =>
-        settings.onProgress?.({ path, reviewer, state, detail });
-      try {
-        tell("waiting");
-        const answer = await askReviewer(
-          caller,
-          document,
-          briefFor(persona, path, document, session),
-          () => tell("running"),
-        );
-        tell("done", plural(answer.comments.length, "comment"));
-        return { reviewer, ...answer };
-      } catch (error) {
-        if (!(error instanceof ModelError)) throw error;
-        tell("failed", error.message);
-        return { reviewer, comments: [], rejected: [], failure: error.message };
-      }
-    }),
-  );
+export function runModels(job: Job): Promise<Outcome[]> {
+  return Promise.all(job.session.personas.map((persona) => runModel(job, persona)));
 }
 
 /** `seen` is the document that the models read; `document` is the one on disk by now. */
@@ -62,11 +101,12 @@ export function planModels(
   document: Document,
   seen: Document,
   outcomes: readonly Outcome[],
-): void {
+): HeldBack[] {
+  if (outcomes.every(({ result }) => result.comments.length === 0)) return [];
   const asSeen = new Map(threadsOf(seen).map((thread) => [thread.id, thread.raw]));
   const current = new Map(threadsOf(document).map((thread) => [thread.id, thread]));
-  const findings = outcomes.flatMap(({ reviewer, comments }) =>
-    comments.flatMap((comment) => {
+  const findings = outcomes.flatMap(({ reviewer, result }) =>
+    result.comments.flatMap((comment) => {
       if (comment.action === "add") return [toNewThread(document, reviewer, comment, comment.line)];
       const thread = current.get(comment.anchor);
       // Someone answered while the model was thinking, so its verdict is on an older thread.
@@ -75,9 +115,10 @@ export function planModels(
     }),
   );
   const repeats = new Repeats(document, plan.remove);
-  for (const finding of findings.sort(compareFindings)) {
-    if (repeats.isExact(finding, false) || repeats.isReworded(finding)) continue;
-    repeats.note(finding);
-    plan.add.push(finding);
-  }
+  const fresh = findings.filter(
+    (finding) => !repeats.isExact(finding, false) && !repeats.isReworded(finding),
+  );
+  return planWithAgreement(plan, document.body, fresh, repeats).map((finding) =>
+    holdBack(finding, "duplicate"),
+  );
 }

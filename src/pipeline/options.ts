@@ -32,6 +32,13 @@ export interface ReviewOptions {
   /** Seconds. */
   timeout?: number;
   cache?: boolean;
+  full?: boolean;
+  maxFindings?: number;
+  maxTokens?: number;
+  contextWindow?: number;
+  linkTokens?: number;
+  ticket?: string;
+  context?: readonly string[];
   commentsDir?: string;
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;

@@ -1,7 +1,9 @@
 import { UserError } from "../document/errors.js";
 import type { Backend } from "../models/choose.js";
 import { emptyUsage, type Usage } from "../models/model.js";
+import type { ContextItem } from "../reviewers/context.js";
 import { type Mode, modeOf } from "../reviewers/personas.js";
+import type { HeldBack } from "../reviewers/screen.js";
 import { masked } from "../threads/anchor.js";
 import { compose, type Document, warningsOf } from "../threads/document.js";
 import { describeThreads, type ThreadInfo } from "../threads/list.js";
@@ -16,6 +18,17 @@ export interface Failure {
   message: string;
 }
 
+/** Round 0 is the first review; each later one is the author's edits and a review of them. */
+export interface RoundSummary {
+  round: number;
+  open: number;
+  fixed: number;
+  declined: number;
+  reopened: number;
+  added: number;
+  tokens: number;
+}
+
 export interface FileReport {
   path: string;
   mode: Mode;
@@ -23,7 +36,13 @@ export interface FileReport {
   failures: Failure[];
   threads: ThreadInfo[];
   warnings: { line: number | null; message: string }[];
-  /** What a dry run would have written, as a unified diff. */
+  heldBack: HeldBack[];
+  /** The other files that models were given. */
+  context: Omit<ContextItem, "text">[];
+  /** From `fix`. */
+  rounds?: RoundSummary[];
+  stopped?: string;
+  /** What a dry run would have written, or what `fix` changed in the text, as a unified diff. */
   diff?: string;
 }
 
@@ -37,6 +56,9 @@ export interface Report {
   exitCode: ExitCode;
   failOn: FailOn;
   open: Record<Severity | "total", number>;
+  /** How many of the models' findings did not become threads. */
+  heldBack: number;
+  dryRun: boolean;
   files: FileReport[];
   /** Files that could not be read or written. */
   errors: InputError[];
@@ -68,6 +90,8 @@ export async function reportFile(
     mode: settings.mode ?? modeOf(path),
     changes: { added: 0, reopened: 0, removed: 0 },
     failures: [],
+    heldBack: [],
+    context: [],
     ...details,
     threads: describeThreads(after, onDisk),
     warnings: [...warningsOf(onDisk), ...(details.warnings ?? [])],
@@ -90,7 +114,7 @@ export async function orInputError<T>(
 
 export function buildReport(
   results: readonly (FileReport | InputError)[],
-  { failOn, allowPartial }: Pick<Settings, "failOn" | "allowPartial">,
+  { failOn, allowPartial, dryRun = false }: Pick<Settings, "failOn" | "allowPartial" | "dryRun">,
   caller?: { model: { backend: Backend; name: string }; usage: Usage },
 ): Report {
   const files = results.filter((result) => "threads" in result);
@@ -116,6 +140,8 @@ export function buildReport(
     exitCode,
     failOn,
     open,
+    heldBack: files.reduce((sum, file) => sum + file.heldBack.length, 0),
+    dryRun,
     files,
     errors,
     usage: { ...(caller?.usage ?? emptyUsage()) },

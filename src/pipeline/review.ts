@@ -22,8 +22,14 @@ export function reviewSource(
   session: Session,
   count = 1,
 ): Promise<FileReport | InputError> {
-  return orInputError(source.path, () =>
-    reviewRound(source, session, { commentsDir: commentsDirFor(source.path, count, session) }),
+  return orInputError(
+    source.path,
+    async () =>
+      (
+        await reviewRound(source, session, {
+          commentsDir: commentsDirFor(source.path, count, session),
+        })
+      ).report,
   );
 }
 

@@ -1,5 +1,7 @@
+import type { Document } from "../threads/document.js";
 import { applyPlan, emptyPlan } from "../threads/merge.js";
 import { clearCommentFiles, writeCommentFiles } from "./comment-files.js";
+import { contextFor, gatherMaterial } from "./material.js";
 import { planModels, runModels } from "./model-pass.js";
 import { type FileReport, reportFile } from "./report.js";
 import { planRules, runRules } from "./rule-pass.js";
@@ -10,25 +12,38 @@ export interface RoundOptions {
   commentsDir?: string;
 }
 
+export interface Round {
+  report: FileReport;
+  document: Document;
+}
+
 /** One review of one document: read, ask, read again, merge, write. */
 export async function reviewRound(
   source: Source,
   session: Session,
   { commentsDir }: RoundOptions = {},
-): Promise<FileReport> {
+): Promise<Round> {
   const { path } = source;
+  const { settings, caller } = session;
   const seen = await source.read();
   source.checkWritable();
+  const context = await contextFor(path, settings);
   if (commentsDir) clearCommentFiles(commentsDir);
 
-  const outcomes = await runModels(path, seen, session);
-  session.settings.signal?.throwIfAborted();
+  const material = caller && (await gatherMaterial(path, seen.body, context, settings));
+  const outcomes =
+    caller && material
+      ? await runModels({ source, document: seen, material, session, caller })
+      : [];
+  settings.signal?.throwIfAborted();
   const { before, result } = await source.update((document) => {
     const plan = emptyPlan();
     planRules(plan, document, runRules(document, session), session);
-    planModels(plan, document, seen, outcomes);
-    return { plan, ...applyPlan(document, plan) };
+    const joined = planModels(plan, document, seen, outcomes);
+    return { plan, joined, ...applyPlan(document, plan) };
   });
+  for (const outcome of outcomes)
+    if (!outcome.failure) outcome.memory.settle(outcome.result, result.document);
 
   const failures = outcomes.flatMap(({ reviewer, failure }) =>
     failure ? [{ reviewer, message: failure }] : [],
@@ -38,12 +53,14 @@ export async function reviewRound(
     .map(({ name }) => name)
     .filter((name) => !failures.some(({ reviewer }) => reviewer === name));
   if (commentsDir) writeCommentFiles(commentsDir, before, result.plan, answered);
-  const warnings = outcomes.flatMap(({ reviewer, rejected }) =>
-    rejected.map((reason) => ({ line: null, message: `${reviewer}: skipped ${reason}.` })),
-  );
-  return reportFile(path, before, result.document, session.settings, {
+  const report = await reportFile(path, before, result.document, settings, {
     changes: result.changes,
     failures,
-    warnings,
+    warnings: outcomes.flatMap(({ reviewer, result }) =>
+      result.rejected.map((reason) => ({ line: null, message: `${reviewer}: skipped ${reason}.` })),
+    ),
+    heldBack: [...outcomes.flatMap(({ result }) => result.held), ...result.joined],
+    context: material?.context.map(({ path, kind, sent }) => ({ path, kind, sent })) ?? [],
   });
+  return { report, document: result.document };
 }

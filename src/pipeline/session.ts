@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { cacheFolder, diskCache, memoryCache } from "../models/cache.js";
 import { Caller } from "../models/caller.js";
 import { chooseModel } from "../models/choose.js";
 import {
@@ -11,6 +12,7 @@ import {
 import { RULES } from "../reviewers/rules/index.js";
 import type { ActiveRule } from "../reviewers/rules/run.js";
 import { toSeverity } from "../threads/thread.js";
+import type { Caches } from "./memory.js";
 import type { Settings } from "./settings.js";
 
 /** What all the documents of one run share. */
@@ -18,6 +20,7 @@ export interface Session {
   settings: Settings;
   personas: Persona[];
   rules: ActiveRule[];
+  caches: Caches;
   /** Absent when offline. */
   caller?: Caller;
 }
@@ -45,5 +48,13 @@ export async function openSession(
   const keys = Object.entries({ ...settings.env, API_KEY: settings.apiKey })
     .filter(([name]) => /API_KEY$|_TOKEN$/.test(name))
     .map(([, value]) => value ?? "");
-  return { settings, personas, rules, caller: model && new Caller(model, { ...settings, keys }) };
+  const answers = settings.cache === false ? memoryCache() : diskCache(cacheFolder(settings.env));
+  const caches = { answers, merged: settings.dryRun ? memoryCache(answers) : answers };
+  return {
+    settings,
+    personas,
+    rules,
+    caches,
+    caller: model && new Caller(model, { ...settings, keys }),
+  };
 }

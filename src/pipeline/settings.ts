@@ -7,7 +7,13 @@ import { type LoadedConfig, loadConfig } from "./config.js";
 import { FAIL_ON, type FailOn } from "./gate.js";
 import type { ReviewOptions } from "./options.js";
 
-export const DEFAULTS = { failOn: "high", concurrency: 4, timeout: 240 } as const;
+export const DEFAULTS = {
+  failOn: "high",
+  concurrency: 4,
+  timeout: 240,
+  maxFindings: 10,
+  linkTokens: 8000,
+} as const;
 
 /** Options over the environment over the config over the defaults. */
 export interface Settings extends ReviewOptions {
@@ -18,6 +24,8 @@ export interface Settings extends ReviewOptions {
   failOn: FailOn;
   concurrency: number;
   timeout: number;
+  maxFindings: number;
+  linkTokens: number;
 }
 
 /** Library callers have no flag parser in front of them, and a typo must not open the gate. */
@@ -32,7 +40,13 @@ function checkOptions(options: ReviewOptions): void {
       throw new UserError(`"${name}" cannot be "${value}". Choose from ${allowed.join(", ")}.`);
     }
   }
-  for (const name of ["concurrency", "timeout"] as const) {
+  for (const name of [
+    "concurrency",
+    "timeout",
+    "maxFindings",
+    "maxTokens",
+    "contextWindow",
+  ] as const) {
     const value = options[name];
     if (value !== undefined && !(value > 0))
       throw new UserError(`"${name}" must be a number above 0.`);
@@ -62,6 +76,10 @@ export async function resolveSettings(
     baseUrl: options.baseUrl || env.OPENAI_BASE_URL || undefined,
     apiKey: (options.apiKey || env.OPENAI_API_KEY)?.trim() || undefined,
     concurrency: Math.ceil(options.concurrency ?? config.concurrency ?? DEFAULTS.concurrency),
+    maxFindings: options.maxFindings ?? config.maxFindings ?? DEFAULTS.maxFindings,
+    maxTokens: options.maxTokens ?? config.maxTokens,
+    contextWindow: options.contextWindow ?? config.contextWindow,
+    linkTokens: options.linkTokens ?? config.linkTokens ?? DEFAULTS.linkTokens,
     timeout: Math.min(options.timeout ?? config.timeout ?? DEFAULTS.timeout, 86_400),
   };
 }

@@ -1,5 +1,8 @@
+import { randomUUID } from "node:crypto";
+import { resolve } from "node:path";
 import { naming, UserError } from "../document/errors.js";
 import { assertWritable, type FileOptions, readText, updateText } from "../document/file.js";
+import { realPath } from "../document/project.js";
 import { isMdxPath } from "../document/syntax.js";
 import { compose, type Document } from "../threads/document.js";
 import { separate } from "../threads/separate.js";
@@ -12,6 +15,8 @@ export interface Update<Result> {
 /** Somewhere that a document lives: a file, or memory for standard input and trial runs. */
 export interface Source {
   path: string;
+  /** The same from run to run for one document, so that reviewers can tell what has changed. */
+  id: string;
   read(): Promise<Document>;
   /** Throws unless `update` could write. */
   checkWritable(): void;
@@ -57,6 +62,7 @@ export function fileSource(path: string, options: FileOptions & { dryRun?: boole
   };
   return {
     path,
+    id: realPath(resolve(options.cwd, path)),
     read,
     checkWritable() {
       if (!options.dryRun) assertWritable(path, options.cwd);
@@ -82,11 +88,16 @@ export interface MemorySource extends Source {
   readonly text: string;
 }
 
-export function memorySource(path: string, initial: string): MemorySource {
+export function memorySource(
+  path: string,
+  initial: string,
+  id: string = randomUUID(),
+): MemorySource {
   const { open, note } = reader(path);
   let text = initial;
   return {
     path,
+    id,
     get text() {
       return text;
     },

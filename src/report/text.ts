@@ -2,9 +2,10 @@ import picocolors from "picocolors";
 import { oneLine, plural, printable } from "../document/text.js";
 import { HOW_TO_ENABLE } from "../models/choose.js";
 import { blocks } from "../pipeline/gate.js";
-import type { FileReport, Report } from "../pipeline/report.js";
+import type { Report } from "../pipeline/report.js";
 import type { ThreadInfo } from "../threads/list.js";
 import { SEVERITIES, type Severity } from "../threads/thread.js";
+import { contextLine, heldBackLine, heldBackList, roundsTable } from "./details.js";
 
 export type Colors = ReturnType<typeof picocolors.createColors>;
 
@@ -66,15 +67,15 @@ export function countsBySeverity({ open }: Pick<Report, "open">): string {
     : `${plural(open.total, "open thread")} (${counts.join(", ")})`;
 }
 
-function changesLine(files: FileReport[]): string {
+function changesLine({ files, dryRun }: Report): string {
   const parts = (["added", "reopened", "removed"] as const)
     .map((kind) => [files.reduce((sum, file) => sum + file.changes[kind], 0), kind] as const)
     .filter(([count]) => count > 0)
     .map(([count, kind]) => `${count} ${kind}`);
-  const isDry = files.some((file) => file.diff !== undefined);
+
   return (
     (parts.length > 0 ? `; ${parts.join(", ")}` : "") +
-    (isDry ? " (dry run: nothing was written)" : "")
+    (dryRun ? " (dry run: nothing was written)" : "")
   );
 }
 
@@ -109,7 +110,7 @@ function nextStep(report: Report): string | undefined {
     return "Next: mend the cause given above, and run again.";
   const file = report.files.find(({ threads }) => threads.some(({ status }) => status === "OPEN"));
   if (!file || file.path === "-") return undefined;
-  if (file.diff) return "Next: run again without --dry-run to write the threads.";
+  if (report.dryRun && file.diff) return "Next: run again without --dry-run to write this.";
   const path = shellWord(file.path);
   return `Next: edit the text and run spec-review ${path} again, or decline a thread with\n      spec-review resolve ${path} <id> --wontfix "reason"`;
 }
@@ -143,12 +144,17 @@ export function formatText(report: Report, options: TextOptions): string {
   const colors = picocolors.createColors(options.color);
   const { files } = report;
   const summary = [
-    `${countsBySeverity(report)} in ${plural(files.length, "file")}${changesLine(files)}.`,
+    `${countsBySeverity(report)} in ${plural(files.length, "file")}${changesLine(report)}.`,
+    report.heldBack > 0 &&
+      `${heldBackLine(report)}${options.verbose ? "" : " --verbose lists them."}`,
+    ...files.map(contextLine),
     options.reviewed && colors.dim(usageLine(report)),
     (report.passed ? colors.green : colors.red)(verdictOf(report)),
     nextStep(report),
   ];
   const paragraphs = [
+    ...files.flatMap((file) => roundsTable(file) ?? []),
+    ...(options.verbose ? files.flatMap(heldBackList).map(colors.dim) : []),
     ...files.flatMap(({ diff }) => (diff ? [formatDiff(diff, colors)] : [])),
     ...files.flatMap(({ path, threads }) =>
       threads.map((thread) => formatThread(path, thread, colors)),

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { flatten } from "../../models/model.js";
 import { commentFileName } from "../../pipeline/comment-files.js";
+import { contextFor, gatherMaterial } from "../../pipeline/material.js";
 import { briefFor } from "../../pipeline/model-pass.js";
 import { openSession } from "../../pipeline/session.js";
 import { resolveSettings } from "../../pipeline/settings.js";
@@ -15,10 +16,16 @@ export async function run([path = ""]: string[], flags: Flags & { out: string })
   const session = await openSession(await resolveSettings({ ...flags, backend: "offline" }));
   const source = isPiped([path]) ? await readPiped(flags) : fileSource(path, session.settings);
   const document = await source.read();
+  const material = await gatherMaterial(
+    path,
+    document.body,
+    await contextFor(path, session.settings),
+    session.settings,
+  );
   const answers: string[] = [];
   for (const persona of session.personas) {
     const file = join(flags.out, `prompt-${persona.name}.md`);
-    writeOutput(file, flatten(buildPrompt(briefFor(persona, path, document, session))));
+    writeOutput(file, flatten(buildPrompt(briefFor(persona, document, material))));
     print(process.stdout, `${file}\n`);
     answers.push(shellWord(join(flags.out, commentFileName(persona.name))));
   }

@@ -1,0 +1,35 @@
+import type { Body } from "../document/body.js";
+import { type Context, loadContext } from "../reviewers/context.js";
+import { modeOf } from "../reviewers/personas.js";
+import type { Material } from "../reviewers/prompt.js";
+import { expand } from "./discover.js";
+import type { Settings } from "./settings.js";
+
+const listings = new WeakMap<Settings, Promise<string[]>>();
+
+function listMarkdown(settings: Settings): Promise<string[]> {
+  const listing = listings.get(settings) ?? expand(".", settings.root, settings);
+  listings.set(settings, listing);
+  return listing;
+}
+
+export function contextFor(path: string, settings: Settings): Promise<Context> {
+  return loadContext(path, settings.mode ?? modeOf(path), settings);
+}
+
+/** Everything that a model is shown with a document. */
+export async function gatherMaterial(
+  path: string,
+  body: Body,
+  { items }: Context,
+  settings: Settings,
+): Promise<Material> {
+  const { followLinks } = await import("../reviewers/linked.js");
+  const budget = Math.min(settings.linkTokens, (settings.contextWindow ?? Infinity) / 8);
+  const linked = await followLinks(path, body, items, {
+    ...settings,
+    budget,
+    listMarkdown: () => listMarkdown(settings),
+  });
+  return { mode: settings.mode ?? modeOf(path), body, context: [...items, ...linked] };
+}

@@ -1,0 +1,51 @@
+import { groupBy, oneLine, plural } from "../document/text.js";
+import type { FileReport, Report } from "../pipeline/report.js";
+import type { HoldReason } from "../reviewers/screen.js";
+
+const HOLD_REASONS: Record<HoldReason, string> = {
+  "low-confidence": "of low confidence",
+  "unchanged-section": "in unchanged sections",
+  repeat: "already raised",
+  duplicate: "joined to another reviewer's",
+  "over-cap": "over --max-findings",
+};
+
+export function heldBackLine({ files, heldBack }: Report): string | undefined {
+  const byReason = groupBy(
+    files.flatMap((file) => file.heldBack),
+    ({ reason }) => reason,
+  );
+  const counts = [...byReason].map(([reason, held]) => `${held.length} ${HOLD_REASONS[reason]}`);
+  return heldBack > 0
+    ? `Held back ${plural(heldBack, "finding")}: ${counts.join(", ")}.`
+    : undefined;
+}
+
+export function heldBackList({ path, heldBack }: FileReport): string[] {
+  return heldBack.map(
+    ({ severity, reviewer, reason, comment }) =>
+      `${oneLine(path)}  held back (${HOLD_REASONS[reason]})  ${severity}  ${reviewer}\n  ${oneLine(comment)}`,
+  );
+}
+
+export function contextLine({ path, context }: FileReport): string | undefined {
+  const notes = { whole: "", outline: " (outline)", omitted: " (not sent)" };
+  return context.length > 0
+    ? oneLine(
+        `Context for ${path}: ${context.map((item) => item.path + notes[item.sent]).join(", ")}.`,
+      )
+    : undefined;
+}
+
+export function roundsTable({ rounds, stopped }: FileReport): string | undefined {
+  if (!rounds) return undefined;
+  const columns = ["round", "fixed", "declined", "reopened", "added", "open", "tokens"] as const;
+  const rows = [
+    columns,
+    ...rounds.map((round) => columns.map((column) => round[column].toLocaleString("en-US"))),
+  ];
+  return [
+    ...rows.map((row) => row.map((cell) => cell.padStart(9)).join("")),
+    `Stopped: ${stopped}.`,
+  ].join("\n");
+}
