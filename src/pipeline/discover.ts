@@ -2,7 +2,6 @@ import { statSync } from "node:fs";
 import { isAbsolute, relative, resolve } from "node:path";
 import { UserError } from "../document/errors.js";
 import { isInside, isPermitted, realPath, toPosix } from "../document/project.js";
-import { MARKDOWN_FILE } from "../document/syntax.js";
 import { CONFIG_NAME } from "./config.js";
 import type { Settings } from "./settings.js";
 
@@ -27,10 +26,10 @@ function kindOf(path: string): "folder" | "file" | undefined {
 
 /** The Markdown files in a folder or matching a glob, as absolute paths. */
 export async function expand(pattern: string, base: string, settings: Settings): Promise<string[]> {
-  const [{ glob }, { gitIgnore }, { default: picomatch }] = await Promise.all([
+  const [{ glob }, { gitIgnore }, { documentFilter }] = await Promise.all([
     import("tinyglobby"),
     import("./git-ignore.js"),
-    import("picomatch"),
+    import("./exclusion.js"),
   ]);
   const { root, project } = settings;
   const isFolder = kindOf(resolve(base, pattern)) === "folder";
@@ -42,19 +41,9 @@ export async function expand(pattern: string, base: string, settings: Settings):
     ignore: ["**/node_modules/**", "**/.git/**"],
   });
   const isIgnored = gitIgnore(isInside(root, cwd) ? root : cwd);
-  const excludes = (project.values.exclude ?? []).map((each) => each.replace(/^\.\/|\/$/g, ""));
-  const isExcluded = picomatch(
-    excludes.flatMap((each) => [each, `${each}/**`]),
-    { dot: true },
-  );
-  const personas = project.values.personas && resolve(project.folder, project.values.personas);
   return found
-    .filter((path) => MARKDOWN_FILE.test(path) && !isIgnored(resolve(path)))
-    .filter(
-      (path) =>
-        !isExcluded(toPosix(relative(project.folder, path))) &&
-        !(personas && isInside(personas, path)),
-    )
+    .filter(documentFilter(project))
+    .filter((path) => !isIgnored(resolve(path)))
     .sort();
 }
 

@@ -1,19 +1,10 @@
-import { execFileSync } from "node:child_process";
 import { UserError } from "../document/errors.js";
 import { toName } from "../threads/marker.js";
+import { Git } from "./git.js";
 import type { Settings } from "./settings.js";
 
 function gitUserName({ cwd, env }: Settings): string {
-  try {
-    return execFileSync("git", ["config", "user.name"], {
-      cwd,
-      env,
-      encoding: "utf8",
-      stdio: ["ignore", "pipe", "ignore"],
-    });
-  } catch {
-    return "";
-  }
+  return new Git(cwd, env).attempt("config", "user.name") ?? "";
 }
 
 /** The name that a person's comments and replies carry. */

@@ -67,7 +67,7 @@ export class Memory {
     documentId: string,
     setup: { model: string; limits: unknown },
   ) {
-    const { persona, mode, body, context } = brief;
+    const { persona, mode, body, context, scope } = brief;
     const reviewer = digest(
       CACHE_FORMAT,
       protocol(),
@@ -76,12 +76,22 @@ export class Memory {
       mode,
       setup.model,
     );
-    this.textKey = digest(reviewer, body.text, context, setup.limits);
+    this.textKey = digest(
+      reviewer,
+      body.text,
+      context,
+      scope?.map(({ start }) => start),
+      setup.limits,
+    );
     this.historyKey = digest("history", reviewer, documentId);
   }
 
   private keyFor(threads: readonly Located[]): string {
     return digest(this.textKey, questionsIn(threads));
+  }
+
+  get hasQuestions(): boolean {
+    return questionsIn(this.brief.threads).length > 0;
   }
 
   recall(): Result | undefined {
@@ -92,10 +102,28 @@ export class Memory {
     this.caches.answers.set(this.keyFor(this.brief.threads), result);
   }
 
+  /** The digests of the sections that it has reviewed. */
+  private history(): string[] | undefined {
+    return this.caches.merged.get(this.historyKey) as string[] | undefined;
+  }
+
+  private recordHistory(): void {
+    const { body, scope } = this.brief;
+    const earlier = this.history();
+    const reviewed = new Set([
+      ...(earlier ?? []),
+      ...(scope ?? body.sections).map((section) => sectionDigest(body.text, section)),
+    ]);
+    const history = body.sections
+      .map((section) => sectionDigest(body.text, section))
+      .filter((each) => reviewed.has(each));
+    if (history.join() !== earlier?.join()) this.caches.merged.set(this.historyKey, history);
+  }
+
   /** Undefined if this reviewer has not seen the document before. */
   changedSections(): Section[] | undefined {
-    const history = this.caches.merged.get(this.historyKey) as { sections: string[] } | undefined;
-    const known = new Set(history?.sections);
+    const history = this.history();
+    const known = new Set(history);
     const { body } = this.brief;
     return (
       history && body.sections.filter((section) => !known.has(sectionDigest(body.text, section)))
@@ -109,12 +137,7 @@ export class Memory {
   settle(result: Result, merged: Document): void {
     const { body, persona } = this.brief;
     const { merged: cache } = this.caches;
-    if ((cache.get(this.historyKey) as { text: string } | undefined)?.text !== digest(body.text)) {
-      cache.set(this.historyKey, {
-        text: digest(body.text),
-        sections: body.sections.map((section) => sectionDigest(body.text, section)),
-      });
-    }
+    this.recordHistory();
     if (result.isSettled || merged.body.text !== body.text) return;
     const threads = modelThreads(merged, persona.name);
     const removals = result.comments.filter(({ action }) => action === "remove");

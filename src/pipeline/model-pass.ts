@@ -1,3 +1,4 @@
+import type { Section } from "../document/sections.js";
 import { digest, plural, type Span } from "../document/text.js";
 import type { Caller } from "../models/caller.js";
 import { planWithAgreement } from "../reviewers/agreement.js";
@@ -28,6 +29,8 @@ export interface Job {
   material: Material;
   session: Session;
   caller: Caller;
+  /** The only sections that may get new threads; undefined for all. */
+  scope: readonly Section[] | undefined;
 }
 
 export function briefFor(persona: Persona, document: Document, material: Material): Brief {
@@ -55,12 +58,16 @@ async function runModel(job: Job, persona: Persona): Promise<Outcome> {
   const reviewer = persona.name;
   const tell = (state: Progress["state"], detail?: string): void =>
     onProgress?.({ path: source.path, reviewer, state, detail });
-  const firstLook = briefFor(persona, document, job.material);
+  const firstLook = { ...briefFor(persona, document, job.material), scope: job.scope };
   const memory = new Memory(session.caches, firstLook, source.id, {
     model: caller.model.identity,
     limits: [maxFindings],
   });
-  const known = memory.recall();
+  // A file that was only renamed, or only lost a thread, gives a reviewer nothing to do.
+  const isIdle = job.scope?.length === 0 && !memory.hasQuestions;
+  const known = isIdle
+    ? { comments: [], rejected: [], held: [], isPartial: false, isSettled: true }
+    : memory.recall();
   if (known && !(full && known.isPartial)) {
     tell("done", "cached");
     return { reviewer, result: known, memory };
@@ -75,7 +82,13 @@ async function runModel(job: Job, persona: Persona): Promise<Outcome> {
     prompt: (part) => buildPrompt(brief, part),
     ask: (part) => askOnce(job, brief, part, () => tell("running")),
   });
-  const screening = { reviewer, maxFindings, changed, isWithoutHistory: !full && !changed };
+  const screening = {
+    reviewer,
+    maxFindings,
+    scope: job.scope,
+    changed,
+    isWithoutHistory: !full && !changed,
+  };
   const result: Result = {
     ...screen(
       document,

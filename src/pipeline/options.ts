@@ -18,6 +18,9 @@ export interface ReviewOptions {
   env?: Record<string, string | undefined>;
   config?: string;
   encoding?: string;
+  since?: string;
+  /** Such as "2/4". */
+  shard?: string;
   failOn?: FailOn;
   allowPartial?: boolean;
   dryRun?: boolean;

@@ -1,36 +1,48 @@
 import { join, resolve } from "node:path";
 import pLimit from "p-limit";
-import { discover, type InputError } from "./discover.js";
+import type { InputError } from "./discover.js";
 import type { ReviewOptions } from "./options.js";
 import { buildReport, type FileReport, orInputError, type Report } from "./report.js";
-import { reviewRound } from "./round.js";
+import { type RoundOptions, reviewRound } from "./round.js";
+import { selectDocuments } from "./selection.js";
 import { openSession, type Session } from "./session.js";
 import { resolveSettings } from "./settings.js";
-import { fileSource, type Source } from "./source.js";
+import { fileSource } from "./source.js";
 
 /** With several documents, each gets a folder of its own, named after its path. */
-function commentsDirFor(path: string, count: number, { settings }: Session): string | undefined {
+export function commentsDirFor(
+  path: string,
+  count: number,
+  { settings }: Session,
+): string | undefined {
   if (!settings.commentsDir) return undefined;
   const folder = resolve(settings.cwd, settings.commentsDir);
   return count === 1
     ? folder
-    : join(folder, path.replace(/\.\.\/|^\/|:/g, "_/").replace(/\.(?:md|markdown)$/i, ""));
+    : join(folder, path.replace(/\.\.\/|^\/|:/g, "_/").replace(/\.md$/, ""));
 }
 
-export function reviewSource(
-  source: Source,
+export type ReviewFile = (path: string, options: RoundOptions) => Promise<FileReport>;
+
+/** Reviews each selected document, by default in its own file. */
+export async function reviewAll(
+  inputs: readonly string[],
   session: Session,
-  count = 1,
-): Promise<FileReport | InputError> {
-  return orInputError(
-    source.path,
-    async () =>
-      (
-        await reviewRound(source, session, {
-          commentsDir: commentsDirFor(source.path, count, session),
-        })
-      ).report,
-  );
+  reviewFile: ReviewFile = async (path, options) =>
+    (await reviewRound(fileSource(path, session.settings), session, options)).report,
+): Promise<Report> {
+  const { settings, caller } = session;
+  const { paths, errors, baselineOf } = await selectDocuments(inputs, settings);
+  // Enough documents in hand to keep every model slot busy, and no more in memory than that.
+  const limit = pLimit(caller ? settings.concurrency + 1 : 1);
+  const reviewOne = (path: string): Promise<FileReport | InputError> =>
+    orInputError(path, async () =>
+      reviewFile(path, {
+        commentsDir: commentsDirFor(path, paths.length, session),
+        baseline: await baselineOf(path),
+      }),
+    );
+  return buildReport([...errors, ...(await limit.map(paths, reviewOne))], settings, caller);
 }
 
 /**
@@ -41,13 +53,8 @@ export async function review(
   paths: string | readonly string[],
   options: ReviewOptions = {},
 ): Promise<Report> {
-  const settings = await resolveSettings(options);
-  const session = await openSession(settings);
-  const found = await discover(typeof paths === "string" ? [paths] : paths, settings);
-  // Enough documents in hand to keep every model slot busy, and no more in memory than that.
-  const limit = pLimit(session.caller ? settings.concurrency + 1 : 1);
-  const results = await limit.map(found.paths, (path) =>
-    reviewSource(fileSource(path, settings), session, found.paths.length),
+  return reviewAll(
+    typeof paths === "string" ? [paths] : paths,
+    await openSession(await resolveSettings(options)),
   );
-  return buildReport([...found.errors, ...results], settings, session.caller);
 }

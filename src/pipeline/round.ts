@@ -6,10 +6,13 @@ import { planModels, runModels } from "./model-pass.js";
 import { type FileReport, reportFile } from "./report.js";
 import { planRules, runRules } from "./rule-pass.js";
 import type { Session } from "./session.js";
+import { type Baseline, changedSince } from "./since.js";
 import type { Source } from "./source.js";
 
 export interface RoundOptions {
   commentsDir?: string;
+  /** With one, only what has changed since then can get new threads. */
+  baseline?: Baseline;
 }
 
 export interface Round {
@@ -21,7 +24,7 @@ export interface Round {
 export async function reviewRound(
   source: Source,
   session: Session,
-  { commentsDir }: RoundOptions = {},
+  { commentsDir, baseline }: RoundOptions = {},
 ): Promise<Round> {
   const { path } = source;
   const { settings, caller } = session;
@@ -33,12 +36,19 @@ export async function reviewRound(
   const material = caller && (await gatherMaterial(path, seen.body, context, settings));
   const outcomes =
     caller && material
-      ? await runModels({ source, document: seen, material, session, caller })
+      ? await runModels({
+          source,
+          document: seen,
+          material,
+          session,
+          caller,
+          scope: baseline && changedSince(baseline, seen.body),
+        })
       : [];
   settings.signal?.throwIfAborted();
   const { before, result } = await source.update((document) => {
     const plan = emptyPlan();
-    planRules(plan, document, runRules(document, session), session);
+    planRules(plan, document, runRules(document, session, baseline), session);
     const joined = planModels(plan, document, seen, outcomes);
     return { plan, joined, ...applyPlan(document, plan) };
   });

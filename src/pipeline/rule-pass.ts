@@ -1,5 +1,14 @@
+import type { Body } from "../document/body.js";
+import type { Section } from "../document/sections.js";
 import { groupBy } from "../document/text.js";
-import { findHits, type RuleFinding, toFindings } from "../reviewers/rules/run.js";
+import type { Hit } from "../reviewers/rules/rule.js";
+import {
+  type ActiveRule,
+  findHits,
+  type RuleFinding,
+  threadKey,
+  toFindings,
+} from "../reviewers/rules/run.js";
 import { masked } from "../threads/anchor.js";
 import { type Document, threadsOf } from "../threads/document.js";
 import { blockOf, locateThreads } from "../threads/list.js";
@@ -7,13 +16,40 @@ import type { Plan } from "../threads/merge.js";
 import { wordsKey } from "../threads/similarity.js";
 import { isWontFix } from "../threads/thread.js";
 import type { Session } from "./session.js";
+import { type Baseline, changedSince } from "./since.js";
 
-export function runRules(document: Document, { rules }: Session): RuleFinding[] {
+/** Keeps the hits that are in changed sections, that the change caused, or that have a thread. */
+function newSince(
+  baseline: Baseline,
+  changed: ReadonlySet<Section>,
+  body: Body,
+  active: ActiveRule,
+  hits: Hit[],
+  standing: ReadonlySet<string | undefined>,
+): Hit[] {
+  const isChanged = ({ at }: Hit): boolean => changed.has(body.sectionAt(at.start));
+  if (hits.every(isChanged)) return hits;
+  const old = new Set(findHits(active, { body: baseline.body }).map(({ key }) => key));
+  return hits.filter((hit) => isChanged(hit) || !old.has(hit.key) || standing.has(threadKey(hit)));
+}
+
+export function runRules(
+  document: Document,
+  { rules }: Session,
+  baseline?: Baseline,
+): RuleFinding[] {
   const { body } = document;
+  const changed = new Set(baseline && changedSince(baseline, body));
   const byRule = groupBy(threadsOf(document), ({ hidden }) => hidden?.rule);
   return rules.flatMap((active) => {
     const standing = new Set(byRule.get(active.rule.id)?.map(({ hidden }) => hidden?.key));
-    return toFindings(body, active, findHits(active, { body }), standing);
+    const hits = findHits(active, { body });
+    return toFindings(
+      body,
+      active,
+      baseline ? newSince(baseline, changed, body, active, hits, standing) : hits,
+      standing,
+    );
   });
 }
 

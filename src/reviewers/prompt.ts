@@ -21,6 +21,8 @@ export interface Brief extends Material {
   threads: readonly Located[];
   /** The sections that changed since this reviewer last looked; undefined on a first look. */
   changed?: readonly Section[];
+  /** The sections that the change under review touches; undefined when all of it is under review. */
+  scope?: readonly Section[];
 }
 
 /** Strict schemas need every key required, no others allowed, and no `$ref` for llama.cpp. */
@@ -109,25 +111,34 @@ export function presentMaterial({ mode, body, context }: Material, part: Span | 
   ].join("\n\n");
 }
 
-function describeChanges(changed: readonly Section[], part: Span | undefined): string {
-  const titles = changed
+function titlesOf(sections: readonly Section[], part: Span | undefined): string {
+  return sections
     .filter((section) => !part || overlaps(section, part))
-    .map(({ title }) => JSON.stringify(title || "(the opening)"));
-  const news =
-    titles.length > 0
-      ? `Only these sections have changed: ${titles.join(", ")}. Elsewhere, add`
-      : "Nothing here has changed. Add";
+    .map(({ title }) => JSON.stringify(title || "(the opening)"))
+    .join(", ");
+}
+
+function describeScope(scope: readonly Section[], part: Span | undefined): string {
+  return `# The change under review\n\nIt touches these sections: ${titlesOf(scope, part) || "none here"}. Add findings only there. If one of them now conflicts with older text, anchor on its side of the conflict.`;
+}
+
+function describeChanges(changed: readonly Section[], part: Span | undefined): string {
+  const titles = titlesOf(changed, part);
+  const news = titles
+    ? `Only these sections have changed: ${titles}. Elsewhere, add`
+    : "Nothing here has changed. Add";
   return `# Since the last review\n\n${news} only what is HIGH or CRITICAL.`;
 }
 
 /** What all reviewers share comes first, so that a provider can cache it. */
 export function buildPrompt(brief: Brief, part?: Span): Message[] {
-  const { persona, mode, body, changed } = brief;
+  const { persona, mode, body, changed, scope } = brief;
   const threads = threadsWithin(body, brief.threads, part);
   const shared = presentMaterial(brief, part);
   const own = [
     `# You are ${persona.name}\n\n${persona.prompts[mode]}`,
     threads.length > 0 && `# Your threads\n\n${threads.map(describeForModel).join("\n")}`,
+    scope && describeScope(scope, part),
     changed && describeChanges(changed, part),
     "Now reply with the JSON object alone.",
   ];

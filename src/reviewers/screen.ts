@@ -23,6 +23,8 @@ export interface HeldBack {
 export interface Screening {
   reviewer: string;
   maxFindings: number;
+  /** Where any finding is welcome; undefined for everywhere. */
+  scope: readonly Span[] | undefined;
   /** Where findings below HIGH are welcome; undefined for everywhere. */
   changed: readonly Span[] | undefined;
   /** Nothing is known of earlier rounds but the threads themselves. */
@@ -96,7 +98,7 @@ export function screen(
   comments: readonly Comment[],
   options: Screening,
 ): { comments: Comment[]; held: HeldBack[] } {
-  const { reviewer, maxFindings, changed, isWithoutHistory } = options;
+  const { reviewer, maxFindings, scope, changed, isWithoutHistory } = options;
   const candidates = comments
     .filter((comment) => comment.action === "add")
     .sort((a, b) => rank(a.severity) - rank(b.severity))
@@ -118,10 +120,10 @@ export function screen(
 
   const objection = (addition: Addition, finding: NewThread): HoldReason | undefined => {
     const { target } = finding;
-    const isChanged =
-      !changed ||
+    const isIn = (spans: readonly Span[] | undefined): boolean =>
+      !spans ||
       (typeof target !== "string" &&
-        changed.some(({ start, end }) => target.start >= start && target.start < end));
+        spans.some(({ start, end }) => target.start >= start && target.start < end));
     if (addition.confidence === "low") return "low-confidence";
     if (repeats.isExact(finding, addition.line !== undefined) || repeats.isReworded(finding))
       return "repeat";
@@ -129,7 +131,8 @@ export function screen(
       repeats.beside(finding).some((located) => repeatsThread(finding, located, isWithoutHistory))
     )
       return "repeat";
-    if (!isChanged && rank(finding.severity) > rank("HIGH")) return "unchanged-section";
+    if (!isIn(scope) || (!isIn(changed) && rank(finding.severity) > rank("HIGH")))
+      return "unchanged-section";
     return accepted.length >= maxFindings ? "over-cap" : undefined;
   };
   for (const { addition, finding } of candidates) {

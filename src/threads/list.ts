@@ -24,6 +24,8 @@ export interface ThreadInfo {
   line: number | null;
   /** The quoted text's line; null once that text is gone. */
   targetLine: number | null;
+  /** The heading that it stands under. */
+  section: string | null;
   replies: Reply[];
   pending: boolean;
   outdated: boolean;
@@ -62,7 +64,7 @@ export function describeThreads(document: Document, onDisk: Document = document)
     const span = isSameText ? target : quote && findQuote(onDisk.body, quote);
     return span ? lines.fileLineAt(span.start) : null;
   };
-  return locateThreads(document).map(({ thread, target, isOutdated }) => ({
+  return locateThreads(document).map(({ thread, target, at, isOutdated }) => ({
     id: thread.id,
     severity: thread.severity,
     reviewer: thread.reviewer,
@@ -72,6 +74,7 @@ export function describeThreads(document: Document, onDisk: Document = document)
     rule: thread.hidden?.rule ?? null,
     line: lines.threadLines.get(thread.id) ?? null,
     targetLine: lineOf(target, thread.hidden?.quote),
+    section: document.body.sectionAt(target?.start ?? at - 1).title || null,
     replies: thread.replies,
     pending: isPending(thread),
     outdated: isOutdated,

@@ -95,7 +95,7 @@ test("a credential is never repeated in a thread", () => {
 
 test("format 1 opens whole", () => {
   const markdown = fixture("format-1/threads.md");
-  expect(listThreads(markdown)).toEqual(JSON.parse(fixture("format-1/threads.json")));
+  expect(listThreads(markdown)).toMatchObject(JSON.parse(fixture("format-1/threads.json")));
   expect(stripThreads(markdown)).toBe(fixture("format-1/stripped.md"));
   const merged = mergeComments(markdown, [
     {

@@ -31,6 +31,11 @@ function elsewhere(body: Body, others: readonly Hit[]): string {
   return ` Also in ${plural(others.length, "other place")}, under ${listOf([...sections])}.`;
 }
 
+/** A hit's key can be a credential, so a thread stores only a short hash of it. */
+export function threadKey({ key }: Hit): string {
+  return shortDigest(4, key);
+}
+
 export function findHits({ rule, grade }: ActiveRule, context: RuleContext): Hit[] {
   return grade === "off" ? [] : rule.check(context).sort((a, b) => a.at.start - b.at.start);
 }
@@ -62,7 +67,7 @@ export function toFindings(
   };
   const groups = [...groupBy(hits, ({ key }) => key).values()].map((group) => ({
     group,
-    key: shortDigest(4, group[0]?.key),
+    key: threadKey(group[0] as Hit),
   }));
   const isOwn = ({ key }: { key: string }, index: number): boolean =>
     index < MAX_THREADS || groups.length === MAX_THREADS + 1 || (standing.has(key) && index < 200);

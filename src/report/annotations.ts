@@ -1,0 +1,46 @@
+import { oneLine, plural, truncate } from "../document/text.js";
+import type { Report } from "../pipeline/report.js";
+import { type Finding, faultsOf } from "./findings.js";
+import { countsBySeverity, verdictOf } from "./text.js";
+
+/** GitHub shows no more than this many of each level for a step. */
+const SHOWN_PER_LEVEL = 10;
+
+function escapeData(text: string): string {
+  return oneLine(text).replaceAll("%", "%25").replaceAll("##[", "## [");
+}
+
+export function annotation(
+  level: "error" | "warning" | "notice",
+  text: string,
+  properties: Record<string, string | number> = {},
+): string {
+  const fields = Object.entries(properties).map(
+    ([name, value]) =>
+      `${name}=${escapeData(String(value)).replaceAll(":", "%3A").replaceAll(",", "%2C")}`,
+  );
+  return `::${level}${fields.length > 0 ? ` ${fields.join(",")}` : ""}::${escapeData(truncate(text, 4000))}\n`;
+}
+
+/** Every finding is printed, so the log has those that GitHub leaves off the diff. */
+export function formatAnnotations(report: Report, findings: readonly Finding[]): string {
+  const isCrowded = (["error", "warning", "note"] as const).some(
+    (level) => findings.filter((each) => each.level === level).length > SHOWN_PER_LEVEL,
+  );
+  return [
+    ...faultsOf(report)
+      .slice(0, 3)
+      .map((text) => annotation("error", text)),
+    ...findings.map(({ path, line, level, ruleId, thread }) =>
+      annotation(level === "note" ? "notice" : level, thread.comment, {
+        file: path,
+        line,
+        title: `${thread.severity} ${ruleId} (${thread.id})`,
+      }),
+    ),
+    isCrowded
+      ? `GitHub shows ${SHOWN_PER_LEVEL} annotations of each level; all ${findings.length} are in this log.\n`
+      : "",
+    `${countsBySeverity(report)} in ${plural(report.files.length, "file")}. ${verdictOf(report)}\n`,
+  ].join("");
+}

@@ -1,0 +1,51 @@
+import { relative, resolve } from "node:path";
+import { findRoot, realPath, toPosix } from "../document/project.js";
+import { blocks } from "../pipeline/gate.js";
+import type { Report } from "../pipeline/report.js";
+import type { ThreadInfo } from "../threads/list.js";
+import { rank } from "../threads/thread.js";
+
+/** An open thread as other tools want it. */
+export interface Finding {
+  /** From the repository's root. */
+  path: string;
+  line: number;
+  /** An error fails the gate. */
+  level: "error" | "warning" | "note";
+  ruleId: string;
+  thread: ThreadInfo;
+}
+
+/** The gravest come first, since readers of these formats often keep only so many. */
+export function openFindings({ files, failOn }: Report, cwd: string): Finding[] {
+  const [root, start] = [findRoot(cwd), realPath(cwd)];
+  return files
+    .flatMap(({ path, threads }) =>
+      threads
+        .filter(({ status }) => status === "OPEN")
+        .map(
+          (thread): Finding => ({
+            path: toPosix(relative(root, resolve(start, path))),
+            line: thread.targetLine ?? thread.line ?? 1,
+            level: blocks(thread, failOn)
+              ? "error"
+              : thread.severity === "LOW"
+                ? "note"
+                : "warning",
+            ruleId: thread.rule ?? thread.reviewer,
+            thread,
+          }),
+        ),
+    )
+    .sort((a, b) => rank(a.thread.severity) - rank(b.thread.severity));
+}
+
+/** Why the review is incomplete, if it is. */
+export function faultsOf({ files, errors }: Report): string[] {
+  return [
+    ...errors.map(({ message }) => message),
+    ...files.flatMap(({ path, failures }) =>
+      failures.map(({ reviewer, message }) => `${path}: ${reviewer} failed: ${message}`),
+    ),
+  ];
+}
