@@ -1,9 +1,8 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, readdirSync } from "node:fs";
-import { join } from "node:path";
+import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import * as library from "../src/index.js";
-import { PROJECT, workspace } from "./support/workspace.js";
+import { projectCopy, workspace } from "./support/workspace.js";
 
 test("the library exports these and no more", () => {
   expect(Object.keys(library).sort()).toEqual([
@@ -27,13 +26,7 @@ test.skipIf(!process.env.SPEC_REVIEW_INSTALL_TESTS).each(["a tarball", "a git UR
   "installed from %s, it reviews a document",
   { timeout: 600_000 },
   (source) => {
-    const origin = workspace();
-    const listed = execFileSync("git", ["ls-files", "--cached", "--others", "--exclude-standard"], {
-      cwd: PROJECT,
-      encoding: "utf8",
-    });
-    for (const name of listed.split("\n").filter((each) => each && existsSync(join(PROJECT, each))))
-      cpSync(join(PROJECT, name), origin.path(name));
+    const origin = projectCopy();
     const run = (cwd, command, ...args) =>
       execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe" });
     let spec = `git+file://${origin.dir}`;

@@ -53,6 +53,11 @@ export const fileFlags = (): Option[] => [
   new Option("--config <file>", "a config file other than spec-review.config.json"),
 ];
 
+export const selectionFlags = (): Option[] => [
+  new Option("--since <ref>", "only what has changed since the merge base with a git ref"),
+  new Option("--shard <i/n>", "only the i-th of n equal shares of the documents"),
+];
+
 export const dryRunFlag = (): Option => new Option("--dry-run", "write nothing, and show the diff");
 
 export const outputFlags = (formats: readonly string[] = Object.keys(FORMATS)): Option[] => [

@@ -1,8 +1,9 @@
 import { encode } from "../document/encoding.js";
 import { UserError } from "../document/errors.js";
 import { decodeNamed } from "../document/file.js";
-import { discover, type InputError } from "../pipeline/discover.js";
+import type { InputError } from "../pipeline/discover.js";
 import { orInputError } from "../pipeline/report.js";
+import { selectDocuments } from "../pipeline/selection.js";
 import type { Settings } from "../pipeline/settings.js";
 import { fileSource, type MemorySource, memorySource, type Source } from "../pipeline/source.js";
 import { readStdin } from "./streams.js";
@@ -36,7 +37,7 @@ export async function eachSource<T>(
   settings: Settings,
   work: (source: Source) => Promise<T>,
 ): Promise<(T | InputError)[]> {
-  const found = await discover(paths, settings);
+  const found = await selectDocuments(paths, settings);
   const results: (T | InputError)[] = [...found.errors];
   for (const path of found.paths)
     results.push(await orInputError(path, () => work(fileSource(path, settings))));

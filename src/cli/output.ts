@@ -32,7 +32,7 @@ export function deliver(
   stream: NodeJS.WriteStream = process.stdout,
 ): void {
   if (flags.output) writeOutput(flags.output, text);
-  else if (flags.format === undefined || flags.format === "text") print(stream, text);
+  else if (["text", "markdown"].includes(flags.format ?? "text")) print(stream, text);
   else stream.write(text);
 }
 

@@ -10,6 +10,7 @@ import {
   outputFlags,
   parsed,
   reviewerFlags,
+  selectionFlags,
   whole,
 } from "./flags.js";
 
@@ -41,6 +42,7 @@ const commands = (): CommandSpec[] => [
       ...modelFlags(),
       ...gateFlags(),
       dryRunFlag(),
+      ...selectionFlags(),
       new Option("--comments-dir <dir>", "also write each reviewer's comment file there"),
       ...outputFlags(),
       ...fileFlags(),
@@ -65,7 +67,7 @@ const commands = (): CommandSpec[] => [
   {
     usage: "status [paths...]",
     summary: "report and gate on the threads that are there; no reviewers, no writes",
-    options: [...gateFlags().slice(0, 1), ...outputFlags(), ...fileFlags()],
+    options: [...gateFlags().slice(0, 1), ...selectionFlags(), ...outputFlags(), ...fileFlags()],
     load: () => import("./commands/status.js"),
   },
   {
@@ -129,6 +131,28 @@ const commands = (): CommandSpec[] => [
       ...fileFlags(),
     ],
     load: () => import("./commands/strip.js"),
+  },
+  {
+    usage: "init",
+    summary: "write a config and a GitHub workflow; nothing is overwritten",
+    options: [new Option("--action <owner/repo@ref>", "where the workflow gets the Action from")],
+    load: () => import("./commands/init.js"),
+  },
+  {
+    usage: "github [paths...]",
+    summary: "review a pull request from inside GitHub Actions",
+    options: [
+      choice("--mode <mode>", "how to deliver the findings (default: comment)", [
+        "comment",
+        "commit",
+        "check",
+      ]),
+      ...reviewerFlags().slice(0, 1),
+      ...modelFlags(),
+      ...gateFlags(),
+      ...fileFlags().slice(0, 1),
+    ],
+    load: () => import("./commands/github.js"),
   },
 ];
 

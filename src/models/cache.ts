@@ -23,12 +23,10 @@ export function cacheFolder(env: Record<string, string | undefined>): string {
 }
 
 function evictOldest(folder: string, room: number): void {
-  const files = fs
-    .readdirSync(folder)
-    .map((name) => ({
-      path: join(folder, name),
-      stats: fs.lstatSync(join(folder, name), { throwIfNoEntry: false }),
-    }));
+  const files = fs.readdirSync(folder).map((name) => ({
+    path: join(folder, name),
+    stats: fs.lstatSync(join(folder, name), { throwIfNoEntry: false }),
+  }));
   let size = room;
   files
     .sort((a, b) => (b.stats?.mtimeMs ?? 0) - (a.stats?.mtimeMs ?? 0))

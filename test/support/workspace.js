@@ -1,5 +1,6 @@
 import { execFileSync, spawn } from "node:child_process";
 import {
+  cpSync,
   existsSync,
   mkdirSync,
   mkdtempSync,
@@ -107,4 +108,16 @@ export function workspace(files = {}) {
   };
   for (const [name, content] of Object.entries(files)) space.write(name, content);
   return space;
+}
+
+/** The project as a fresh clone would hold it: no dependencies and no build. */
+export function projectCopy() {
+  const copy = workspace();
+  const listed = execFileSync("git", ["ls-files", "--cached", "--others", "--exclude-standard"], {
+    cwd: PROJECT,
+    encoding: "utf8",
+  });
+  for (const name of listed.split("\n").filter((each) => each && existsSync(join(PROJECT, each))))
+    cpSync(join(PROJECT, name), copy.path(name));
+  return copy;
 }

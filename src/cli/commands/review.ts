@@ -1,5 +1,6 @@
-import { buildReport, type Report } from "../../pipeline/report.js";
-import { review, reviewSource } from "../../pipeline/review.js";
+import { buildReport, orInputError, type Report } from "../../pipeline/report.js";
+import { commentsDirFor, review } from "../../pipeline/review.js";
+import { reviewRound } from "../../pipeline/round.js";
 import { openSession } from "../../pipeline/session.js";
 import { resolveSettings } from "../../pipeline/settings.js";
 import type { Flags } from "../flags.js";
@@ -10,7 +11,12 @@ import { withProgress } from "../progress.js";
 async function reviewPiped(flags: Flags): Promise<Report> {
   const session = await openSession(await resolveSettings(flags));
   const source = await readPiped(flags);
-  const result = await reviewSource(source, session);
+  const result = await orInputError(
+    source.path,
+    async () =>
+      (await reviewRound(source, session, { commentsDir: commentsDirFor(source.path, 1, session) }))
+        .report,
+  );
   if (!flags.dryRun && "threads" in result) await source.emit();
   return buildReport([result], session.settings, session.caller);
 }

@@ -1,0 +1,18 @@
+import { errorMessage } from "../../document/errors.js";
+import { type ActionOptions, runAction } from "../../github/action.js";
+import { writeFailure, writeResults } from "../../github/runner.js";
+import { annotation } from "../../report/annotations.js";
+import { printProblems } from "../output.js";
+
+export async function run(paths: string[], flags: ActionOptions): Promise<number> {
+  try {
+    const result = await runAction(paths, flags, process.env);
+    writeResults(process.env, result);
+    printProblems(result.report);
+    process.stdout.write((result.notice ? annotation("warning", result.notice) : "") + result.log);
+    return result.report.exitCode;
+  } catch (error) {
+    writeFailure(process.env, errorMessage(error));
+    throw error;
+  }
+}

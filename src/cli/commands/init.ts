@@ -1,0 +1,55 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { errorCode, fileError, UserError } from "../../document/errors.js";
+import { assertPermitted, findRoot } from "../../document/project.js";
+import { oneLine } from "../../document/text.js";
+import { CONFIG_NAME } from "../../pipeline/config.js";
+import {
+  actionSource,
+  configText,
+  likelySpecGlobs,
+  UNKNOWN_ACTION,
+  workflowText,
+} from "../scaffold.js";
+import { print } from "../streams.js";
+
+const WORKFLOW = ".github/workflows/spec-review.yml";
+
+const say = (line: string): void => print(process.stdout, `${oneLine(line)}\n`);
+
+/** True if it wrote the file. */
+function create(root: string, path: string, text: string, note = ""): boolean {
+  try {
+    assertPermitted(root, dirname(join(root, path)), path);
+    mkdirSync(dirname(join(root, path)), { recursive: true });
+  } catch (error) {
+    throw fileError(path, "write", error);
+  }
+  try {
+    writeFileSync(join(root, path), text, { flag: "wx" });
+    say(`Wrote ${path}${note}.`);
+    return true;
+  } catch (error) {
+    if (errorCode(error) !== "EEXIST") throw fileError(path, "write", error);
+    say(`Kept ${path}, which already exists.`);
+    return false;
+  }
+}
+
+export async function run(_args: string[], flags: { action?: string }): Promise<number> {
+  if (flags.action && !/^(?:[\w.-]+\/[\w./-]+@[\w./-]+|\.\/[\w./-]*)$/.test(flags.action)) {
+    throw new UserError(
+      "--action must be owner/repo@ref, or a path in this repository that starts with ./",
+    );
+  }
+  const root = findRoot(process.cwd());
+  const include = await likelySpecGlobs(root);
+  const action = flags.action ?? actionSource(root);
+  create(root, CONFIG_NAME, configText(include, root), `, which includes ${include.join(", ")}`);
+  if (create(root, WORKFLOW, workflowText(action ?? UNKNOWN_ACTION))) {
+    if (!action)
+      say(`In it, replace <owner> with the GitHub account that hosts your copy of spec-review.`);
+    say("Next: commit both files. For a model's review, add the repository secret OPENAI_API_KEY.");
+  }
+  return 0;
+}

@@ -1,0 +1,73 @@
+import { readFileSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+import { glob } from "tinyglobby";
+import { packagePath } from "../document/package.js";
+import { toPosix } from "../document/project.js";
+import { gitIgnore } from "../pipeline/git-ignore.js";
+
+const SPEC_FOLDER =
+  /^(?:specs?|specifications?|rfcs?|designs?|design-docs?|proposals?|adrs?|decisions|plans?|keps|prds?)$/i;
+
+export const UNKNOWN_ACTION = "<owner>/spec-review@main";
+
+/** Folders that hold Markdown and are named as spec folders are; else `docs`; else everything. */
+export async function likelySpecGlobs(root: string): Promise<string[]> {
+  const files = await glob("**/*.{md,mdx}", {
+    cwd: root,
+    dot: true,
+    deep: 6,
+    followSymbolicLinks: false,
+    ignore: ["**/node_modules/**", "**/.git/**", "**/vendor/**"],
+  });
+  const isIgnored = gitIgnore(root);
+  const folders = files
+    .filter((file) => !isIgnored(join(root, file)))
+    .map((file) => toPosix(dirname(file)).split("/"));
+  const named = (pattern: RegExp): string[] =>
+    folders
+      .map((parts) => parts.slice(0, parts.findIndex((part) => pattern.test(part)) + 1).join("/"))
+      .filter(Boolean);
+  const specs = named(SPEC_FOLDER);
+  const found = [...new Set(specs.length > 0 ? specs : named(/^docs?$/i))].sort();
+  return found.length > 0 ? found : ["**/*.md"];
+}
+
+/** The GitHub repository that this copy came from, as the project's package.json or ours records it. */
+export function actionSource(root: string): string | undefined {
+  const read = (
+    path: string,
+  ): {
+    repository?: string | { url?: string };
+    dependencies?: Record<string, string>;
+    devDependencies?: Record<string, string>;
+  } => {
+    try {
+      return JSON.parse(readFileSync(path, "utf8")) ?? {};
+    } catch {
+      return {};
+    }
+  };
+  const { dependencies, devDependencies } = read(join(root, "package.json"));
+  const { repository } = read(packagePath("package.json"));
+  const address =
+    { ...dependencies, ...devDependencies }["spec-review"] ??
+    (typeof repository === "object" ? repository.url : repository);
+  const [, name, ref = "main"] =
+    /(?:^|^github:|github\.com[:/])(\w[\w-]*\/[\w.-]+?)(?:\.git)?(?:#([\w./-]+))?$/.exec(
+      String(address),
+    ) ?? [];
+  return name && `${name}@${ref}`;
+}
+
+export function configText(include: readonly string[], root: string): string {
+  const schema = toPosix(relative(root, packagePath("config.schema.json")));
+  const isInstalledHere = schema.startsWith("node_modules/");
+  return `${JSON.stringify({ ...(isInstalledHere && { $schema: "./node_modules/spec-review/config.schema.json" }), include, failOn: "high" }, null, 2)}\n`;
+}
+
+export function workflowText(action: string): string {
+  return readFileSync(packagePath("templates", "workflow.yml"), "utf8").replace(
+    UNKNOWN_ACTION,
+    action,
+  );
+}

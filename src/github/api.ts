@@ -1,0 +1,137 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { errorMessage, UserError } from "../document/errors.js";
+import type { Env } from "./event.js";
+
+const MAX_ATTEMPTS = 4;
+const LONGEST_WAIT_MS = 120_000;
+const TIMEOUT_MS = 60_000;
+const MAX_PAGES = 100;
+
+export class ApiError extends UserError {
+  constructor(
+    message: string,
+    /** 0 when no answer came. */
+    readonly status: number,
+    readonly isRateLimit = false,
+  ) {
+    super(message);
+  }
+
+  /** The token may not do this, as opposed to may not do it yet. */
+  get isForbidden(): boolean {
+    return (this.status === 403 || this.status === 404) && !this.isRateLimit;
+  }
+}
+
+/** Resolves to undefined if GitHub refuses, for requests that the run can do without. */
+export function optional<T>(request: Promise<T>): Promise<T | undefined> {
+  return request.catch((error: unknown) => {
+    if (error instanceof ApiError) return undefined;
+    throw error;
+  });
+}
+
+function rateLimitWait({ status, headers }: Response, text: string): number | undefined {
+  if (status !== 403 && status !== 429) return undefined;
+  if (headers.has("retry-after")) return Number(headers.get("retry-after")) * 1000;
+  if (headers.get("x-ratelimit-remaining") === "0")
+    return Math.max(Number(headers.get("x-ratelimit-reset")) * 1000 - Date.now(), 1000);
+  return status === 429 || /rate limit/i.test(text) ? 60_000 : undefined;
+}
+
+export class Api {
+  private readonly url: string;
+  private readonly graphqlUrl: string;
+
+  constructor(
+    private readonly token: string,
+    env: Env,
+  ) {
+    this.url = (env.GITHUB_API_URL || "https://api.github.com").replace(/\/$/, "");
+    this.graphqlUrl = env.GITHUB_GRAPHQL_URL || `${this.url.replace(/\/v3$/, "")}/graphql`;
+  }
+
+  private async send(
+    method: string,
+    url: string,
+    body?: unknown,
+  ): Promise<{ data: unknown; link: string }> {
+    const what = `GitHub: ${method} ${new URL(url).pathname}`;
+    const headers = {
+      authorization: `Bearer ${this.token}`,
+      accept: "application/vnd.github+json",
+      "content-type": "application/json",
+      "user-agent": "spec-review",
+    };
+    // A POST that failed may have been carried out all the same.
+    const isRepeatable = method !== "POST" || url === this.graphqlUrl;
+    for (let attempt = 1; ; attempt++) {
+      let failure: ApiError;
+      let wait = isRepeatable ? 500 * attempt : undefined;
+      try {
+        const response = await fetch(url, {
+          method,
+          headers,
+          body: body ? JSON.stringify(body) : undefined,
+          signal: AbortSignal.timeout(TIMEOUT_MS),
+        });
+        const text = await response.text();
+        if (response.ok)
+          return {
+            data: text ? JSON.parse(text) : undefined,
+            link: response.headers.get("link") ?? "",
+          };
+        const limited = rateLimitWait(response, text);
+        const remedy =
+          limited === undefined && response.status < 500
+            ? "Check the token and the workflow's permissions"
+            : "Run the job again later";
+        failure = new ApiError(
+          `${what} answered ${response.status}: ${text.slice(0, 200).replaceAll(this.token, "[token]")}. ${remedy}.`,
+          response.status,
+          limited !== undefined,
+        );
+        wait = limited ?? (response.status >= 500 ? wait : undefined);
+      } catch (error) {
+        failure = new ApiError(
+          `${what} failed: ${errorMessage(error).replaceAll(this.token, "[token]")}. Run the job again.`,
+          0,
+        );
+      }
+      if (wait === undefined || !(wait <= LONGEST_WAIT_MS) || attempt === MAX_ATTEMPTS)
+        throw failure;
+      await sleep(wait);
+    }
+  }
+
+  async request<T>(method: "GET" | "POST" | "PATCH", path: string, body?: unknown): Promise<T> {
+    return (await this.send(method, this.url + path, body)).data as T;
+  }
+
+  async list<T>(path: string): Promise<T[]> {
+    const items: T[] = [];
+    for (let page = 1; page <= MAX_PAGES; page++) {
+      const { data, link } = await this.send("GET", `${this.url}${path}?per_page=100&page=${page}`);
+      items.push(...(data as T[]));
+      if (!link.includes('rel="next"') && (link || (data as T[]).length < 100)) break;
+    }
+    return items;
+  }
+
+  async graphql<T>(query: string, variables: Record<string, unknown> = {}): Promise<T> {
+    const { data, errors } = (await this.send("POST", this.graphqlUrl, { query, variables }))
+      .data as { data?: T; errors?: { message: string }[] };
+    if (errors?.length || !data)
+      throw new ApiError(`GitHub: a GraphQL request failed: ${errors?.[0]?.message}.`, 200);
+    return data;
+  }
+
+  /** The login that this token writes as. An App's token may not read `/user`. */
+  async identity(): Promise<string> {
+    const viewer = async (): Promise<string | undefined> =>
+      (await optional(this.graphql<{ viewer?: { login: string } }>("query { viewer { login } }")))
+        ?.viewer?.login;
+    const user = await optional(this.request<{ login: string }>("GET", "/user"));
+    return user?.login ?? `${((await viewer()) ?? "github-actions").replace(/\[bot\]$/, "")}[bot]`;
+  }
+}

@@ -1,0 +1,107 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, posix, relative, resolve } from "node:path";
+import { UserError } from "../document/errors.js";
+import { decodeNamed } from "../document/file.js";
+import { parseJsonText } from "../document/json-file.js";
+import { realPath, toPosix } from "../document/project.js";
+import { CONFIG_NAME, checkConfig, type LoadedConfig } from "../pipeline/config.js";
+import { Git } from "../pipeline/git.js";
+import { isPersonaFile, type PersonaFile } from "../reviewers/personas.js";
+import type { Env, PullRequest } from "./event.js";
+
+/** The token goes in the environment, where no process list or config file shows it. */
+function gitEnv(env: Env, token: string | undefined): Env {
+  const header = `http.${env.GITHUB_SERVER_URL ?? "https://github.com"}/.extraheader`;
+  const settings = [
+    ["core.hooksPath", "/dev/null"],
+    ["commit.gpgSign", "false"],
+    ["user.name", "github-actions[bot]"],
+    ["user.email", "github-actions[bot]@users.noreply.github.com"],
+  ];
+  // The empty value clears a header that the checkout left, as two would be refused.
+  if (token)
+    settings.push(
+      [header, ""],
+      [header, `Authorization: basic ${Buffer.from(`x-access-token:${token}`).toString("base64")}`],
+    );
+  const entries = settings.flatMap(([key, value], index) => [
+    [`GIT_CONFIG_KEY_${index}`, key],
+    [`GIT_CONFIG_VALUE_${index}`, value],
+  ]);
+  return {
+    ...env,
+    ...Object.fromEntries(entries),
+    GIT_CONFIG_COUNT: String(settings.length),
+    GIT_TERMINAL_PROMPT: "0",
+    GIT_LFS_SKIP_SMUDGE: "1",
+    GIT_LITERAL_PATHSPECS: "1",
+  };
+}
+
+/** The pull request's head in a folder of its own: the workspace holds a merge commit, whose lines differ. */
+export class Checkout {
+  readonly git: Git;
+  readonly folder: string;
+  private readonly workspace: Git;
+
+  constructor(
+    private readonly pull: PullRequest,
+    env: Env,
+    token: string | undefined,
+  ) {
+    const workspace = new Git(env.GITHUB_WORKSPACE ?? process.cwd(), gitEnv(env, token));
+    if (!workspace.commitOf("HEAD"))
+      throw new UserError(
+        "The workspace holds no repository. Add an actions/checkout step before this one.",
+      );
+    const { baseSha, headSha, number } = pull;
+    if (!workspace.attempt("merge-base", baseSha, headSha)) {
+      const fetch = [
+        "fetch",
+        "--no-tags",
+        ...(workspace.isShallow ? ["--unshallow"] : []),
+        "origin",
+      ];
+      if (workspace.attempt(...fetch, baseSha, headSha) === undefined)
+        workspace.run(...fetch, "+refs/heads/*:refs/remotes/origin/*", `refs/pull/${number}/head`);
+    }
+    this.workspace = workspace;
+    this.folder = realPath(mkdtempSync(join(env.RUNNER_TEMP ?? tmpdir(), "spec-review-head-")));
+    workspace.run("worktree", "add", "--detach", this.folder, headSha);
+    this.git = new Git(this.folder, workspace.env);
+  }
+
+  private async atBase(path: string): Promise<string | undefined> {
+    const bytes = this.git.bytes("cat-file", "blob", `${this.pull.baseSha}:${path}`);
+    return bytes && (await decodeNamed(path, bytes)).text;
+  }
+
+  /** The config and personas of the base branch, so that a pull request cannot loosen its own review. */
+  async trustedSetup(): Promise<{ project: LoadedConfig; personas: PersonaFile[] }> {
+    const name = `${CONFIG_NAME} on the base branch`;
+    const text = await this.atBase(CONFIG_NAME);
+    const project = await checkConfig(
+      text === undefined ? {} : parseJsonText(name, text),
+      name,
+      this.folder,
+      this.folder,
+    );
+    const personas: PersonaFile[] = [];
+    if (project.values.personas) {
+      const folder = toPosix(relative(this.folder, resolve(this.folder, project.values.personas)));
+      for (const file of this.git
+        .list("ls-tree", "--name-only", "-z", `${this.pull.baseSha}:${folder}`)
+        .filter(isPersonaFile)) {
+        const path = posix.join(folder, file);
+        personas.push({ path, text: (await this.atBase(path)) ?? "" });
+      }
+    }
+    return { project, personas };
+  }
+
+  remove(): void {
+    rmSync(this.folder, { recursive: true, force: true });
+    this.workspace.attempt("worktree", "prune");
+  }
+}

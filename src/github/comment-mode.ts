@@ -1,0 +1,151 @@
+import { errorMessage } from "../document/errors.js";
+import { groupBy, plural } from "../document/text.js";
+import type { Report } from "../pipeline/report.js";
+import { reviewAll } from "../pipeline/review.js";
+import { reviewRound } from "../pipeline/round.js";
+import { selectDocuments } from "../pipeline/selection.js";
+import { fileSource, memorySource } from "../pipeline/source.js";
+import { formatMarkdown } from "../report/markdown.js";
+import { paragraph, stringify, strong, text, untrusted } from "../report/markdown-nodes.js";
+import { compose } from "../threads/document.js";
+import { describeThreads } from "../threads/list.js";
+import { rank } from "../threads/thread.js";
+import { ApiError, optional } from "./api.js";
+import { type PullMemory, readMemory } from "./conversation.js";
+import { type Delivered, offlineNotice, type Run } from "./delivery.js";
+import { nameOf, type Placed, postReview, updateInline } from "./inline.js";
+import { findingsToStore, restoreThreads } from "./restore.js";
+import { packSummary, type StoredSummary, summaryCache } from "./stored.js";
+
+const MAX_BODY = 65_000;
+
+interface Reviewed {
+  report: Report;
+  current: Map<string, Placed>;
+  cache: StoredSummary["cache"];
+}
+
+/** Reviews copies in memory, with the pull request's earlier findings put back as threads. */
+async function reviewWithMemory(run: Run, memory: PullMemory): Promise<Reviewed> {
+  const cache = summaryCache(memory.summary?.stored.cache ?? {});
+  const session = {
+    ...(await run.openSession({ dryRun: false })),
+    caches: { answers: cache, merged: cache },
+  };
+  const earlier = groupBy(memory.findings, ({ finding }) => finding.path);
+  const current = new Map<string, Placed>();
+  const report = await reviewAll(run.paths, session, async (path, options) => {
+    const onDisk = await fileSource(path, session.settings).read();
+    const source = memorySource(
+      path,
+      compose(restoreThreads(onDisk, earlier.get(path) ?? [])),
+      path,
+    );
+    const round = await reviewRound(source, session, options);
+    const threads = describeThreads(round.document, onDisk);
+    const lines = new Map(threads.map(({ id, targetLine }) => [id, targetLine]));
+    for (const finding of findingsToStore(path, round.document, onDisk))
+      current.set(nameOf(finding), { finding, line: lines.get(finding.id) ?? null });
+    return { ...round.report, threads };
+  });
+  // A file that could not be read has not been fixed.
+  for (const { path } of report.errors)
+    for (const { finding } of earlier.get(path) ?? [])
+      current.set(nameOf(finding), { finding, line: null });
+  return { report, current, cache: cache.used };
+}
+
+/** Brings the inline comments up to date, and returns the summary's new text. */
+async function publish(
+  { api, pull }: Run,
+  memory: PullMemory,
+  { report, current, cache }: Reviewed,
+): Promise<string> {
+  const known = new Set(memory.findings.map(({ finding }) => nameOf(finding)));
+  const gravestFirst = [...current.values()].sort(
+    (a, b) => rank(a.finding.severity) - rank(b.finding.severity),
+  );
+  const landed = await postReview(
+    api,
+    pull,
+    memory.self,
+    gravestFirst.filter(({ finding }) => !known.has(nameOf(finding))),
+  );
+  for (const remembered of memory.findings)
+    await updateInline(api, pull, remembered, current.get(nameOf(remembered.finding))?.finding);
+
+  const inline = new Set([
+    ...landed,
+    ...memory.findings.filter((each) => each.inline).map(({ finding }) => nameOf(finding)),
+  ]);
+  const mark = packSummary({
+    findings: gravestFirst
+      .map(({ finding }) => finding)
+      .filter((finding) => !inline.has(nameOf(finding))),
+    cache,
+  });
+  const open = report.files.flatMap(({ path, threads }) =>
+    threads.filter(({ status }) => status === "OPEN").map(({ id }) => nameOf({ id, path })),
+  );
+  const inlineCount = open.filter((name) => inline.has(name)).length;
+  const notes = [
+    inlineCount > 0 && `See ${plural(inlineCount, "inline comment")}.`,
+    open.length > inlineCount && "To decline a finding below, comment `Won't fix: <id> reason`.",
+  ].filter((note) => note !== false);
+  // With no usage in it, an unchanged run leaves the summary as it is.
+  const include = (path: string, { id }: { id: string }): boolean =>
+    !inline.has(nameOf({ id, path }));
+  return `${mark}\n\n${formatMarkdown(report, { reviewed: false, notice: offlineNotice(report), notes, include, maxSize: MAX_BODY - mark.length })}`;
+}
+
+function plainSummary(stored: StoredSummary, headline: string, detail = ""): string {
+  return `${packSummary(stored)}\n\n## Spec review\n\n${stringify([paragraph(strong(text(headline)), text(" "), untrusted(detail))])}`;
+}
+
+/** Resolves to undefined, before any model is paid, if the token turns out to be read-only. */
+export async function runCommentMode(run: Run): Promise<Delivered | undefined> {
+  const { api, pull } = run;
+  const memory = await readMemory(api, pull);
+  const stored = memory.summary?.stored ?? { findings: [], cache: {} };
+  let summary: { id: number; body: string } | undefined = memory.summary;
+  if (!summary) {
+    const { paths, errors } = await selectDocuments(
+      run.paths,
+      (await run.openSession({ dryRun: true, backend: "offline" })).settings,
+    );
+    // A pull request that touches no document hears nothing from us.
+    if (paths.length + errors.length + memory.findings.length === 0)
+      return { report: (await reviewWithMemory(run, memory)).report };
+    try {
+      summary = await api.request<{ id: number; body: string }>(
+        "POST",
+        `/repos/${pull.repository}/issues/${pull.number}/comments`,
+        { body: plainSummary(stored, "Reviewing…") },
+      );
+    } catch (error) {
+      if (error instanceof ApiError && error.isForbidden) return undefined;
+      throw error;
+    }
+  }
+  const save = (body: string): Promise<unknown> =>
+    api.request("PATCH", `/repos/${pull.repository}/issues/comments/${summary.id}`, { body });
+
+  let reviewed: Reviewed | undefined;
+  try {
+    reviewed = await reviewWithMemory(run, memory);
+    const body = await publish(run, memory, reviewed);
+    if (body.trim() !== summary.body.trim()) await save(body);
+    return { report: reviewed.report, notice: offlineNotice(reviewed.report), isCommented: true };
+  } catch (error) {
+    if (reviewed && error instanceof ApiError && error.isForbidden) {
+      return {
+        report: reviewed.report,
+        notice:
+          "The token can no longer write to the pull request, so its comments are out of date.",
+      };
+    }
+    // The last run's verdict must not stand for this one.
+    await optional(save(plainSummary(stored, "The review did not finish.", errorMessage(error))));
+    throw error;
+  }
+}

@@ -1,0 +1,168 @@
+import { groupBy, oneLine, truncate } from "../document/text.js";
+import { toName } from "../threads/marker.js";
+import { type Reply, WONT_FIX } from "../threads/thread.js";
+import { type Api, optional } from "./api.js";
+import type { PullRequest } from "./event.js";
+import { type StoredFinding, type StoredSummary, unpackFinding, unpackSummary } from "./stored.js";
+
+export interface ApiComment {
+  id: number;
+  body: string;
+  user: { login: string } | null;
+  author_association?: string;
+  in_reply_to_id?: number;
+}
+
+/** A finding that an earlier run left on the pull request, and what maintainers said to it. */
+export interface Remembered {
+  finding: StoredFinding;
+  replies: Reply[];
+  isDismissed: boolean;
+  /** For a finding with an inline comment. */
+  inline?: { id: number; threadId?: string };
+}
+
+export interface PullMemory {
+  self: string;
+  summary?: { id: number; body: string; stored: StoredSummary };
+  findings: Remembered[];
+}
+
+interface ReviewThread {
+  id: string;
+  isResolved: boolean;
+  resolvedBy?: { login: string } | null;
+  comments: { nodes: { databaseId: number }[] };
+}
+
+interface ThreadsPage {
+  repository?: {
+    pullRequest?: {
+      reviewThreads: {
+        nodes: ReviewThread[];
+        pageInfo?: { hasNextPage: boolean; endCursor: string };
+      };
+    };
+  };
+}
+
+const THREADS_QUERY = `query($owner: String!, $name: String!, $number: Int!, $cursor: String) {
+  repository(owner: $owner, name: $name) { pullRequest(number: $number) {
+    reviewThreads(first: 100, after: $cursor) {
+      nodes { id isResolved resolvedBy { login } comments(first: 1) { nodes { databaseId } } }
+      pageInfo { hasNextPage endCursor }
+    }
+  } }
+}`;
+
+/** Without GraphQL no conversation shows as resolved, which can only keep the gate shut. */
+async function reviewThreads(
+  api: Api,
+  { repository, number }: PullRequest,
+): Promise<ReviewThread[]> {
+  const [owner, name] = repository.split("/");
+  const threads: ReviewThread[] = [];
+  for (let cursor: string | undefined, pages = 0; pages < 100; pages++) {
+    const page = (
+      await optional(api.graphql<ThreadsPage>(THREADS_QUERY, { owner, name, number, cursor }))
+    )?.repository?.pullRequest?.reviewThreads;
+    threads.push(...(page?.nodes ?? []));
+    if (!page?.pageInfo?.hasNextPage) break;
+    cursor = page.pageInfo.endCursor;
+  }
+  return threads;
+}
+
+/** Whether a login may write to the repository; undefined if GitHub will not say. */
+function permissionCheck(
+  api: Api,
+  { repository }: PullRequest,
+): (login: string) => Promise<boolean | undefined> {
+  const answers = new Map<string, Promise<{ permission?: string } | undefined>>();
+  return async (login) => {
+    const answer =
+      answers.get(login) ??
+      optional(
+        api.request<{ permission?: string }>(
+          "GET",
+          `/repos/${repository}/collaborators/${encodeURIComponent(login)}/permission`,
+        ),
+      );
+    answers.set(login, answer);
+    const permission = (await answer)?.permission;
+    return permission === undefined
+      ? undefined
+      : ["admin", "maintain", "write"].includes(permission);
+  };
+}
+
+/** Reads what the pull request remembers, trusting only comments that this token's identity wrote. */
+export async function readMemory(api: Api, pull: PullRequest): Promise<PullMemory> {
+  const { repository, number } = pull;
+  const self = await api.identity();
+  const general = await api.list<ApiComment>(`/repos/${repository}/issues/${number}/comments`);
+  const inline = await api.list<ApiComment>(`/repos/${repository}/pulls/${number}/comments`);
+  const isOwn = ({ user }: ApiComment): boolean => user?.login === self;
+  const mayWrite = permissionCheck(api, pull);
+
+  // Anyone may comment on a public repository, and their words must neither open the gate nor reach a model.
+  const maintainersReplies = async (comments: readonly ApiComment[]): Promise<Reply[]> => {
+    const replies: Reply[] = [];
+    for (const { user, body, author_association: role = "" } of comments) {
+      if (
+        user &&
+        ((await mayWrite(user.login)) ?? ["OWNER", "MEMBER", "COLLABORATOR"].includes(role))
+      ) {
+        replies.push({ author: toName(user.login), text: truncate(oneLine(body), 1000) || "…" });
+      }
+    }
+    return replies;
+  };
+
+  const [summary] = general.filter(isOwn).flatMap(({ id, body }) => {
+    const stored = unpackSummary(body);
+    return stored ? [{ id, body, stored }] : [];
+  });
+  const posted = inline
+    .filter((comment) => isOwn(comment) && !comment.in_reply_to_id)
+    .flatMap(({ id, body }) => {
+      const finding = unpackFinding(body);
+      return finding && !finding.isGone ? [{ id, finding }] : [];
+    });
+  const threads = new Map(
+    (posted.length > 0 ? await reviewThreads(api, pull) : []).map((thread) => [
+      thread.comments.nodes[0]?.databaseId,
+      thread,
+    ]),
+  );
+  const answers = groupBy(inline, (comment) => comment.in_reply_to_id);
+  const dismissals = await maintainersReplies(
+    general.filter(({ body }) => WONT_FIX.test(body.trim())),
+  );
+
+  const findings = new Map<string, Remembered>();
+  const known: { id?: number; finding: StoredFinding }[] = [
+    ...(summary?.stored.findings ?? []).map((finding) => ({ finding })),
+    ...posted,
+  ];
+  for (const { id, finding } of known) {
+    const thread = id === undefined ? undefined : threads.get(id);
+    const replies = await maintainersReplies(id === undefined ? [] : (answers.get(id) ?? []));
+    replies.push(...dismissals.filter(({ text }) => text.split(/[^\w-]+/).includes(finding.id)));
+    const resolver = thread?.resolvedBy?.login;
+    if (thread?.isResolved && (!resolver || (await mayWrite(resolver)) !== false)) {
+      replies.push({
+        author: toName(resolver ?? "") || "maintainer",
+        text: "Won't fix: the conversation was resolved.",
+      });
+    }
+    const isDismissed = replies.some(({ text }) => WONT_FIX.test(text));
+    findings.set(`${finding.id} ${finding.path}`, {
+      finding,
+      replies,
+      isDismissed,
+      inline: id === undefined ? undefined : { id, threadId: thread?.id },
+    });
+  }
+  return { self, summary, findings: [...findings.values()] };
+}

@@ -1,0 +1,61 @@
+import { findQuote } from "../threads/anchor.js";
+import { type Document, threadsOf } from "../threads/document.js";
+import { editThreads, type NewThread } from "../threads/edit.js";
+import { locateThreads } from "../threads/list.js";
+import type { Remembered } from "./conversation.js";
+import type { StoredFinding } from "./stored.js";
+
+/** The document as it would be if earlier findings had been threads in it all along. */
+export function restoreThreads(document: Document, remembered: readonly Remembered[]): Document {
+  const { body } = document;
+  const present = new Set(threadsOf(document).map(({ id }) => id));
+  const add = remembered
+    .filter(({ finding }) => !present.has(finding.id))
+    .map(({ finding, replies, isDismissed }): NewThread => {
+      const { id, reviewer, severity, comment, quote, line, rule, key } = finding;
+      const near = body.lines.start(line ?? 1);
+      const target =
+        line === undefined ? quote : (findQuote(body, quote, line) ?? { start: near, end: near });
+      return {
+        id,
+        reviewer,
+        severity,
+        comment,
+        quote,
+        rule,
+        key,
+        target,
+        replies,
+        status: isDismissed ? "RESOLVED" : "OPEN",
+      };
+    });
+  return editThreads(document, { add }).document;
+}
+
+/** The threads that are not in the file itself, in the form that the pull request stores. */
+export function findingsToStore(
+  path: string,
+  reviewed: Document,
+  onDisk: Document,
+): StoredFinding[] {
+  const inFile = new Set(threadsOf(onDisk).map(({ id }) => id));
+  return locateThreads(reviewed)
+    .filter(({ thread }) => !inFile.has(thread.id))
+    .map(({ thread: { id, reviewer, severity, comment, hidden }, target, at }) => {
+      const line =
+        hidden?.lead === "lost"
+          ? undefined
+          : reviewed.body.lines.numberAt(target?.start ?? Math.max(at - 1, 0));
+      return {
+        path,
+        id,
+        reviewer,
+        severity,
+        comment,
+        quote: hidden?.quote ?? "",
+        line,
+        rule: hidden?.rule,
+        key: hidden?.key,
+      };
+    });
+}
