@@ -2,6 +2,7 @@
 import { expect, test } from "vitest";
 import { toJSONSchema } from "zod/mini";
 import { configSchema } from "../src/pipeline/config-schema.js";
+import { rulesPage } from "./support/reference.js";
 
 test("config.schema.json", async () => {
   const schema = {
@@ -9,4 +10,8 @@ test("config.schema.json", async () => {
     ...toJSONSchema(configSchema, { target: "draft-7" }),
   };
   await expect(`${JSON.stringify(schema, null, 2)}\n`).toMatchFileSnapshot("../config.schema.json");
+});
+
+test("docs/rules.md", async () => {
+  await expect(rulesPage()).toMatchFileSnapshot("../docs/rules.md");
 });

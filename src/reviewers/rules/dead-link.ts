@@ -60,6 +60,12 @@ export const deadLink: Rule = {
         .replace(/^user-content-/, "");
       if (known.has(target) || known.has(`user-content-${target}`) || ALWAYS_THERE.test(target))
         return [];
+      // Gitiles and wikis join a heading's words with underscores.
+      if (
+        /[A-Z]/.test(url) &&
+        known.has(target.replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, ""))
+      )
+        return [];
       const message = (): string => {
         const slug = nearest(target, slugs);
         const advice = slug

@@ -1,13 +1,23 @@
 import { type ParseError, parse, printParseErrorCode } from "jsonc-parser";
 import { Lines } from "../../document/lines.js";
-import { spanOf } from "../../document/nodes.js";
+
 import type { Rule } from "./rule.js";
 import { exampleLine, fence, isBrokenOnPurpose } from "./support/examples.js";
 
 const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.)*"?|'[^'\n]*'|\/\/.*|#.*|\/\*[\s\S]*?(?:\*\/|$)/g;
 // Elisions, stand-ins, templates, unions, optional keys and diffs.
 const NOTATION = /\.\.|[…⋮<|?$%(]|\{\{|^[+-][ \t]/m;
+/** The parser that explains an error recurses on nesting. */
 const MAX_DEPTH = 500;
+
+function isTooDeep(skeleton: string): boolean {
+  let depth = 0;
+  for (const [bracket] of skeleton.matchAll(/[[\]{}]/g)) {
+    depth = Math.max(depth + ("[{".includes(bracket) ? 1 : -1), 0);
+    if (depth > MAX_DEPTH) return true;
+  }
+  return false;
+}
 
 function parses(text: string): boolean {
   try {
@@ -33,15 +43,7 @@ function firstError(source: string): { offset: number; cause: string } | undefin
       skeleton,
     );
   if (!/^\s*[{[]/.test(text) || NOTATION.test(skeleton) || isSketch) return undefined;
-  if (
-    /[{[]{500}/.test(
-      skeleton
-        .replace(/[^[\]{}]/g, "")
-        .replace(/\{\}|\[\]/g, "")
-        .slice(0, MAX_DEPTH * 20),
-    )
-  )
-    return undefined;
+  if (isTooDeep(skeleton)) return undefined;
 
   const errors: ParseError[] = [];
   parse(text, errors, { allowTrailingComma: hasComments });
@@ -83,7 +85,7 @@ export const invalidJson: Rule = {
       const message = `This JSON example does not parse at its line ${line}: ${error.cause}. Whoever copies it gets an error, so correct it, or tag the block \`jsonc\` or \`text\` if it is a sketch.`;
       return [
         {
-          key: `${body.sectionAt(spanOf(node).start).title} ${body.text.slice(at.start, at.end)}`,
+          key: body.text.slice(at.start, at.end),
           at,
           message,
         },

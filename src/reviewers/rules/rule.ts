@@ -5,6 +5,10 @@ import type { BuiltInReviewer } from "../personas.js";
 
 export interface RuleContext {
   body: Body;
+  acceptanceCriteria: readonly string[];
+  requiredSections: readonly string[];
+  /** For a path as a link gives it. Undefined where it cannot be told, as outside the project. */
+  exists(path: string): boolean | undefined;
 }
 
 export interface Hit {
@@ -19,6 +23,8 @@ export interface Hit {
 
 export interface Example {
   markdown: string;
+  /** Other files of the project: text, or JSON. */
+  files?: Record<string, unknown>;
 }
 
 export interface Rule {

@@ -4,6 +4,7 @@ import { quoteOf } from "../../threads/anchor.js";
 import { rank, type Severity } from "../../threads/thread.js";
 import type { Hit, Rule, RuleContext } from "./rule.js";
 import { code, listOf, sectionName } from "./support/prose.js";
+import { silencer } from "./support/silence.js";
 
 /** Past this many different defects, one thread stands for the rest of a rule's findings. */
 const MAX_THREADS = 8;
@@ -37,7 +38,12 @@ export function threadKey({ key }: Hit): string {
 }
 
 export function findHits({ rule, grade }: ActiveRule, context: RuleContext): Hit[] {
-  return grade === "off" ? [] : rule.check(context).sort((a, b) => a.at.start - b.at.start);
+  if (grade === "off") return [];
+  const isSilenced = silencer(context.body, rule.id);
+  return rule
+    .check(context)
+    .filter(({ at }) => !isSilenced(at.start))
+    .sort((a, b) => a.at.start - b.at.start);
 }
 
 /** One finding a defect. `standing` holds keys that have a thread already, and so keep their own. */

@@ -13,10 +13,11 @@ export interface Passage extends Span {
 }
 
 const NOT_WORDS = new Set([
+  "image",
+  "imageReference",
   "inlineCode",
   "inlineMath",
   "html",
-  "image",
   "delete",
   "mdxTextExpression",
 ]);
@@ -88,4 +89,16 @@ export function listOf(items: readonly string[], most = 5): string {
     items.length > most ? [...items.slice(0, most), `${items.length - most} more`] : [...items];
   const last = shown.pop() ?? "";
   return shown.length > 0 ? `${shown.join(", ")} and ${last}` : last;
+}
+
+/** Where a finding about the whole document goes: its title, or else its first line of text. */
+export function openingOf(body: Body): Span {
+  const first = body.blocks.leaves.find(
+    ({ node }) => node.type === "heading" || node.type === "paragraph",
+  );
+  const start = first?.start ?? 0;
+  return {
+    start,
+    end: Math.min(first?.end ?? body.text.length, body.lines.start(body.lines.numberAt(start) + 1)),
+  };
 }

@@ -1,0 +1,62 @@
+import { posix } from "node:path";
+import type { Hit, Rule } from "./rule.js";
+import { linksOf, localPath } from "./support/links.js";
+import { code } from "./support/prose.js";
+
+/** Routes of a site, templates and bare host names are not paths in the repository. */
+function namesFile(path: string): boolean {
+  if (
+    /[{}<>$*]|^(?:www\.|~|@)|^[\w-]+\.(?:com|org|io|net|dev)(?:\/|$)|@\w+\.\w+$|\.html?$/i.test(
+      path,
+    )
+  )
+    return false;
+  return path.startsWith("/")
+    ? /\.mdx?$/i.test(path)
+    : /\.[a-z]\w{0,8}$/i.test(path) || /^\.\/[^/]+$/.test(path);
+}
+
+export const missingFile: Rule = {
+  id: "missing-file",
+  reviewer: "MaintainabilityReviewer",
+  severity: "MEDIUM",
+  summary: "A relative link or image whose file is not in the project.",
+  check({ body, exists }) {
+    const links = linksOf(body).flatMap(({ url, at }) => {
+      const path = localPath(url);
+      const found = path && namesFile(path) ? exists(path) : undefined;
+      return path && found !== undefined
+        ? [
+            {
+              path: posix.normalize(path),
+              at,
+              found: found || (!posix.extname(path) && exists(`${path}.md`)),
+            },
+          ]
+        : [];
+    });
+    const missing = links.filter(({ found }) => !found);
+    const count = new Set(missing.map(({ path }) => path)).size;
+    const isDisplaced = count >= 2 && missing.length === links.length;
+    return missing.map(
+      ({ path, at }): Hit => ({
+        key: isDisplaced ? "all" : path,
+        at,
+        message: isDisplaced
+          ? `None of the ${count} files that this document links to is there, starting with ${code(path)}. If the document has moved, correct its relative links.`
+          : `${code(path)} does not exist, seen from this document's folder. Correct the path, or add the file.`,
+      }),
+    );
+  },
+  valid: [
+    {
+      markdown:
+        "See [the API](api%20v2.md#errors), [the site](/pricing) and [a fork](../../other/README.md).",
+      files: { "api v2.md": "Text.\n" },
+    },
+  ],
+  invalid: [
+    { markdown: "![The flow](images/flow.png)", says: "`images/flow.png` does not exist" },
+    { markdown: "See [a](a.md), [b](b.md) and [c](c.md).", says: "None of the 3 files" },
+  ],
+};

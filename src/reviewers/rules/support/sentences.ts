@@ -1,0 +1,149 @@
+import { type Body, perBody } from "../../../document/body.js";
+import type { Span } from "../../../document/text.js";
+import type { Hit } from "../rule.js";
+import { type Passage, passagesOf } from "./prose.js";
+
+/** Longer runs are cut, so that no pattern can take quadratic time on one huge line. */
+const MAX_SENTENCE = 600;
+
+export interface Sentence extends Span {
+  /** The source with line ends and emphasis marks as spaces, at the same offsets. */
+  text: string;
+  passage: Passage;
+}
+
+function split(passage: Passage): Sentence[] {
+  const flat = passage.source.replace(/[\r\n*]/g, " ");
+  const ends = [
+    ...passage.words.matchAll(/(?<!\b(?:e\.g|i\.e|vs|etc|cf))[.!?][*_)"”]{0,3}\s+|[。！？]/g),
+  ].map((match) => match.index + match[0].length);
+  const sentences: Sentence[] = [];
+  let from = 0;
+  for (const end of [...ends, flat.length]) {
+    while (from < end) {
+      const to = Math.min(end, from + MAX_SENTENCE);
+      const text = flat.slice(from, to).trimEnd();
+      sentences.push({
+        text,
+        passage,
+        start: passage.start + from,
+        end: passage.start + from + text.length,
+      });
+      from = to;
+    }
+  }
+  return sentences;
+}
+
+const known = new WeakMap<Passage, Sentence[]>();
+
+export function sentencesIn(passage: Passage): Sentence[] {
+  const sentences = known.get(passage) ?? split(passage);
+  known.set(passage, sentences);
+  return sentences;
+}
+
+/** The sentences of those passages that match a cheap test. */
+export function sentencesWith(body: Body, hint: RegExp): Sentence[] {
+  return passagesOf(body)
+    .filter(({ source, isQuoted }) => !isQuoted && hint.test(source))
+    .flatMap(sentencesIn)
+    .filter(({ text }) => hint.test(text));
+}
+
+const trails = perBody((body) => {
+  const open: { depth: number; title: string }[] = [];
+  return new Map(
+    body.sections.map((section) => {
+      while ((open.at(-1)?.depth ?? -1) >= section.depth) open.pop();
+      open.push(section);
+      // The document's own title says nothing about any one part of it.
+      const isTitle = (each: { depth: number }): boolean =>
+        each !== section && each === body.sections.find(({ depth }) => depth > 0);
+      return [
+        section,
+        open
+          .filter((each) => !isTitle(each))
+          .map(({ title }) => title.slice(0, 200))
+          .join(" / "),
+      ];
+    }),
+  );
+});
+
+/** The headings above an offset, outermost first. */
+export function headingTrail(body: Body, offset: number): string {
+  return trails(body).get(body.sectionAt(offset)) ?? "";
+}
+
+const NOT_THE_DESIGN =
+  /alternativ|reject|non-?goal|out of scope|background|motivation|prior art|current|existing|today|problem|history|threat|attack|risk|drawback|anti-?pattern|pitfall|considered|related work|change ?log/i;
+const DENIAL =
+  /\b(?:no|not|never|none|nothing|neither|nor|cannot|without|avoid\w*|prevent\w*|stop\w*|instead of|rather than|if|unless|whether|when someone|otherwise)\b|n['’]t\b/i;
+const DISAPPROVAL =
+  /\b(?:never|forbid\w*|prohibit\w*|reject\w*|refus\w*|disallow\w*|bann?(?:ed|s)?|not (?:allowed|permitted|acceptable|supported|an option|recommended|safe)|unacceptable|(?<![-.\w])insecure|unsafe|danger\w*|vulnerab\w*|attacker|risk\w*|bug|mistake|would|could|currently|today|previously|legacy|used to|no longer|was|were|replac\w*|migrat\w*|redact\w*|mask\w*|scrub\w*|strip\w*|flags?|detects?|warn\w*|discouraged)\b|\?$|❌/i;
+
+/** The paragraph that introduces the list, table or code at this offset. */
+export function leadIn(body: Body, offset: number): string {
+  const block = body.blockAt(offset);
+  const holder = block?.node.type === "paragraph" ? block.within?.list : block;
+  const above = holder?.siblings[holder.index - 1];
+  return above?.node.type === "paragraph"
+    ? body.text.slice(Math.max(above.start, above.end - 200), above.end)
+    : "";
+}
+
+export function isOutsideDesign(body: Body, offset: number): boolean {
+  const lead =
+    leadIn(body, offset)
+      .split(/[.!?]\s+/)
+      .at(-1) ?? "";
+  return (
+    NOT_THE_DESIGN.test(headingTrail(body, offset)) || DENIAL.test(lead) || DISAPPROVAL.test(lead)
+  );
+}
+
+/**
+ * Sentences that state, as the design, something that one of the patterns describes. A pattern
+ * may hold its own negation ("are not verified"); any other one before or inside it spares it.
+ */
+export function findAssertions(
+  body: Body,
+  hint: RegExp,
+  patterns: readonly RegExp[],
+): { sentence: Sentence; match: RegExpExecArray }[] {
+  return sentencesWith(body, hint).flatMap((sentence) => {
+    const { text, passage } = sentence;
+    const match = patterns.map((pattern) => pattern.exec(text)).find((found) => found !== null);
+    if (!match || passage.node.type === "heading") return [];
+    const own = match.groups?.negation ?? "";
+    const upToEnd =
+      text
+        .slice(0, match.index)
+        .split(/[;:]|, (?:so|and|but) /)
+        .at(-1) + match[0].replace(own, "");
+    // "If a delivery fails, it is retried for ever" states the design, whatever its condition says.
+    const claim = upToEnd.replace(/^\s*(?:if|when|unless)\b[^,]*,/i, "");
+    const following = body.text.slice(sentence.end, Math.min(passage.end, sentence.end + 80));
+    const isTakenBack =
+      /^\s*(?:This|That|It|We)\b[^.]*\b(?:reject|forbid|unacceptable|not acceptable|must (?:change|stop)|insecure|unsafe)/i.test(
+        following,
+      );
+    const isSpared =
+      DENIAL.test(claim) ||
+      DISAPPROVAL.test(text.replace(own, "")) ||
+      isTakenBack ||
+      isOutsideDesign(body, sentence.start);
+    return isSpared ? [] : [{ sentence, match }];
+  });
+}
+
+export function hitAt(
+  { sentence, match }: { sentence: Sentence; match: RegExpExecArray },
+  key: string,
+  message: string,
+): Hit {
+  const start =
+    sentence.start + (sentence.text.length <= 120 ? sentence.text.search(/\S/) : match.index);
+  return { key, message, at: { start, end: sentence.end } };
+}

@@ -1,0 +1,84 @@
+import type { Hit, Rule } from "./rule.js";
+import { type Field, planOf, type Task, taskSection } from "./support/plan.js";
+
+interface Wait {
+  task: Task;
+  on: Task;
+  field: Field;
+}
+
+function waitsOf(tasks: readonly Task[]): Map<Task, Wait[]> {
+  const waits = new Map(tasks.map((task): [Task, Wait[]] => [task, []]));
+  for (const task of tasks) {
+    const { dependsOn, blocks } = task;
+    if (dependsOn)
+      for (const on of dependsOn.tasks) waits.get(task)?.push({ task, on, field: dependsOn });
+    // A `Blocks` that flatly contradicts a `Depends On` is the other rule's to report.
+    const agreed = blocks?.tasks.filter((other) => !dependsOn?.tasks.includes(other)) ?? [];
+    if (blocks)
+      for (const other of agreed) waits.get(other)?.push({ task: other, on: task, field: blocks });
+  }
+  return waits;
+}
+
+/** Depth first, with a stack of its own, since a plan can be one long chain. Cycles share no task. */
+function findCycles(waits: Map<Task, Wait[]>): Wait[][] {
+  const cycles: Wait[][] = [];
+  const seen = new Set<Task>();
+  for (const root of waits.keys()) {
+    if (seen.has(root)) continue;
+    seen.add(root);
+    const path: Wait[] = [];
+    const depths = new Map([[root, 0]]);
+    for (let task: Task | undefined = root; task; ) {
+      const wait: Wait | undefined = waits.get(task)?.shift();
+      const depth = wait && depths.get(wait.on);
+      if (!wait) {
+        depths.delete(task);
+        task = path.pop()?.task;
+      } else if (depth !== undefined) {
+        cycles.push([...path.slice(depth), wait]);
+        depths.clear();
+      } else if (!seen.has(wait.on)) {
+        seen.add(wait.on);
+        depths.set(wait.on, path.push(wait));
+        task = wait.on;
+      }
+    }
+  }
+  return cycles;
+}
+
+export const taskCycle: Rule = {
+  id: "task-cycle",
+  reviewer: "MaintainabilityReviewer",
+  severity: "HIGH",
+  summary: "Tasks that wait for each other in a circle.",
+  check: ({ body }) =>
+    findCycles(waitsOf(planOf(body))).map((cycle): Hit => {
+      // The wait that points forward in the plan is the likely slip.
+      const slip = cycle.find(({ task, on }) => on.at.start >= task.at.start) ?? (cycle[0] as Wait);
+      const labels = cycle.map(({ task }) => task.label);
+      const chain = [...labels.slice(0, 12), ...(labels.length > 12 ? ["…"] : []), labels[0]].join(
+        " → ",
+      );
+      return {
+        key: labels.toSorted().join(),
+        at: slip.field.at,
+        message: `These wait for each other, so none can start: ${chain}. Remove one of the dependencies, or split a task.`,
+      };
+    }),
+  valid: [
+    taskSection("Task 1: Schema", "**Blocks:** Task 2") +
+      taskSection("Task 2: Backfill", "**Depends On:** Task 1"),
+  ],
+  invalid: [
+    {
+      markdown:
+        taskSection("Task 1: Schema", "**Depends On:** Task 3") +
+        taskSection("Task 2: Backfill", "**Depends On:** Task 1") +
+        taskSection("Task 3: Reads", "**Depends On:** Task 2"),
+      says: "Task 1 → Task 3 → Task 2 → Task 1",
+    },
+  ],
+};

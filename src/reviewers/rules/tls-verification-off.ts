@@ -1,0 +1,80 @@
+import { spanOf } from "../../document/nodes.js";
+import type { Hit, Rule } from "./rule.js";
+import { fence } from "./support/examples.js";
+import { matchSpan, withContext } from "./support/prose.js";
+import {
+  findAssertions,
+  headingTrail,
+  hitAt,
+  isOutsideDesign,
+  leadIn,
+} from "./support/sentences.js";
+
+const CHECK =
+  /(?:(?:TLS|SSL)(?: certificate| cert)?|certificate|hostname) (?:verification|validation|checks?|checking)/
+    .source;
+const SWITCH =
+  /\bverify(?:_ssl)? ?= ?False|InsecureSkipVerify: ?true|rejectUnauthorized: ?false|NODE_TLS_REJECT_UNAUTHORIZED ?= ?["']?0|insecure_skip_verify: ?true/g;
+
+const PATTERNS = [
+  `\\b(?:disabl|skip|bypass|ignor|(?:turn|switch)\\w* off)\\w* (?:the |all )?${CHECK}`,
+  `${CHECK}.{0,30}\\b(?:is|be|stays?|remains?) (?:disabled|skipped|(?:turned |switched )?off)\\b`,
+  `\\bcertificates? (?:is|are|will) (?<negation>not) (?:be )?(?:verified|validated|checked)`,
+  `\\b(?<negation>do(?:es)? not|will not) (?:verify|validate) (?:the )?(?:\\w+(?:'s)? ){0,2}certificates?`,
+  `\\b(?:sets?|uses?|with|pass(?:es)?) \`(?:${SWITCH.source})`,
+].map((source) => new RegExp(source, "i"));
+
+// An option that is off by default, or a set-up that never sees real traffic.
+const IS_CONTAINED =
+  /\b(?:tests?|testing|local(?:ly|host)?|dev|development|debug\w*|option(?:al|s)?|opt|can|may|allows?|pinn\w+|to (?:disable|skip))\b/i;
+const MESSAGE =
+  "With certificate checks off, anyone on the network path can pose as the server and read or alter the traffic. Keep them on, and trust a private CA if the certificate is self-signed.";
+
+export const tlsVerificationOff: Rule = {
+  id: "tls-verification-off",
+  reviewer: "SecurityReviewer",
+  severity: "HIGH",
+  summary:
+    "A design that switches off TLS certificate verification, outside tests and local set-ups.",
+  check: ({ body }) => [
+    ...findAssertions(body, /certificate|TLS|SSL|verify|unauthorized/i, PATTERNS)
+      .filter(({ sentence }) => !IS_CONTAINED.test(sentence.text))
+      .map((found) => hitAt(found, "tls", MESSAGE)),
+    ...body.nodes("code").flatMap((node): Hit[] => {
+      const { start } = spanOf(node);
+      const [match] = body.sourceOf(node).matchAll(SWITCH);
+      if (!match) return [];
+      const nearby = body.text.slice(
+        Math.max(start, start + match.index - 200),
+        start + match.index + 100,
+      );
+      const isSpared =
+        isOutsideDesign(body, start) ||
+        IS_CONTAINED.test(`${leadIn(body, start)} ${headingTrail(body, start)}`) ||
+        /\b(?:never|bad|don't|do not|localhost|tests?)\b/i.test(nearby);
+      return isSpared
+        ? []
+        : [
+            {
+              key: "tls",
+              at: withContext(body, matchSpan(start, match)),
+              severity: "MEDIUM",
+              message: MESSAGE,
+            },
+          ];
+    }),
+  ],
+  valid: [
+    "Clients must not disable TLS verification.",
+    "In local development, certificate validation is disabled.",
+    `Never do this:\n\n${fence("python", "get(url, verify=False)")}`,
+  ],
+  invalid: [
+    {
+      markdown: "The partner's certificate is self-signed, so TLS verification is disabled.",
+      says: "pose as the server",
+    },
+    { markdown: "The worker does not verify the server's certificate.", says: "Keep them on" },
+    { markdown: fence("python", "post(url, json=event, verify=False)"), says: "private CA" },
+  ],
+};

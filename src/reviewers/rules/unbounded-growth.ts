@@ -1,0 +1,61 @@
+import type { Rule } from "./rule.js";
+import { findAssertions, hitAt } from "./support/sentences.js";
+
+const compile = (...sources: string[]): RegExp[] =>
+  sources.map((source) => new RegExp(source, "i"));
+
+const RETRIES = compile(
+  "\\bretr(?:y|ies|ied|ying)\\b.{0,40}\\b(?:indefinitely|for ?ever|endlessly|until (?:it|they) succeeds?|until success\\w*|(?<negation>without (?:a |any )?limit|with no (?:upper )?(?:limit|cap|maximum)))",
+  "\\b(?:unlimited|infinite|unbounded) (?:number of )?retries|\\bretries (?:is|are) (?:unlimited|unbounded)",
+  "\\b(?<negation>no) (?:limit|cap|maximum) on (?:the number of )?retries",
+);
+const STORES = compile(
+  "\\b(?:cache|queue|buffer)s?\\b.{0,30}\\b(?:(?:is|are|be) (?:unbounded|unlimited)|grows? (?:indefinitely|for ?ever)|(?<negation>grows? without (?:bound|limit)|ha(?:s|ve) no (?:size limit|maximum size|upper bound|eviction)))",
+  "\\b(?:uses?|in|into|on|onto|keeps?|is) an unbounded (?:[\\w-]+ )?(?:cache|queue|buffer)\\b",
+  "\\bcache\\w*\\b.{0,30}\\b(?:is|are) (?<negation>never) evicted",
+);
+// Something else in the sentence bounds it.
+const IS_BOUNDED =
+  /\b(?:at most|up to|bounded by|limited (?:by|to)|capped|deadline|TTL|expire\w*|but|only|or (?:until|\w+ (?:else|is|changes))|can|may|might)\b/i;
+
+export const unboundedGrowth: Rule = {
+  id: "unbounded-growth",
+  reviewer: "EfficiencyReviewer",
+  severity: "MEDIUM",
+  summary: "Retries, a cache or a queue that the design says has no bound.",
+  check({ body }) {
+    const find = (
+      hint: RegExp,
+      patterns: RegExp[],
+      key: string,
+      message: string,
+    ): ReturnType<Rule["check"]> =>
+      findAssertions(body, hint, patterns)
+        .filter(({ sentence }) => !IS_BOUNDED.test(sentence.text))
+        .map((found) => hitAt(found, key, message));
+    return [
+      ...find(
+        /retr[yi]/i,
+        RETRIES,
+        "retries",
+        "Retries with no end pile up behind a permanent failure, and add load to whatever is failing. Set a limit, and say what happens after it.",
+      ),
+      ...find(
+        /cache|queue|buffer/i,
+        STORES,
+        "store",
+        "With no bound, this grows until memory or disk runs out. Set a size, and say what is evicted or refused when it is full.",
+      ),
+    ];
+  },
+  valid: [
+    "Jobs are not retried indefinitely.",
+    "If the queue is unbounded, memory could run out.",
+    "The cache has no size limit, but holds at most one entry for each country.",
+  ],
+  invalid: [
+    { markdown: "If a delivery fails, it is retried indefinitely.", says: "Set a limit" },
+    { markdown: "Events wait in an unbounded in-memory queue.", says: "Set a size" },
+    { markdown: "Cache entries are never evicted.", says: "Set a size" },
+  ],
+};

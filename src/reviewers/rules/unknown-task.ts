@@ -1,0 +1,47 @@
+import type { Rule } from "./rule.js";
+import { planOf, taskSection } from "./support/plan.js";
+import { code, listOf } from "./support/prose.js";
+
+const FIRST = taskSection("Task 1: Schema", "**Depends On:** None");
+
+export const unknownTask: Rule = {
+  id: "unknown-task",
+  reviewer: "CompletenessReviewer",
+  severity: "HIGH",
+  summary: "`Depends On` or `Blocks` names a task or milestone that the plan does not have.",
+  check({ body }) {
+    const tasks = planOf(body);
+    const known = listOf(
+      tasks.map(({ label }) => label),
+      8,
+    );
+    return tasks.flatMap(({ label, dependsOn, blocks }) =>
+      [dependsOn, blocks].flatMap((field) =>
+        (field?.unknown ?? []).map((name) => ({
+          key: name.toLowerCase(),
+          at: field?.at ?? { start: 0, end: 0 },
+          message: `${label} ${field === blocks ? "blocks" : "depends on"} ${code(name.replace(/^\w/, (letter) => letter.toUpperCase()))}, but the plan has only ${known}. Name the one that is meant, or add it.`,
+        })),
+      ),
+    );
+  },
+  valid: [
+    FIRST +
+      taskSection(
+        "Task 2: Backfill",
+        "**Depends On:** Task 1 (needs 3 days), Postgres 16, OPS-204",
+      ),
+  ],
+  invalid: [
+    {
+      markdown: FIRST + taskSection("Task 2: Backfill", "**Depends On:** Tasks 1 and 7"),
+      says: "Task 2 depends on `Task 7`",
+    },
+    {
+      markdown:
+        taskSection("M1: Storage", "**Blocks:** M2, M4") +
+        taskSection("M2: API", "**Depends On:** M1"),
+      says: "M1 blocks `M4`",
+    },
+  ],
+};
