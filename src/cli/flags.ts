@@ -112,6 +112,10 @@ export const modelFlags = (): Option[] => [
     whole,
   ),
   new Option("--full", "accept minor findings in sections that have not changed"),
+  new Option(
+    "--verify",
+    "one more call, to drop findings that the document refutes and merge duplicates",
+  ),
   new Option("--verbose", "list the findings that were held back"),
   new Option("--no-cache", "neither read nor write the cache"),
 ];

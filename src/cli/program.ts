@@ -133,6 +133,12 @@ const commands = (): CommandSpec[] => [
     load: () => import("./commands/strip.js"),
   },
   {
+    usage: "rules [id]",
+    summary: "list the rules as this project sets them, or show one with its examples",
+    options: [...outputFlags(["text", "json"]), ...fileFlags().slice(1)],
+    load: () => import("./commands/rules.js"),
+  },
+  {
     usage: "init",
     summary: "write a config and a GitHub workflow; nothing is overwritten",
     options: [new Option("--action <owner/repo@ref>", "where the workflow gets the Action from")],

@@ -43,6 +43,7 @@ export const configSchema = z.strictObject({
     ),
     "Rules to switch off or to give another severity.",
   ),
+  requiredSections: described(z.array(text()), "Headings that every spec must have."),
   maxFindings: described(
     count(100),
     "New findings that a model may add for each reviewer, document and round.",

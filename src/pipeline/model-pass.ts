@@ -85,6 +85,7 @@ async function runModel(job: Job, persona: Persona): Promise<Outcome> {
   const screening = {
     reviewer,
     maxFindings,
+    found: job.material.found ?? [],
     scope: job.scope,
     changed,
     isWithoutHistory: !full && !changed,

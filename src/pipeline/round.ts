@@ -4,10 +4,12 @@ import { clearCommentFiles, writeCommentFiles } from "./comment-files.js";
 import { contextFor, gatherMaterial } from "./material.js";
 import { planModels, runModels } from "./model-pass.js";
 import { type FileReport, reportFile } from "./report.js";
+import { surroundingsOf } from "./rule-context.js";
 import { planRules, runRules } from "./rule-pass.js";
 import type { Session } from "./session.js";
 import { type Baseline, changedSince } from "./since.js";
 import type { Source } from "./source.js";
+import { VERIFIER, verifyOutcomes } from "./verify-pass.js";
 
 export interface RoundOptions {
   commentsDir?: string;
@@ -33,22 +35,33 @@ export async function reviewRound(
   const context = await contextFor(path, settings);
   if (commentsDir) clearCommentFiles(commentsDir);
 
-  const material = caller && (await gatherMaterial(path, seen.body, context, settings));
-  const outcomes =
-    caller && material
-      ? await runModels({
-          source,
-          document: seen,
-          material,
-          session,
-          caller,
-          scope: baseline && changedSince(baseline, seen.body),
-        })
-      : [];
+  const surroundings = surroundingsOf(path, context, settings);
+  const found = runRules(seen, session, surroundings, baseline);
+  const material = caller && {
+    ...(await gatherMaterial(path, seen.body, context, settings)),
+    found,
+  };
+  const job = caller &&
+    material && {
+      source,
+      document: seen,
+      material,
+      session,
+      caller,
+      scope: baseline && changedSince(baseline, seen.body),
+    };
+  const answers = job ? await runModels(job) : [];
+  const { outcomes, failure: unverified } =
+    job && settings.verify ? await verifyOutcomes(job, answers) : { outcomes: answers };
   settings.signal?.throwIfAborted();
   const { before, result } = await source.update((document) => {
     const plan = emptyPlan();
-    planRules(plan, document, runRules(document, session, baseline), session);
+    planRules(
+      plan,
+      document,
+      document === seen ? found : runRules(document, session, surroundings, baseline),
+      session,
+    );
     const joined = planModels(plan, document, seen, outcomes);
     return { plan, joined, ...applyPlan(document, plan) };
   });
@@ -58,6 +71,7 @@ export async function reviewRound(
   const failures = outcomes.flatMap(({ reviewer, failure }) =>
     failure ? [{ reviewer, message: failure }] : [],
   );
+  if (unverified) failures.push({ reviewer: VERIFIER, message: unverified });
   // An empty file from a reviewer that failed would read as "no findings".
   const answered = session.personas
     .map(({ name }) => name)

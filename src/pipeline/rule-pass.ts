@@ -1,55 +1,38 @@
-import type { Body } from "../document/body.js";
-import type { Section } from "../document/sections.js";
 import { groupBy } from "../document/text.js";
 import type { Hit } from "../reviewers/rules/rule.js";
-import {
-  type ActiveRule,
-  findHits,
-  type RuleFinding,
-  threadKey,
-  toFindings,
-} from "../reviewers/rules/run.js";
+import { findHits, type RuleFinding, threadKey, toFindings } from "../reviewers/rules/run.js";
 import { masked } from "../threads/anchor.js";
 import { type Document, threadsOf } from "../threads/document.js";
 import { blockOf, locateThreads } from "../threads/list.js";
 import type { Plan } from "../threads/merge.js";
 import { wordsKey } from "../threads/similarity.js";
 import { isWontFix } from "../threads/thread.js";
+import { contextAtBase, type Surroundings } from "./rule-context.js";
 import type { Session } from "./session.js";
 import { type Baseline, changedSince } from "./since.js";
 
-/** Keeps the hits that are in changed sections, that the change caused, or that have a thread. */
-function newSince(
-  baseline: Baseline,
-  changed: ReadonlySet<Section>,
-  body: Body,
-  active: ActiveRule,
-  hits: Hit[],
-  standing: ReadonlySet<string | undefined>,
-): Hit[] {
-  const isChanged = ({ at }: Hit): boolean => changed.has(body.sectionAt(at.start));
-  if (hits.every(isChanged)) return hits;
-  const old = new Set(findHits(active, { body: baseline.body }).map(({ key }) => key));
-  return hits.filter((hit) => isChanged(hit) || !old.has(hit.key) || standing.has(threadKey(hit)));
-}
-
 export function runRules(
   document: Document,
-  { rules }: Session,
+  { rules, settings }: Session,
+  surroundings: Surroundings,
   baseline?: Baseline,
 ): RuleFinding[] {
   const { body } = document;
-  const changed = new Set(baseline && changedSince(baseline, body));
   const byRule = groupBy(threadsOf(document), ({ hidden }) => hidden?.rule);
+  const changed = new Set(baseline && changedSince(baseline, body));
+  const isChanged = ({ at }: Hit): boolean => changed.has(body.sectionAt(at.start));
+  const atBase = baseline && contextAtBase(baseline, surroundings, settings.root);
   return rules.flatMap((active) => {
     const standing = new Set(byRule.get(active.rule.id)?.map(({ hidden }) => hidden?.key));
-    const hits = findHits(active, { body });
-    return toFindings(
-      body,
-      active,
-      baseline ? newSince(baseline, changed, body, active, hits, standing) : hits,
-      standing,
-    );
+    let hits = findHits(active, { ...surroundings, body });
+    if (atBase && !hits.every(isChanged)) {
+      // In old text, a hit counts only if the change caused it or it has a thread already.
+      const old = new Set(findHits(active, atBase).map(({ key }) => key));
+      hits = hits.filter(
+        (hit) => isChanged(hit) || !old.has(hit.key) || standing.has(threadKey(hit)),
+      );
+    }
+    return toFindings(body, active, hits, standing);
   });
 }
 

@@ -7,6 +7,7 @@ const HOLD_REASONS: Record<HoldReason, string> = {
   "unchanged-section": "in unchanged sections",
   repeat: "already raised",
   duplicate: "joined to another reviewer's",
+  refuted: "refuted by the document",
   "over-cap": "over --max-findings",
 };
 

@@ -16,7 +16,7 @@ export function whoAgreed(comment: string): string[] {
   return AGREEMENT.exec(comment)?.[1]?.split(", ") ?? [];
 }
 
-function withAgreement(comment: string, reviewer: string): string {
+export function withAgreement(comment: string, reviewer: string): string {
   const names = [...new Set([...whoAgreed(comment), reviewer])].sort();
   return `${withoutAgreement(comment)} (Also raised by ${names.join(", ")}.)`;
 }
@@ -31,7 +31,7 @@ function isSameDefect(
   );
 }
 
-function graver(a: Severity, b: Severity): Severity {
+export function graver(a: Severity, b: Severity): Severity {
   return rank(a) <= rank(b) ? a : b;
 }
 

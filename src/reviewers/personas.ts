@@ -30,8 +30,15 @@ const BUILT_IN = {
 
 export type BuiltInReviewer = keyof typeof BUILT_IN;
 
-export function readAgentFile(name: string): string {
-  return readFileSync(packagePath("agents", `${name}.md`), "utf8");
+const agentPrompts = new Map<string, string>();
+
+/** One of our own files in `agents/`, without its front matter. */
+export function readAgentPrompt(name: string): string {
+  if (!agentPrompts.has(name)) {
+    const text = readFileSync(packagePath("agents", `${name}.md`), "utf8");
+    agentPrompts.set(name, text.slice(findFrontMatter(text)?.end).trim());
+  }
+  return agentPrompts.get(name) ?? "";
 }
 
 /** Each mode gets everything but the other mode's section. */
@@ -98,7 +105,7 @@ export async function readPersonaFolder(folder: string, root: string): Promise<P
 /** The built-in personas and the user's, which replace any of the same name. */
 export async function loadPersonas(custom: readonly PersonaFile[]): Promise<Persona[]> {
   const personas = new Map(
-    Object.entries(BUILT_IN).map(([name, file]) => [name, toPersona(name, readAgentFile(file))]),
+    Object.entries(BUILT_IN).map(([name, file]) => [name, toPersona(name, readAgentPrompt(file))]),
   );
   const paths = new Map<string, string>();
   for (const file of custom) {

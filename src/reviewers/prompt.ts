@@ -1,18 +1,22 @@
 import type { Body } from "../document/body.js";
 import { outlineOf, type Section } from "../document/sections.js";
-import { overlaps, type Span, shortDigest } from "../document/text.js";
+import { overlaps, type Span, shortDigest, truncate } from "../document/text.js";
 import type { Message, ReplySchema } from "../models/model.js";
+import { masked, quoteOf } from "../threads/anchor.js";
 import type { Located } from "../threads/list.js";
 import { isWontFix, SEVERITIES } from "../threads/thread.js";
 import type { ContextItem } from "./context.js";
 import { threadsWithin } from "./parts.js";
-import { type Mode, type Persona, readAgentFile } from "./personas.js";
+import { type Mode, type Persona, readAgentPrompt } from "./personas.js";
+import type { RuleFinding } from "./rules/run.js";
 
 /** What every model is shown of a document. */
 export interface Material {
   mode: Mode;
   body: Body;
   context: readonly ContextItem[];
+  /** What the rules found. */
+  found?: readonly RuleFinding[];
 }
 
 export interface Brief extends Material {
@@ -70,11 +74,23 @@ export function describeForModel({ thread, isOutdated }: Located): string {
   });
 }
 
-let protocolText: string | undefined;
-
 export function protocol(): string {
-  protocolText ??= readAgentFile("protocol").trim();
-  return protocolText;
+  return readAgentPrompt("protocol");
+}
+
+const MAX_RULE_FINDINGS_TOLD = 30;
+
+function describeRuleFindings({ body, found = [] }: Material, part: Span | undefined): string {
+  const lines = found
+    .filter(({ places }) => !part || places.some((place) => overlaps(place, part)))
+    .slice(0, MAX_RULE_FINDINGS_TOLD)
+    .map(
+      ({ target, comment }) =>
+        `- At ${JSON.stringify(quoteOf(body, target).quote)}: ${truncate(masked(body, comment), 160)}`,
+    );
+  return lines.length > 0
+    ? `# Already reported\n\nAutomatic checks found these. Do not repeat them.\n\n${lines.join("\n")}\n\n`
+    : "";
 }
 
 const CONTEXT_ROLES: Record<ContextItem["kind"], string> = {
@@ -134,7 +150,7 @@ function describeChanges(changed: readonly Section[], part: Span | undefined): s
 export function buildPrompt(brief: Brief, part?: Span): Message[] {
   const { persona, mode, body, changed, scope } = brief;
   const threads = threadsWithin(body, brief.threads, part);
-  const shared = presentMaterial(brief, part);
+  const shared = presentMaterial(brief, part) + describeRuleFindings(brief, part);
   const own = [
     `# You are ${persona.name}\n\n${persona.prompts[mode]}`,
     threads.length > 0 && `# Your threads\n\n${threads.map(describeForModel).join("\n")}`,

@@ -8,9 +8,10 @@ import { Repeats } from "../threads/repeats.js";
 import { likeness, saysTheSame } from "../threads/similarity.js";
 import { rank, type Severity } from "../threads/thread.js";
 import { whoAgreed, withoutAgreement } from "./agreement.js";
+import type { RuleFinding } from "./rules/run.js";
 
 export type HoldReason =
-  "low-confidence" | "unchanged-section" | "repeat" | "over-cap" | "duplicate";
+  "low-confidence" | "unchanged-section" | "repeat" | "over-cap" | "duplicate" | "refuted";
 
 /** A finding that did not become a thread. */
 export interface HeldBack {
@@ -23,6 +24,7 @@ export interface HeldBack {
 export interface Screening {
   reviewer: string;
   maxFindings: number;
+  found: readonly RuleFinding[];
   /** Where any finding is welcome; undefined for everywhere. */
   scope: readonly Span[] | undefined;
   /** Where findings below HIGH are welcome; undefined for everywhere. */
@@ -31,7 +33,10 @@ export interface Screening {
   isWithoutHistory: boolean;
 }
 
-export function holdBack({ reviewer, severity, comment }: NewThread, reason: HoldReason): HeldBack {
+export function holdBack(
+  { reviewer, severity, comment }: Omit<HeldBack, "reason">,
+  reason: HoldReason,
+): HeldBack {
   return { reviewer, severity, comment: truncate(comment, 400), reason };
 }
 
@@ -55,6 +60,17 @@ function repeatsThread(
     isSameText &&
     thread.status === "OPEN" &&
     rank(thread.severity) <= rank(finding.severity)
+  );
+}
+
+/** A graver finding than the rule's stands, since it may be what shuts the gate. */
+function repeatsRule({ target, severity, comment }: NewThread, ruled: RuleFinding): boolean {
+  const isSamePlace =
+    typeof target !== "string" && ruled.places.some((place) => overlaps(place, target));
+  return (
+    isSamePlace &&
+    rank(severity) >= rank(ruled.severity) &&
+    likeness(comment, ruled.comment).shared >= 2
   );
 }
 
@@ -98,7 +114,7 @@ export function screen(
   comments: readonly Comment[],
   options: Screening,
 ): { comments: Comment[]; held: HeldBack[] } {
-  const { reviewer, maxFindings, scope, changed, isWithoutHistory } = options;
+  const { reviewer, maxFindings, found, scope, changed, isWithoutHistory } = options;
   const candidates = comments
     .filter((comment) => comment.action === "add")
     .sort((a, b) => rank(a.severity) - rank(b.severity))
@@ -131,6 +147,7 @@ export function screen(
       repeats.beside(finding).some((located) => repeatsThread(finding, located, isWithoutHistory))
     )
       return "repeat";
+    if (found.some((ruled) => repeatsRule(finding, ruled))) return "repeat";
     if (!isIn(scope) || (!isIn(changed) && rank(finding.severity) > rank("HIGH")))
       return "unchanged-section";
     return accepted.length >= maxFindings ? "over-cap" : undefined;

@@ -3,6 +3,8 @@ import { flatten } from "../../models/model.js";
 import { commentFileName } from "../../pipeline/comment-files.js";
 import { contextFor, gatherMaterial } from "../../pipeline/material.js";
 import { briefFor } from "../../pipeline/model-pass.js";
+import { surroundingsOf } from "../../pipeline/rule-context.js";
+import { runRules } from "../../pipeline/rule-pass.js";
 import { openSession } from "../../pipeline/session.js";
 import { resolveSettings } from "../../pipeline/settings.js";
 import { fileSource } from "../../pipeline/source.js";
@@ -16,12 +18,10 @@ export async function run([path = ""]: string[], flags: Flags & { out: string })
   const session = await openSession(await resolveSettings({ ...flags, backend: "offline" }));
   const source = isPiped([path]) ? await readPiped(flags) : fileSource(path, session.settings);
   const document = await source.read();
-  const material = await gatherMaterial(
-    path,
-    document.body,
-    await contextFor(path, session.settings),
-    session.settings,
-  );
+  const { settings } = session;
+  const context = await contextFor(path, settings);
+  const found = runRules(document, session, surroundingsOf(path, context, settings));
+  const material = { ...(await gatherMaterial(path, document.body, context, settings)), found };
   const answers: string[] = [];
   for (const persona of session.personas) {
     const file = join(flags.out, `prompt-${persona.name}.md`);
@@ -31,7 +31,7 @@ export async function run([path = ""]: string[], flags: Flags & { out: string })
   }
   print(
     process.stderr,
-    `Save each answer as comments-<Reviewer>.json beside its prompt, then run:\n  spec-review merge ${shellWord(path)} ${answers.join(" ")}\n`,
+    `Save each answer as comments-<Reviewer>.json beside its prompt, then run:\n  spec-review merge ${shellWord(path)} ${answers.join(" ")}\nThe prompts leave the rules' findings out; "spec-review ${shellWord(path)} --backend offline" adds those.\n`,
   );
   return 0;
 }

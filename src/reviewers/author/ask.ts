@@ -1,11 +1,10 @@
-import { findFrontMatter } from "../../document/front-matter.js";
 import type { Span } from "../../document/text.js";
 import type { Caller } from "../../models/caller.js";
 import { converse } from "../../models/conversation.js";
 import type { Message } from "../../models/model.js";
 import type { Document } from "../../threads/document.js";
 import { inParts, type Parted, threadsWithin } from "../parts.js";
-import { readAgentFile } from "../personas.js";
+import { readAgentPrompt } from "../personas.js";
 import {
   describeForModel,
   listSchema,
@@ -46,10 +45,10 @@ export function askAuthor(
   { document, material, room, window, onStart }: AuthorTask,
 ): Promise<Parted<AuthorAnswer[]>> {
   const { body } = document;
-  const persona = readAgentFile("author");
+
   const open = threadsToAnswer(document);
   const prompt = (part: Span | undefined): Message[] => [
-    { role: "system", content: persona.slice(findFrontMatter(persona)?.end).trim() },
+    { role: "system", content: readAgentPrompt("author") },
     {
       role: "user",
       content: `${presentMaterial(material, part)}# The threads\n\n${threadsWithin(body, open, part).map(describeForModel).join("\n")}\n\nNow reply with the JSON object alone.`,

@@ -1,0 +1,46 @@
+import { UserError } from "../../document/errors.js";
+import { resolveSettings } from "../../pipeline/settings.js";
+import { formatJson } from "../../report/json.js";
+import { RULES } from "../../reviewers/rules/index.js";
+import type { Example, Rule } from "../../reviewers/rules/rule.js";
+import type { Flags } from "../flags.js";
+import { deliver } from "../output.js";
+
+const sourceOf = (example: string | Example): string =>
+  (typeof example === "string" ? example : example.markdown).trim();
+
+function examples(title: string, list: Rule["valid"]): string {
+  return `\n${title}:\n${list.map((example) => `\n${sourceOf(example).replace(/^/gm, "  | ")}\n`).join("")}`;
+}
+
+export async function run([id]: string[], flags: Flags): Promise<number> {
+  const grades = (await resolveSettings(flags)).project.values.rules ?? {};
+  const chosen = RULES.filter((rule) => id === undefined || rule.id === id);
+  if (chosen.length === 0)
+    throw new UserError(`There is no rule "${id}". List them with "spec-review rules".`);
+  const rules = chosen.map(({ id, reviewer, severity, summary }) => {
+    const grade = grades[id];
+    return {
+      id,
+      reviewer,
+      severity: grade && grade !== "off" ? grade.toUpperCase() : severity,
+      enabled: grade !== "off",
+      summary,
+    };
+  });
+  const listing = rules.map(
+    ({ id, reviewer, severity, enabled, summary }) =>
+      `${id.padEnd(24)}${(enabled ? severity : "off").padEnd(10)}${reviewer}\n  ${summary}\n`,
+  );
+  const details =
+    id === undefined
+      ? []
+      : chosen.map(
+          ({ valid, invalid }) => examples("Reported", invalid) + examples("Not reported", valid),
+        );
+  deliver(
+    flags.format === "json" ? formatJson({ version: 1, rules }) : [...listing, ...details].join(""),
+    flags,
+  );
+  return 0;
+}
