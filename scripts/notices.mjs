@@ -1,7 +1,11 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
-/** The bundles hold other people's code, whose licences ask to travel with it. */
+/**
+ * The bundles hold other people's code, whose licences ask to travel with it.
+ * @param {string} path
+ * @param {import("esbuild").Metafile[]} metafiles
+ */
 export function writeNotices(path, metafiles) {
   const inputs = metafiles.flatMap((metafile) => Object.keys(metafile.inputs));
   const folders = new Set(
@@ -10,7 +14,7 @@ export function writeNotices(path, metafiles) {
         (input) =>
           /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input.replace(/^\(disabled\):/, ""))?.[0],
       )
-      .filter(Boolean),
+      .filter((folder) => folder !== undefined),
   );
   const notices = [...folders].sort().map((folder) => {
     const { name, version, license } = JSON.parse(

@@ -88,12 +88,14 @@ export const countMismatch: Rule = {
         sentence.text.slice(0, match.index),
         sentence.text.slice(match.index + phrase.length),
       ];
+      const isTied =
+        TIES_TO_LIST.test(after) || (/\bthere are\s+$/i.test(before) && /^,[^:]*:$/.test(after));
       const announces = after.endsWith(":") || /\b(?:following|there are)\s+$/i.test(before);
       if (
         !announces ||
         UNIT.test(noun) ||
         NOT_EXACT.test(before) ||
-        !TIES_TO_LIST.test(after) ||
+        !isTied ||
         /\b(?:example|including|such as|e\.g|each|of the)\b/i.test(
           sentence.text.replace(/one of the|of the following/i, ""),
         )
@@ -132,6 +134,10 @@ export const countMismatch: Rule = {
     "There are three verbs:\n\n- `GET` and `HEAD`\n- `PUT`",
   ],
   invalid: [
+    {
+      markdown: "There are two limits, checked in this order:\n\n- size\n- rate\n- quota",
+      says: "has 3 items",
+    },
     {
       markdown: "A job is in one of three states:\n\n- queued\n- running\n- done\n- failed",
       says: "has 4 items",

@@ -61,14 +61,11 @@ function byNumber(body: Body, sentence: Sentence, numbers: Record<string, Set<st
       number.includes(".") &&
       ![...known].slice(0, 500).some((each) => each.includes(".")) &&
       known.has(number.split(".")[0] ?? "");
-    if (
-      known.size < (kind === "appendix" ? 1 : 2) ||
-      known.has(number) ||
-      isOtherForm ||
-      isCode ||
-      isItem
-    )
-      return [];
+    const saysHere = /^\W{0,3}(?:above|below)\b/.test(
+      sentence.text.slice(match.index + match[0].length),
+    );
+    const isOurs = kind === "appendix" ? known.size > 0 || saysHere : known.size > 1;
+    if (!isOurs || known.has(number) || isOtherForm || isCode || isItem) return [];
     if (
       /^\s*(?:of|in)\s+(?!this\b|the (?:list|flow|steps|sequence)\b)/.test(
         sentence.text.slice(match.index + match[0].length),
@@ -151,6 +148,7 @@ export const deadReference: Rule = {
     '# Plan\n\nSee the "Rollout" section.\n\n## Rollout plan\n\nAll at once.',
   ],
   invalid: [
+    { markdown: "The figures are in Appendix C below.", says: "no appendix C" },
     {
       markdown: "## 1. Goals\n\nLimits are in section 5.\n\n## 2. Design\n\nText.",
       says: "no section 5: the document has 1 and 2",

@@ -14,7 +14,7 @@ const wordsOf = (name: string): string[] =>
   name.split(/_|(?<=[a-z\d])(?=[A-Z][a-z])/).map((word) => word.toLowerCase());
 const isConstant = (name: string): boolean => /^[A-Z]/.test(name);
 
-/** Names that open a row of a table or an item of a list, or that are given a value. */
+/** Names that open a row of a table or an item of a list, that are keys in an example, or that are given a value. */
 function definitionsOf(body: Body): Map<string, number> {
   const defined = new Map<string, number>();
   const define = (name: string | undefined, offset: number): void => {
@@ -28,6 +28,8 @@ function definitionsOf(body: Body): Map<string, number> {
   for (const { source, start } of passagesOf(body))
     define(introduces.exec(source.slice(0, 200))?.[1], start);
   for (const node of body.nodes("code")) {
+    for (const [, key] of node.value.matchAll(/^[ \t{-]{0,40}"?(\w{4,80})"?: /gm))
+      define(key, spanOf(node).start);
     for (const [, name] of node.value.matchAll(
       /(?<![\w.])([A-Z][A-Z\d_]{3,80})(?:: ?\w{1,20})? {0,20}=(?!=)/g,
     ))

@@ -5,8 +5,11 @@ import { includesOtherFiles } from "./support/links.js";
 import { planOf } from "./support/plan.js";
 import { code, listOf, sectionName, withContext } from "./support/prose.js";
 
-const RETIRED =
-  /\b(?:removed|dropped|withdrawn|retired|former\w*|superseded|deleted|was|next|e\.g)\b|\]\(|\.mdx?\b/i;
+// What stands right before or after an id that is gone, or that belongs to another document.
+const EXCUSE_BEFORE =
+  /\b(?:removed|dropped|retired|former\w*|was|next|e\.g|replaces|supersedes)\W{0,4}$|\.mdx?\b|\]\(/i;
+const EXCUSE_AFTER =
+  /^\W{0,4}(?:(?:is|was|has been) )?(?:removed|dropped|withdrawn|retired|superseded|deleted)\b|^[^.]*(?:\.mdx?\b|\]\()/i;
 const numberOf = (id: string): number => Number(/\d+/.exec(id)?.[0]);
 
 export const unknownId: Rule = {
@@ -42,7 +45,8 @@ export const unknownId: Rule = {
       const known = ids.length > 4 ? `${ids[0]} to ${ids.at(-1)}` : listOf(ids);
       return undefinedUses.flatMap(({ id, key, at }): Hit[] => {
         if (
-          RETIRED.test(body.text.slice(Math.max(at.start - 60, 0), at.end + 60)) ||
+          EXCUSE_BEFORE.test(body.text.slice(Math.max(at.start - 40, 0), at.start)) ||
+          EXCUSE_AFTER.test(body.text.slice(at.end, at.end + 50)) ||
           inFields.has(body.lines.numberAt(at.start))
         )
           return [];
@@ -52,7 +56,7 @@ export const unknownId: Rule = {
     });
   },
   valid: [
-    "- **FR-1:** Export.\n- **FR-2:** Import.\n\nThe job meets FR-2, hashes with SHA-256, and closes BILL-204.",
+    "- **FR-1:** Export.\n- **FR-2:** Import.\n\nThe job meets FR-2, hashes with SHA-256, and closes BILL-204. FR-3 was withdrawn.",
   ],
   invalid: [
     {
