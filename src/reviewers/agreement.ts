@@ -3,8 +3,11 @@ import { groupBy } from "../document/text.js";
 import type { NewThread } from "../threads/edit.js";
 import { compareFindings, type Plan } from "../threads/merge.js";
 import type { Repeats } from "../threads/repeats.js";
-import { saysTheSame } from "../threads/similarity.js";
+import { likeness, saysTheSame } from "../threads/similarity.js";
 import { rank, type Severity } from "../threads/thread.js";
+
+/** At equal severity a shared thread goes to the specialist, who can best judge its fix. */
+const GENERALISTS = ["MaintainabilityReviewer", "CompletenessReviewer"];
 
 const AGREEMENT = / \(Also raised by ([\p{L}\p{N}_, -]{1,500})\.\)$/u;
 
@@ -25,10 +28,11 @@ function isSameDefect(
   a: { reviewer: string; comment: string },
   b: { reviewer: string; comment: string },
 ): boolean {
-  return (
-    a.reviewer !== b.reviewer &&
-    saysTheSame(withoutAgreement(a.comment), withoutAgreement(b.comment))
-  );
+  if (a.reviewer === b.reviewer) return false;
+  const [first, second] = [withoutAgreement(a.comment), withoutAgreement(b.comment)];
+  // Two full accounts of one defect share most of their words, though each works its own figures.
+  const { shared, share } = likeness(first, second);
+  return saysTheSame(first, second) || (shared >= 10 && share >= 0.55);
 }
 
 export function graver(a: Severity, b: Severity): Severity {
@@ -64,8 +68,10 @@ export function planWithAgreement(
   repeats: Repeats,
 ): NewThread[] {
   const joined: NewThread[] = [];
+  const breadth = ({ reviewer }: NewThread): number => GENERALISTS.indexOf(reviewer);
   const gravestFirst = findings.toSorted(
-    (a, b) => rank(a.severity) - rank(b.severity) || compareFindings(a, b),
+    (a, b) =>
+      rank(a.severity) - rank(b.severity) || breadth(a) - breadth(b) || compareFindings(a, b),
   );
   const byBlock = groupBy(gravestFirst, ({ target }) =>
     typeof target === "string" ? target : body.blockAt(target.start),

@@ -166,6 +166,19 @@ test("one defect from several reviewers is one thread, and two defects are two",
   expect(space.read()).toBe(reviewed);
 });
 
+test("two long accounts of one defect are one thread, though their figures differ", async () => {
+  const account =
+    "Nightly backups copy the whole Redis store, so a restore silently revives revoked sessions and loses every newer login";
+  const replies = {
+    CompletenessReviewer: [add("Backups", `${account} of 24 hours.`)],
+    SecurityReviewer: [add("nightly", `${account} of 1 day.`)],
+  };
+  const model = await fakeOpenAi(({ who }) => replies[who]);
+  expect(
+    (await workspace({ "doc.md": DOC }).json(["doc.md", ...model.flags])).file.threads,
+  ).toMatchObject([{ reviewer: "SecurityReviewer" }]);
+});
+
 test("guesses are dropped, the cap keeps the gravest, and the rest do not trickle in", async () => {
   const say = () => [
     add("Storage", "Minor.", { severity: "LOW" }),

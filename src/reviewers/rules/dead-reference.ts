@@ -12,7 +12,7 @@ const NAMED =
   /\b(?:[Ss]ee|in|under)\s+(?:the\s+["“]([^"“”]{3,60})["”]\s+section|(?:the\s+)?[Ss]ection\s+["“]([^"“”]{3,60})["”]|the\s+([A-Z][\w -]{2,40}?)\s+section(?=\s+(?:below|above)))/g;
 // The sentence speaks of some other document.
 const ELSEWHERE =
-  /\bRFC|\b[A-Z]{2,}[ -]?\d{2,}|\]\(|\]\[|https?:|\.mdx?\b|\b(?:specs?|specification|standard|paper|manual|guide|README|docs|documentation|book|template|file|page|their|its|skill|prompt|report)\b/i;
+  /\b(?:RFC|ISO|IEC|IEEE|NIST|ECMA)|\b[A-Z]{2,6}-\d{2,}|\]\(|\]\[|https?:|\.mdx?\b|\b(?:specs?|specification|standard|paper|manual|guide|README|docs|documentation|book|template|file|page|their|its|skill|prompt|report)\b/i;
 
 function numbersOf(body: Body): Record<string, Set<string>> {
   const numbers = {
@@ -148,7 +148,7 @@ export const deadReference: Rule = {
     '# Plan\n\nSee the "Rollout" section.\n\n## Rollout plan\n\nAll at once.',
   ],
   invalid: [
-    { markdown: "The figures are in Appendix C below.", says: "no appendix C" },
+    { markdown: "At least 90 figures are in Appendix C below.", says: "no appendix C" },
     {
       markdown: "## 1. Goals\n\nLimits are in section 5.\n\n## 2. Design\n\nText.",
       says: "no section 5: the document has 1 and 2",
