@@ -3,6 +3,7 @@ import { dirname, resolve } from "node:path";
 import { writeAtomically } from "./atomic-write.js";
 import { type Decoded, decode, encode } from "./encoding.js";
 import { fileError, UserError } from "./errors.js";
+import { MAX_FILE_BYTES, tooLarge } from "./limits.js";
 import { withLock } from "./lock.js";
 
 export interface FileOptions {
@@ -36,6 +37,7 @@ function readBytes(path: string, cwd: string): Buffer {
         `${path}: this is not a regular file. To review a stream, pipe it to "spec-review -".`,
       );
     }
+    if (stats.size > MAX_FILE_BYTES) throw new UserError(`${path}: ${tooLarge().message}`);
     return fs.readFileSync(resolve(cwd, path));
   } catch (error) {
     throw fileError(path, "read", error);
@@ -81,6 +83,8 @@ export async function updateText<Result extends { markdown: string }>(
   const commit = async (real: string): Promise<Result> => {
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       const bytes = await encode({ text: result.markdown, encoding: seen.encoding });
+      if (bytes.length > MAX_FILE_BYTES)
+        throw new UserError(`${path}: with these changes ${tooLarge().message}`);
       // Editors do not take our lock, so look once more just before replacing the file.
       if (readBytes(path, options.cwd).equals(seen.bytes)) {
         if (!bytes.equals(seen.bytes)) writeAtomically(real, bytes);

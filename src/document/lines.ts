@@ -38,7 +38,12 @@ export class Lines {
   }
 
   text(line: number): string {
-    return this.slice(line).replace(/\r?\n$|\r$/, "");
+    const text = this.slice(line);
+    return text.endsWith("\r\n")
+      ? text.slice(0, -2)
+      : text.endsWith("\n") || text.endsWith("\r")
+        ? text.slice(0, -1)
+        : text;
   }
 
   /** The line end in use at this line: files may mix them. */

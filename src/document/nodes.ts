@@ -20,3 +20,17 @@ export function walk(root: Nodes, visit: (node: Nodes) => unknown): void {
     for (let index = children.length - 1; index >= 0; index--) stack.push(children[index] as Nodes);
   }
 }
+
+/** Moves the positions of a tree that was parsed from a later part of the text. */
+export function shiftTree(root: Nodes, characters: number, lines: number): void {
+  walk(root, ({ position }) => {
+    if (!position) return;
+    const move = ({ line, column, offset = 0 }: typeof position.start): typeof position.start => ({
+      line: line + lines,
+      column,
+      offset: offset + characters,
+    });
+    position.start = move(position.start);
+    position.end = move(position.end);
+  });
+}

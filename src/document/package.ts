@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -12,4 +12,12 @@ export function packagePath(...parts: string[]): string {
 
 export function packageVersion(): string {
   return String(JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version);
+}
+
+let stamp: string | undefined;
+
+/** Differs between any two builds, even of one version. */
+export function buildStamp(): string {
+  stamp ??= `${packageVersion()} ${statSync(fileURLToPath(import.meta.url)).ctimeMs}`;
+  return stamp;
 }

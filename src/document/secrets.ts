@@ -26,7 +26,7 @@ const FORMATS: [kind: string, pattern: RegExp, isCertain: boolean][] = [
   ],
   [
     "a password in a URL",
-    /(?<![a-z+])[a-z][a-z0-9+]{1,20}:\/\/(?!user(?:name)?:)[\w.%-]{0,64}:([^\s:@/`"'<>{}$]{8,128})(?=@[\w.-])/g,
+    /:\/\/(?!user(?:name)?:)[\w.%-]{0,64}:([^\s:@/`"'<>{}$]{8,128})(?=@[\w.-])/g,
     false,
   ],
   [

@@ -12,12 +12,17 @@ import { math } from "micromark-extension-math";
 import remarkMdx from "remark-mdx";
 import remarkParse from "remark-parse";
 import { type Processor, unified } from "unified";
-import { listAfterCode } from "./list-after-code.js";
+import { knownLabels } from "./labels.js";
+import { listStart } from "./list-start.js";
 
 export interface Syntax {
   mdx?: boolean;
   /** Leave inline markup as text: quicker, and enough to tell where blocks begin and end. */
   blocksOnly?: boolean;
+  /** Read everything as the text of a paragraph. */
+  inlineOnly?: boolean;
+  /** Looking for a table costs something on every line, so text that has none can say so. */
+  hasTables?: boolean;
 }
 
 const INLINE_CONSTRUCTS = [
@@ -25,6 +30,8 @@ const INLINE_CONSTRUCTS = [
   "autolink",
   "characterReference",
   "codeText",
+  "gfmFootnoteCall",
+  "gfmPotentialFootnoteCall",
   "htmlText",
   "labelEnd",
   "labelStartImage",
@@ -33,22 +40,44 @@ const INLINE_CONSTRUCTS = [
   "strikethrough",
 ];
 
+export const BLOCK_CONSTRUCTS = [
+  "blockQuote",
+  "codeFenced",
+  "codeIndented",
+  "definition",
+  "gfmFootnoteDefinition",
+  "headingAtx",
+  "htmlFlow",
+  "list",
+  "mathFlow",
+  "setextUnderline",
+  "table",
+  "thematicBreak",
+];
+
 const processors = new Map<string, Processor<Root>>();
 
 /** GFM's bare-URL links are left out: they are slow to parse and never move a block. */
-export function processorFor({ mdx = false, blocksOnly = false }: Syntax): Processor<Root> {
-  const key = `${mdx} ${blocksOnly}`;
+export function processorFor({
+  mdx = false,
+  blocksOnly = false,
+  inlineOnly = false,
+  hasTables = true,
+}: Syntax): Processor<Root> {
+  const key = `${mdx} ${blocksOnly} ${inlineOnly} ${hasTables}`;
   const known = processors.get(key);
   if (known) return known;
   const processor = unified()
     .use(remarkParse)
     .data("micromarkExtensions", [
-      listAfterCode,
-      gfmTable(),
+      listStart,
+      hasTables ? gfmTable() : {},
       gfmFootnote(),
       gfmStrikethrough({ singleTilde: false }),
       gfmTaskListItem(),
       math({ singleDollarTextMath: false }),
+      knownLabels,
+      { disable: { null: inlineOnly ? BLOCK_CONSTRUCTS : [] } },
       // In MDX a code span shields `{` and `<`, so its inline syntax has to stay on.
       { disable: { null: blocksOnly && !mdx ? INLINE_CONSTRUCTS : [] } },
     ])
@@ -63,6 +92,11 @@ export function processorFor({ mdx = false, blocksOnly = false }: Syntax): Proce
     .freeze();
   processors.set(key, processor);
   return processor;
+}
+
+/** Every table has a delimiter row: dashes, with a pipe or a colon beside them. */
+export function parseMarkdown(text: string, blocksOnly: boolean): Root {
+  return processorFor({ blocksOnly, hasTables: /[|:][ \t]*-|-[ \t]*[|:]/.test(text) }).parse(text);
 }
 
 export function isMdxPath(path: string): boolean {

@@ -1,7 +1,7 @@
 import { type Body, perBody } from "../document/body.js";
 import { findSecrets, maskSecrets } from "../document/secrets.js";
 import { countWhile, oneLine, type Span, truncate } from "../document/text.js";
-import { type FoldLevel, fold } from "./fold.js";
+import { type Folded, type FoldLevel, fold } from "./fold.js";
 import { findClose } from "./fuzzy.js";
 import { TextIndex } from "./text-index.js";
 import type { Hidden } from "./thread.js";
@@ -21,14 +21,26 @@ interface View {
   span(start: number, end: number): Span;
 }
 
+const NEARBY = 1500;
+const nearbySearches = perBody(() => ({ count: 0 }));
+
+/** Past a point, folding the whole document once is the cheaper way. */
+function searchesNearby(body: Body): boolean {
+  return ++nearbySearches(body).count * NEARBY * 2 < body.text.length;
+}
+
 function foldedView(body: Body, level: FoldLevel): View {
-  const { text, offsets } = fold(body.text, level);
+  return toView(body, fold(body.text, level), 0);
+}
+
+/** `from` is where the folded text begins in the body. */
+function toView(body: Body, { text, offsets }: Folded, from: number): View {
   return {
     index: new TextIndex(text),
     span(start, end) {
-      const last = offsets[end - 1] ?? 0;
+      const last = from + (offsets[end - 1] ?? 0);
       return {
-        start: offsets[start] ?? 0,
+        start: from + (offsets[start] ?? 0),
         end: last + ((body.text.codePointAt(last) ?? 0) > 0xffff ? 2 : 1),
       };
     },
@@ -45,6 +57,14 @@ const VIEWS = {
 };
 
 const secretsOf = perBody((body) => findSecrets(body.text));
+
+/** Each is looked for in every comment, so their number is bounded. Known formats are masked regardless. */
+const MAX_SECRET_VALUES = 200;
+const secretValuesOf = perBody((body) =>
+  [
+    ...new Set(secretsOf(body).map(({ hiddenFrom, end }) => body.text.slice(hiddenFrom, end))),
+  ].slice(0, MAX_SECRET_VALUES),
+);
 
 function search(
   body: Body,
@@ -110,8 +130,28 @@ export function findQuote(body: Body, anchor: string, line?: number): Span | und
   return distance(above) <= distance(below) ? above : below;
 }
 
+function withoutEllipsis(quote: string): string {
+  return quote.replace(/(?<=.)…$/, "");
+}
+
 function searchStored(body: Body, quote: string): Matches | undefined {
-  return search(body, quote.replace(/(?<=.)…$/, ""), ["layout", "markup", "exact"]);
+  return search(body, withoutEllipsis(quote), ["layout", "markup", "exact"]);
+}
+
+/** The occurrences just above a thread. Its quote is nearly always there, which spares folding it all. */
+function searchAbove(body: Body, quote: string, at: number): Matches {
+  const from = Math.max(at - NEARBY, 0);
+  const view = toView(
+    body,
+    fold(body.text.slice(from, at + MAX_QUOTE_LENGTH * 10), "layout"),
+    from,
+  );
+  const needle = fold(withoutEllipsis(quote), "layout").text;
+
+  return {
+    starts: view.index.find(needle),
+    span: (start) => view.span(start, start + needle.length),
+  };
 }
 
 /** What a thread keeps of its target: short, on one line, and stopping before any credential. */
@@ -132,21 +172,22 @@ export function lostQuote(body: Body, anchor: string): string {
 
 /** Hides the document's credentials in text that is about to be stored or shown. */
 export function masked(body: Body, text: string): string {
-  return maskSecrets(
-    text,
-    secretsOf(body).map(({ hiddenFrom, end }) => body.text.slice(hiddenFrom, end)),
-  );
+  return maskSecrets(text, secretValuesOf(body));
 }
 
 /** The `skip` that leads `locateQuote` from a thread at `at` back to this occurrence. */
 export function skipTo(body: Body, quote: string, start: number, at: number): number {
-  if (start >= at) return -1;
-  const matches = searchStored(body, quote);
-  return matches ? Math.max(countBefore(matches, at) - countBefore(matches, start) - 1, 0) : 0;
+  const isNear = start < at && at - start < NEARBY && searchesNearby(body);
+  const above = isNear ? searchAbove(body, quote, at) : undefined;
+  const matches = above?.starts.length ? above : searchStored(body, quote);
+  const skip = matches ? countBefore(matches, at) - countBefore(matches, start) - 1 : 0;
+  return start < at ? Math.max(skip, 0) : Math.min(skip, -1);
 }
 
 /** Where a thread's stored quote stands now, if it does. */
 export function locateQuote(body: Body, { quote, skip = 0 }: Hidden, at: number): Span | undefined {
-  const matches = quote ? searchStored(body, quote) : undefined;
+  if (!quote) return undefined;
+  const above = skip >= 0 && searchesNearby(body) ? searchAbove(body, quote, at) : undefined;
+  const matches = above && countBefore(above, at) > skip ? above : searchStored(body, quote);
   return matches && nth(matches, countBefore(matches, at) - 1 - skip);
 }

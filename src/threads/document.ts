@@ -19,6 +19,8 @@ export interface Run {
   before: string;
   entries: Entry[];
   after: string;
+  /** The author has typed on directly under it, with no blank line. */
+  touchesText?: boolean;
 }
 
 export interface Warning {

@@ -5,6 +5,7 @@ import { type Document, type Entry, type Run, threadsOf } from "./document.js";
 import { quotePrefix } from "./marker.js";
 import { needsVisibleQuote, type Slot, slotFor } from "./placement.js";
 import { ID_LENGTH } from "./read.js";
+import { assertReadsBack, isHandPlaced } from "./read-back.js";
 import { wordsKey } from "./similarity.js";
 import {
   type Hidden,
@@ -52,6 +53,7 @@ export function editThreads(
 
   const lineAbove = (at: number): number => body.lines.lastFilledBefore(at);
   const runsByLine = groupBy(runs, (run) => lineAbove(run.at));
+  const fresh: Run[] = [];
   const placed = (edits.add ?? []).map((thread) => place(body, thread, usedIds));
   for (const group of groupBy(placed, ({ slot }) => `${slot.at} ${slot.depth}`).values()) {
     const { slot } = group[0] as Placed;
@@ -62,23 +64,34 @@ export function editThreads(
         slot,
         Math.max(slot.at, ...nearby.filter(({ depth }) => depth > slot.depth).map(({ at }) => at)),
       );
-      runs.push(run);
+      fresh.push(run);
     }
     const margin = { prefix: `${slot.indent}>`, eol: slot.eol, mdx: body.mdx };
     const { pad } = run;
-    const fresh = group.map(({ head, replies }) =>
+    const written = group.map(({ head, replies }) =>
       writeThread({ ...head, hidden: { ...head.hidden, pad } }, replies, margin),
     );
-    arrange(body, run, [...run.entries.map(({ thread }) => thread), ...fresh]);
+    arrange(body, run, [...run.entries.map(({ thread }) => thread), ...written]);
   }
-  const kept = runs.filter((run) => run.entries.length > 0);
-  // At one offset, what is inside a list item has to come before what follows the list.
-  const nesting = ({ depth }: Run): number => (depth < 0 ? Number.MAX_SAFE_INTEGER : depth);
-  if (placed.length > 0) kept.sort((a, b) => a.at - b.at || nesting(b) - nesting(a));
-  return {
-    document: { ...document, runs: kept },
-    addedIds: placed.map(({ head }) => head.hidden.id),
-  };
+  document.runs.forEach((old, index) => {
+    if (old.touchesText) closeOff(body, runs[index] as Run, old);
+  });
+  const kept = inOrder(runs, fresh).filter((run) => run.entries.length > 0);
+  const edited = { ...document, runs: kept };
+  if (placed.length > 0 && document.runs.some((run) => isHandPlaced(body, run)))
+    assertReadsBack(edited);
+  return { document: edited, addedIds: placed.map(({ head }) => head.hidden.id) };
+}
+
+/** At one offset, a new run inside a list item goes before whatever follows that item. */
+function inOrder(old: Run[], fresh: Run[]): Run[] {
+  const byOffset = groupBy(old, ({ at }) => at);
+  for (const run of fresh) {
+    const others = byOffset.get(run.at) ?? [];
+    const index = others.findIndex(({ depth }) => depth >= 0 && depth < run.depth);
+    byOffset.set(run.at, others.toSpliced(index < 0 ? others.length : index, 0, run));
+  }
+  return [...byOffset].sort(([a], [b]) => a - b).flatMap(([, runs]) => runs);
 }
 
 interface Placed {
@@ -144,6 +157,17 @@ function reviseRun(body: Body, run: Run, { revise, remove }: ThreadEdits): Run {
       entries.map(({ thread }) => thread),
     );
   return revised;
+}
+
+/** A new last line could run on into the author's text below it, so an empty quote line ends it. */
+function closeOff(body: Body, run: Run, old: Run): void {
+  const last = run.entries.at(-1);
+  if (!last || last.thread.raw === old.entries.at(-1)?.thread.raw) return;
+  const { raw } = last.thread;
+  last.thread = {
+    ...last.thread,
+    raw: raw + quotePrefix(raw) + body.lines.endOf(body.lines.numberAt(run.at)),
+  };
 }
 
 function maskRevision(body: Body, { comment, reply, ...rest }: Revision): Revision {

@@ -3,29 +3,22 @@ import { toMarkdown } from "mdast-util-to-markdown";
 import remarkParse from "remark-parse";
 import { unified } from "unified";
 import { spanOf } from "../document/nodes.js";
+import { BLOCK_CONSTRUCTS } from "../document/syntax.js";
 import { oneLine } from "../document/text.js";
 
 /** Consumes a backslash escape, a code span, or a run of backticks that opens none. */
 export const CODE_OR_ESCAPE = /\\[!-/:-@[-`{-~]|(`+)(?!`)[\s\S]*?(?<!`)\1(?!`)|`+/;
 
 const ALL_BUT_CODE_AND_EMPHASIS = [
+  ...BLOCK_CONSTRUCTS,
   "autolink",
-  "blockQuote",
   "characterEscape",
   "characterReference",
-  "codeFenced",
-  "codeIndented",
-  "definition",
   "hardBreakEscape",
-  "headingAtx",
-  "htmlFlow",
   "htmlText",
   "labelEnd",
   "labelStartImage",
   "labelStartLink",
-  "list",
-  "setextUnderline",
-  "thematicBreak",
 ];
 
 const inlineParser = unified()

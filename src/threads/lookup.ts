@@ -1,4 +1,4 @@
-import { groupBy } from "../document/text.js";
+import { compareText, countWhile, groupBy } from "../document/text.js";
 import { type Document, LineMap, threadsOf } from "./document.js";
 import { findHidden } from "./hidden.js";
 import { splitParagraphs } from "./read.js";
@@ -9,12 +9,20 @@ function lineKey(line: string): string {
   return wordsKey(line.replace(/(?:…|\.\.\.)\s*$/, ""));
 }
 
+type Spelling = (key: string) => string;
+const asWritten: Spelling = (key) => key;
+// The state may have been edited since the reviewer read the line.
+const stateless: Spelling = (key) => key.replace(/open|resolved/, "");
+/** Enough to tell that an anchor is ambiguous, and to choose by line among its first matches. */
+const MAX_MATCHES = 200;
+
 /** Finds threads by id, or by the beginning of their blockquote line. */
 export class ThreadLookup {
   private readonly threads: Thread[];
+  private lines?: LineMap;
   private readonly byId: Map<string, Thread>;
   private readonly byStoredId: Map<string | undefined, Thread[]>;
-  private readonly lineKeys = new Map<Thread, string>();
+  private readonly indexes = new Map<Spelling, { key: string; thread: Thread }[]>();
 
   constructor(private readonly document: Document) {
     this.threads = threadsOf(document);
@@ -42,28 +50,34 @@ export class ThreadLookup {
     if (own.length === 0) return `that thread belongs to ${matches[0]?.reviewer}`;
     if (named.length > 0 || own.length === 1) return own;
     if (line === undefined) return `${own.length} threads begin with this line: give the id`;
-    const { threadLines } = new LineMap(this.document);
+    this.lines ??= new LineMap(this.document);
+    const { threadLines } = this.lines;
     const distance = ({ id }: Thread): number => Math.abs((threadLines.get(id) ?? 0) - line);
     return own.sort((a, b) => distance(a) - distance(b)).slice(0, 1);
   }
 
-  private startingWith(anchor: string): Thread[] {
-    const wanted = lineKey(anchor);
-    const keyOf = (thread: Thread): string => {
-      const key =
-        this.lineKeys.get(thread) ??
+  private startingWith(anchor: string, spell: Spelling = asWritten): Thread[] {
+    const wanted = spell(lineKey(anchor));
+    const keyOf = ({ raw }: Thread): string =>
+      spell(
         lineKey(
-          splitParagraphs(thread.raw)
+          splitParagraphs(raw)
             .map(({ text }) => text)
             .join(" "),
-        );
-      this.lineKeys.set(thread, key);
-      return key;
-    };
-    const exact = this.threads.filter((thread) => keyOf(thread).startsWith(wanted));
-    if (exact.length > 0) return exact;
-    // The state may have been edited since the reviewer read the line.
-    const stateless = (key: string): string => key.replace(/open|resolved/, "");
-    return this.threads.filter((thread) => stateless(keyOf(thread)).startsWith(stateless(wanted)));
+        ),
+      );
+    const index =
+      this.indexes.get(spell) ??
+      this.threads
+        .map((thread) => ({ key: keyOf(thread), thread }))
+        .sort((a, b) => compareText(a.key, b.key));
+    this.indexes.set(spell, index);
+    const first = countWhile(index, ({ key }) => key < wanted);
+    const matches = index
+      .slice(first, first + MAX_MATCHES)
+      .filter(({ key }) => key.startsWith(wanted));
+    return matches.length > 0 || spell === stateless
+      ? matches.map(({ thread }) => thread)
+      : this.startingWith(anchor, stateless);
   }
 }

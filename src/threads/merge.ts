@@ -1,4 +1,5 @@
 import { UserError } from "../document/errors.js";
+import { MAX_COMMENTS } from "../document/limits.js";
 import { compareText } from "../document/text.js";
 import { findQuote } from "./anchor.js";
 import {
@@ -128,6 +129,10 @@ export function merge(
     if (!reviewer || !entries) {
       throw new UserError('Each review needs a "reviewer" name and an array of "comments".');
     }
+    if (entries.length > MAX_COMMENTS)
+      throw new UserError(
+        `${reviewer} has more than ${MAX_COMMENTS} comments, which is the limit.`,
+      );
     entries.forEach((entry, index) => {
       const comment = readComment(entry);
       if (typeof comment === "string") rejected.push({ reviewer, review, index, reason: comment });

@@ -1,6 +1,7 @@
 import type { ListItem, Nodes } from "mdast";
 import type { Block } from "../document/blocks.js";
 import type { Body } from "../document/body.js";
+import { standIns } from "../document/containers.js";
 import { isBlank, LINE_END } from "../document/lines.js";
 import { childrenOf, spanOf } from "../document/nodes.js";
 import { parseFragment } from "../document/parse.js";
@@ -12,37 +13,8 @@ const CONTAINERS = new Set(["root", "list", "listItem", "blockquote", "footnoteD
 /** Enough to tell what the next block is: a table or an underlined heading takes two lines. */
 const LINES_BELOW = 3;
 
-function widthOf(text: string): number {
-  let column = 0;
-  for (const character of text) column += character === "\t" ? 4 - (column % 4) : 1;
-  return column;
-}
-
-/** An item's line up to where its content begins, by CommonMark's rule for list items. */
-function itemOpening(body: Body, item: ListItem): string {
-  const { start } = spanOf(item);
-  const lineStart = body.lines.start(body.lines.numberAt(start));
-  const [, marker = "", spaces = "", content] =
-    /^([ \t]*(?:[-+*]|\d+[.)]))([ \t]*)([^\r\n])?/.exec(body.text.slice(start, start + 200)) ?? [];
-  const upToMarker = body.text.slice(lineStart, start) + marker;
-  const gap = widthOf(upToMarker + spaces) - widthOf(upToMarker);
-  return upToMarker + (content && gap <= 4 ? spaces : " ");
-}
-
-export function contentColumn(body: Body, item: ListItem): number {
-  return widthOf(itemOpening(body, item));
-}
-
-/** One stand-in line for each enclosing item, so that the block parses at its real depth. */
-function enclosingItems(body: Body, block: Block, eol: string): string {
-  let text = "";
-  let line = body.lines.numberAt(block.start);
-  for (let { within } = block; within; within = within.list.within) {
-    const itemLine = body.lines.numberAt(spanOf(within.item).start);
-    if (itemLine < line) text = `${itemOpening(body, within.item)}#${eol}${text}`;
-    line = itemLine;
-  }
-  return text;
+function itemsAround(block: Block): ListItem[] {
+  return block.within ? [...itemsAround(block.within.list), block.within.item] : [];
 }
 
 function shapeOf(node: Nodes, source: string, probes: number[], depth = 0): unknown[] {
@@ -86,7 +58,7 @@ export function keepsMeaning(body: Body, block: Block, slot: Slot): boolean {
   const { lines } = body;
   const { eol, indent, pad } = slot;
   const above =
-    enclosingItems(body, block, eol) +
+    standIns(lines, itemsAround(block), lines.numberAt(block.start)) +
     body.text.slice(lines.start(lines.numberAt(block.start)), slot.at);
   const first = lines.numberAt(slot.at);
   let filled = first;

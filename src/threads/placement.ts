@@ -1,7 +1,10 @@
+import type { Nodes } from "mdast";
 import type { Block } from "../document/blocks.js";
 import { type Body, perBody } from "../document/body.js";
+import { openingOf, widthOf } from "../document/containers.js";
 import { isBlank } from "../document/lines.js";
-import { contentColumn, keepsMeaning } from "./placement-check.js";
+import { spanOf } from "../document/nodes.js";
+import { keepsMeaning } from "./placement-check.js";
 import type { Padding } from "./thread.js";
 
 /** A place for a run of threads. */
@@ -24,13 +27,20 @@ const OWNS_INDENTED_TEXT = /^[ \t]*(?:(?:!!!|\?\?\?\+?|===[!+]?|\d+[.)]) +|: {2,
 
 const slotsAfter = perBody(() => new Map<Block, Slot | undefined>());
 
+function innermostLast(node: Nodes | undefined): Nodes | undefined {
+  return node?.type === "blockquote" ? innermostLast(node.children.at(-1)) : node;
+}
+
 /** True where some renderer would read the lines on both sides of the block's end as one paragraph. */
 function splitsParagraph(body: Body, block: Block): boolean {
   const line = body.lines.lastFilledBefore(block.end) + 1;
   const below = body.lines.text(line);
   if (isBlank(below) || STARTS_BLOCK.test(below)) return false;
   const at = body.lines.start(line);
-  const [above = "", next = ""] = [body.blockBefore(at)?.node.type, body.blockAt(at)?.node.type];
+  const [above = "", next = ""] = [
+    innermostLast(body.blockBefore(at)?.node)?.type,
+    body.blockAt(at)?.node.type,
+  ];
   if (block.depth === 0 && (block.node.type === "heading" || block.node.type === "yaml"))
     return false;
   return PARAGRAPH_ELSEWHERE.has(above) || PARAGRAPH_ELSEWHERE.has(next);
@@ -42,39 +52,57 @@ function runsOn(body: Body, block: Block): boolean {
   if (!next) return false;
   const opening = body.text.slice(next.start, next.start + 8);
   const isIndentedCode = next.node.type === "code" && !/^[`~]{3}/.test(opening);
-  // Where `$$` is plain text, it continues the list above, and so does a list below it.
-  const joinsLists =
-    block.node.type === "math" &&
-    block.siblings[block.index - 1]?.node.type === "list" &&
-    next.node.type === "list";
-  const mayOwnIt = (): boolean =>
-    block.node.type === "math" ||
-    (block.node.type === "paragraph" && OWNS_INDENTED_TEXT.test(body.sourceOf(block.node)));
-  return (isIndentedCode && mayOwnIt()) || joinsLists || splitsParagraph(body, block);
+  const ownsIt =
+    isIndentedCode &&
+    block.node.type === "paragraph" &&
+    OWNS_INDENTED_TEXT.test(body.sourceOf(block.node));
+  return ownsIt || splitsParagraph(body, block);
 }
 
-function paddingFor(block: Block, blankFollows: boolean): Padding {
-  if (!block.within) return blankFollows ? "before" : "both";
+/** Where `$$` is plain text, it carries on the list or quote that it touches, which is then still open. */
+function extendsContainer({ lines }: Body, { node, start, siblings, index }: Block): boolean {
+  const above = siblings[index - 1]?.node.type;
+  return (
+    node.type === "math" &&
+    (above === "list" || above === "blockquote") &&
+    !isBlank(lines.text(lines.numberAt(start) - 1))
+  );
+}
+
+/** The line that a run after this block stands before, and the blank lines that it brings. */
+function spacingFor({ lines }: Body, block: Block): { line: number; pad: Padding } {
+  const line = lines.lastFilledBefore(block.end) + 1;
+  const blankFollows = isBlank(lines.text(line));
+  if (!block.within) return { line, pad: blankFollows ? "before" : "both" };
   // A blank line would make a tight list loose; in a loose one, follow the item's own spacing.
   const { item, isLoose } = block.within;
-  const isLast = block.index === block.siblings.length - 1;
-  if (!isLoose || !(item.spread || blankFollows)) return "none";
-  return blankFollows || isLast ? "before" : "both";
+  const isSpaced = item.spread || isBlank(lines.text(lines.lastFilledBefore(spanOf(item).end) + 1));
+  if (!isLoose || !isSpaced) return { line, pad: "none" };
+  const next = block.siblings[block.index + 1];
+  // Prettier allows no blank line between a quote and a nested list.
+  if (next?.node.type === "list")
+    return blankFollows
+      ? { line: lines.numberAt(next.start), pad: "none" }
+      : { line, pad: "before" };
+  return { line, pad: blankFollows || !next ? "before" : "both" };
 }
 
 function slotAfter(body: Body, block: Block): Slot | undefined {
   const known = slotsAfter(body);
   if (!known.has(block)) {
-    const line = body.lines.lastFilledBefore(block.end);
+    const { line, pad } = spacingFor(body, block);
     const slot: Slot = {
-      at: body.lines.start(line + 1),
+      at: body.lines.start(line),
       depth: block.depth,
-      indent: " ".repeat(block.within ? contentColumn(body, block.within.item) : 0),
-      eol: body.lines.endOf(line),
-      pad: paddingFor(block, isBlank(body.lines.text(line + 1))),
+      indent: " ".repeat(block.within ? widthOf(openingOf(body.lines, block.within.item)) : 0),
+      eol: body.lines.endOf(line - 1),
+      pad,
     };
     const isSafe =
-      !runsOn(body, block) && !splitsParagraph(body, block) && keepsMeaning(body, block, slot);
+      !runsOn(body, block) &&
+      !splitsParagraph(body, block) &&
+      !extendsContainer(body, block) &&
+      keepsMeaning(body, block, slot);
     known.set(block, isSafe ? slot : undefined);
   }
   return known.get(block);

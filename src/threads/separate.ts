@@ -1,9 +1,11 @@
 import type { Nodes } from "mdast";
 import { Body } from "../document/body.js";
+import { checkLimits } from "../document/limits.js";
 import { isBlank, Lines } from "../document/lines.js";
 import { childrenOf, spanOf } from "../document/nodes.js";
 import { countWhile, type Edit, splice } from "../document/text.js";
 import { type Document, type Entry, LineMap, type Run } from "./document.js";
+import { quotePrefix } from "./marker.js";
 import { readThread } from "./read.js";
 import { type Extent, isEmptyQuoteLine, scanThreads } from "./scan.js";
 import type { Padding, Thread } from "./thread.js";
@@ -17,6 +19,7 @@ type Group = [Extent, ...Extent[]];
 
 /** Takes the threads out of a file. `compose` of the result is the file again, byte for byte. */
 export function separate(markdown: string, { mdx = false }: SyntaxOptions = {}): Document {
+  checkLimits(markdown, mdx);
   const bom = /^\ufeff*/.exec(markdown)?.[0] ?? "";
   let text = markdown.slice(bom.length);
   const lacksFinalLineEnd = text !== "" && !/[\r\n]/.test(text.slice(-1));
@@ -43,6 +46,8 @@ export function separate(markdown: string, { mdx = false }: SyntaxOptions = {}):
       pad: owns.before ? (owns.after ? "both" : "before") : owns.after ? "after" : "none",
       before: owns.before ? lines.slice(first - 1) : "",
       entries,
+      touchesText:
+        hasTextBelow(group.at(-1) as Extent, lines) && !quotePrefix(lines.text(last + 1)),
       after: owns.after ? lines.slice(last + 1) : "",
     });
     cuts.push({ start, end, text: "" });
@@ -133,13 +138,19 @@ function neighbour({ quote, ancestors }: Extent, step: number): Nodes | undefine
   return siblings[countWhile(siblings, (node) => spanOf(node).start < spanOf(quote).start) + step];
 }
 
+/** Its blockquote goes on past it. */
+function hasTextBelow({ quote, last }: Extent, lines: Lines): boolean {
+  return lines.lastFilledBefore(spanOf(quote).end) > last;
+}
+
 /** The author has since put text here that would run together without a blank line. */
 function wouldFuse(head: Extent, tail: Extent, lines: Lines): boolean {
   const above = neighbour(head, -1)?.type;
   const below = neighbour(tail, 1);
-  const textIsInQuote = lines.lastFilledBefore(spanOf(tail.quote).end) > tail.last;
+
   if (above !== "paragraph" && above !== "table") return false;
-  if (textIsInQuote || below?.type === "paragraph" || below?.type === "definition") return true;
+  if (hasTextBelow(tail, lines) || below?.type === "paragraph" || below?.type === "definition")
+    return true;
   if (!below || above === "table") return false;
   const opening = lines.text(lines.numberAt(spanOf(below).start));
   return below.type === "heading"

@@ -15,7 +15,7 @@ export type Padding = "before" | "after" | "both" | "none";
 export interface Hidden {
   id: string;
   quote?: string;
-  /** Later occurrences of the quote between it and the thread; -1 if it follows the thread. */
+  /** Later occurrences of the quote between it and the thread; negative if it follows the thread. */
   skip?: number;
   rule?: string;
   /** Tells one finding of a rule from another. */

@@ -35,6 +35,13 @@ describe("where a thread goes", () => {
       "````\n```\nx\n```\n\ny\n````\n\n> T\n",
     ],
     ["after math", "$$\nx\n\ny\n$$\n", "x", "$$\nx\n\ny\n$$\n\n> T\n"],
+    ["after math that touches the text", "a\n$$\nx\n$$\nb\n", "a", "a\n$$\nx\n$$\nb\n\n> T\n"],
+    [
+      "after the text that a quote's math touches",
+      "> $$\n> x\n> $$\nb\n",
+      "x",
+      "> $$\n> x\n> $$\nb\n\n> T\n",
+    ],
     ["after an alert, left unescaped", "> [!NOTE]\n> mind\n", "mind", "> [!NOTE]\n> mind\n\n> T\n"],
     [
       "after a MkDocs block",
@@ -68,6 +75,12 @@ describe("where a thread goes", () => {
       "    code\n\n2. two\n3. three\n",
       "two",
       "    code\n\n2. two\n   > T\n3. three\n",
+    ],
+    [
+      "in a list that opens inside a new item",
+      "a\n- 2. two\n  3. three\n",
+      "two",
+      "a\n- 2. two\n     > T\n  3. three\n",
     ],
     ["with no final newline", "text", "text", "text\n\n> T"],
     ["with the line ends found there", "one\r\n\r\ntwo\n", "two", "one\r\n\r\ntwo\n\n> T\n"],

@@ -1,68 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { listThreads, mergeComments } from "../../src/index.js";
-import { fuzzOptions, hostileText } from "../support/fuzz.js";
+import { documents, fuzzOptions, hostileText } from "../support/fuzz.js";
 import { meaningOf } from "../support/meaning.js";
 import { add, expectPromises, scatter } from "../support/promises.js";
-
-const LEAVES = [
-  "plain words",
-  "two lines\nof text",
-  "# Heading",
-  "Setext\n===",
-  "***",
-  "```js\ncode\n\nmore\n```",
-  "````\n```\ninner\n```\n````",
-  "~~~\nunclosed",
-  "    indented",
-  "| a | b |\n| - | - |\n| 1 | 2 |",
-  "<div>\nhtml\n</div>",
-  "<!-- note\n\nmore -->",
-  "> [!NOTE]\n> alert",
-  "$$\nx^2\n$$",
-  "[ref]: /url",
-  "!!! note\n\n    body",
-  "中文段落",
-];
-
-const indent = (text, first, rest) =>
-  text
-    .split("\n")
-    .map((line, index) => (index === 0 ? first + line : line && rest + line))
-    .join("\n");
-const joined = (item, maxLength) =>
-  fc
-    .array(fc.tuple(item, fc.constantFrom("\n", "\n\n", "\n\n", "\n\n\n")), {
-      minLength: 1,
-      maxLength,
-    })
-    .map((pairs) => pairs.flat().slice(0, -1).join(""));
-
-const { blocks } = fc.letrec((tie) => ({
-  blocks: joined(tie("block"), 4),
-  block: fc.oneof(
-    { maxDepth: 3 },
-    { arbitrary: fc.constantFrom(...LEAVES), weight: 3 },
-    tie("list"),
-    tie("quote"),
-  ),
-  list: fc.constantFrom("- ", "* ", "1. ", "10) ", "-   ").chain((bullet) =>
-    joined(
-      tie("blocks").map((text) => indent(text, bullet, " ".repeat(bullet.length))),
-      3,
-    ),
-  ),
-  quote: fc.constantFrom(...LEAVES).map((text) => text.replace(/^/gm, "> ")),
-}));
-
-const documents = fc
-  .tuple(
-    fc.constantFrom("", "", "\ufeff", "---\ntitle: x\n---\n"),
-    blocks,
-    fc.constantFrom("", "\n", "\n\n"),
-    fc.constantFrom("\n", "\r\n"),
-  )
-  .map(([head, text, tail, eol]) => (head + text + tail).replaceAll("\n", eol));
 
 test("generated documents keep their bytes and meaning, and converge", () => {
   fc.assert(

@@ -1,5 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { listThreads, mergeComments, stripThreads } from "../../src/index.js";
+import { act } from "../../src/pipeline/thread-actions.js";
+import { compose, threadsOf } from "../../src/threads/document.js";
+import { separate } from "../../src/threads/separate.js";
 import { render } from "../support/meaning.js";
 import { add, mergeAs } from "../support/promises.js";
 import { fixture } from "../support/workspace.js";
@@ -20,6 +23,16 @@ describe("threads typed by hand", () => {
     expect(stripThreads("# H\n> **[LOW | A | OPEN]** Why?\nThe author's text.\n")).toBe(
       "# H\nThe author's text.\n",
     );
+  });
+
+  test("do not swallow the line below them when a reply is added", () => {
+    const document = separate("# H\n> **[LOW | A | OPEN]** Why?\nThe author's text.\n");
+    const replied = act(
+      document,
+      { type: "reply", id: threadsOf(document)[0].id, text: "no full stop" },
+      "dana",
+    );
+    expect(stripThreads(compose(replied.document))).toBe("# H\nThe author's text.\n");
   });
 
   test("keep their id when reopened with new text", () => {
