@@ -10,10 +10,7 @@ export function writeNotices(path, metafiles) {
   const inputs = metafiles.flatMap((metafile) => Object.keys(metafile.inputs));
   const folders = new Set(
     inputs
-      .map(
-        (input) =>
-          /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input.replace(/^\(disabled\):/, ""))?.[0],
-      )
+      .map((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input.replace(/^[^/]*:/, ""))?.[0])
       .filter((folder) => folder !== undefined),
   );
   const notices = [...folders].sort().map((folder) => {

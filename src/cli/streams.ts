@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { buffer } from "node:stream/consumers";
-import { fileError } from "../document/errors.js";
+import { fileError, UserError } from "../document/errors.js";
+import { MAX_FILE_BYTES, tooLarge } from "../document/limits.js";
 
 export function usesColor(stream: NodeJS.WriteStream): boolean {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
@@ -26,6 +26,13 @@ export function writeOutput(path: string, data: string): void {
   }
 }
 
-export function readStdin(): Promise<Buffer> {
-  return buffer(process.stdin);
+export async function readStdin(): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    if (size > MAX_FILE_BYTES) throw new UserError(`-: ${tooLarge().message}`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
 }

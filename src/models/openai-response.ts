@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from "node:http";
 import { type Completion, ModelError } from "./model.js";
 
 /** A server's refusal of a request, whether by status or inside a 200. */
@@ -26,17 +27,19 @@ function textAt(value: unknown, ...path: (string | number)[]): string {
   return typeof found === "string" ? found : "";
 }
 
-function retryAfter(headers: Headers | undefined): number | undefined {
-  const header = headers?.get("retry-after") ?? "";
+function retryAfter(headers: IncomingHttpHeaders | undefined): number | undefined {
+  const header = headers?.["retry-after"] ?? "";
   const delay =
-    Number(headers?.get("retry-after-ms")) ||
-    Number(header) * 1000 ||
-    Date.parse(header) - Date.now();
+    Number(headers?.["retry-after-ms"]) || Number(header) * 1000 || Date.parse(header) - Date.now();
   return delay > 0 ? delay : undefined;
 }
 
 /** Error bodies come as `{error: {…}}`, `{error: "…"}`, `{message}`, an array of those, or HTML. */
-export function toServerError(status: number, body: unknown, headers?: Headers): ServerError {
+export function toServerError(
+  status: number,
+  body: unknown,
+  headers?: IncomingHttpHeaders,
+): ServerError {
   const first = Array.isArray(body) ? body[0] : body;
   const error = dig(first, "error") ?? first;
   const text =

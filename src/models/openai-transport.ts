@@ -1,21 +1,31 @@
+import http, { type IncomingMessage } from "node:http";
+import https from "node:https";
 import { MAX_REPLY_BYTES, replyTooLong } from "./model.js";
 import { toServerError } from "./openai-response.js";
 
-/** Node's own fetch gives up after 300 s without headers, whatever the caller's time-out. */
-const BUILT_IN_PATIENCE_MS = 290_000;
+function send(url: URL, { method, headers, body, signal }: RequestInit): Promise<IncomingMessage> {
+  return new Promise((resolve, reject) => {
+    const options = {
+      method,
+      headers: Object.fromEntries(new Headers(headers)),
+      signal: signal ?? undefined,
+    };
+    (url.protocol === "https:" ? https : http)
+      .request(url, options, resolve)
+      .on("error", reject)
+      .end(body);
+  });
+}
 
-async function readBounded(response: Response): Promise<string> {
-  const chunks: Uint8Array[] = [];
+async function readBody(response: IncomingMessage): Promise<unknown> {
+  const chunks: Buffer[] = [];
   let size = 0;
-  for await (const chunk of response.body ?? []) {
+  for await (const chunk of response as AsyncIterable<Buffer>) {
     size += chunk.length;
     if (size > MAX_REPLY_BYTES) throw replyTooLong();
     chunks.push(chunk);
   }
-  return Buffer.concat(chunks).toString();
-}
-
-export function parseBody(text: string): unknown {
+  const text = Buffer.concat(chunks).toString();
   try {
     return JSON.parse(text);
   } catch {
@@ -23,32 +33,27 @@ export function parseBody(text: string): unknown {
   }
 }
 
-export async function patientFetch(timeoutMs: number): Promise<typeof fetch> {
-  if (timeoutMs < BUILT_IN_PATIENCE_MS) return fetch;
-  const undici = (await import("undici")).default;
-  const dispatcher = new undici.Agent({ headersTimeout: 0, bodyTimeout: 0 });
-  // The same standard interface, declared twice.
-  const send = undici.fetch as unknown as (input: unknown, init: unknown) => Promise<Response>;
-  return (input, init) => send(input, { ...init, dispatcher });
-}
-
 /**
- * One attempt's transport. It bounds the body, and keeps the real cause of a failure: the SDK
- * drops error bodies that are arrays, and reports anything that mentions time as a time-out.
+ * The SDK's transport for one attempt. Node's own fetch gives up on a slow local model after 300 s,
+ * whatever the time-out, and is slow to start. This also bounds the body, and keeps the real cause
+ * of a failure: the SDK drops error bodies that are arrays, and takes any mention of time for a time-out.
  */
 export class Attempt {
   failure: unknown;
 
-  constructor(private readonly send: typeof fetch) {}
-
-  readonly fetch: typeof fetch = async (input, init) => {
+  readonly fetch: typeof fetch = async (input, init = {}) => {
     try {
-      const response = await this.send(input, init);
-      const text = await readBounded(response);
-      if (!response.ok) throw toServerError(response.status, parseBody(text), response.headers);
-      return new Response(JSON.stringify(parseBody(text)), {
-        headers: { "content-type": "application/json" },
-      });
+      const response = await send(new URL(String(input)), init);
+      const { statusCode = 0, headers } = response;
+      const body = await readBody(response);
+      // A redirect is not followed, since the key would go with it.
+      if (statusCode >= 300)
+        throw toServerError(
+          statusCode,
+          headers.location ? `moved to ${headers.location}; use that base URL` : body,
+          headers,
+        );
+      return Response.json(body);
     } catch (error) {
       this.failure = error;
       throw error;

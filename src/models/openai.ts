@@ -3,9 +3,9 @@ import OpenAI from "openai";
 import { errorCode, errorMessage } from "../document/errors.js";
 import { digest } from "../document/text.js";
 import { type Completion, type Model, ModelError, type Request } from "./model.js";
-import { Attempt, patientFetch } from "./openai-fetch.js";
 import { buildRequest, FORMATS, type Format, type Target } from "./openai-request.js";
 import { readCompletion, ServerError, treat } from "./openai-response.js";
+import { Attempt } from "./openai-transport.js";
 
 export interface OpenAiOptions extends Target {
   baseUrl: string;
@@ -17,9 +17,9 @@ const MAX_ATTEMPTS = 3;
 const FIRST_BACKOFF_MS = 400;
 const LONGEST_WAIT_MS = 60_000;
 
-export async function openAiModel(options: OpenAiOptions): Promise<Model> {
+export function openAiModel(options: OpenAiOptions): Model {
   const { baseUrl, model, timeoutMs } = options;
-  const send = await patientFetch(timeoutMs);
+
   const client = new OpenAI({
     baseURL: baseUrl,
     // The SDK insists on a key, though local servers want none.
@@ -32,7 +32,7 @@ export async function openAiModel(options: OpenAiOptions): Promise<Model> {
   let loosest = 0;
 
   const post = async (request: Request, format: Format): Promise<Completion> => {
-    const attempt = new Attempt(send);
+    const attempt = new Attempt();
     const { completions } = client.withOptions({ fetch: attempt.fetch }).chat;
     try {
       return readCompletion(

@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import { UserError } from "../document/errors.js";
 import { readText } from "../document/file.js";
 import { parseJsonText } from "../document/json-file.js";
+import { MAX_COMMENTS } from "../document/limits.js";
 import { readReply } from "../models/reply.js";
 import { readComment } from "../threads/comments.js";
 import { merge } from "../threads/merge.js";
@@ -36,6 +37,8 @@ async function readCommentFile(path: string, settings: Settings): Promise<Commen
   const comments = readReply(text, "comments", "");
   if (typeof comments === "string")
     return { path, reviewer, comments: [], failure: explain(path, text) };
+  if (comments.length > MAX_COMMENTS)
+    throw new UserError(`${path}: it is over the limit of ${MAX_COMMENTS} comments. Split it.`);
   const isUseless =
     comments.length > 0 && comments.every((entry) => typeof readComment(entry) === "string");
   return {

@@ -1,13 +1,17 @@
 import { join, resolve } from "node:path";
 import pLimit from "p-limit";
+import { compose } from "../threads/document.js";
 import type { InputError } from "./discover.js";
+import { contextFor } from "./material.js";
 import type { ReviewOptions } from "./options.js";
 import { buildReport, type FileReport, orInputError, type Report } from "./report.js";
 import { type RoundOptions, reviewRound } from "./round.js";
+import { surroundingsOf } from "./rule-context.js";
 import { selectDocuments } from "./selection.js";
 import { openSession, type Session } from "./session.js";
 import { resolveSettings } from "./settings.js";
 import { fileSource } from "./source.js";
+import { Unchanged } from "./unchanged.js";
 
 /** With several documents, each gets a folder of its own, named after its path. */
 export function commentsDirFor(
@@ -24,12 +28,37 @@ export function commentsDirFor(
 
 export type ReviewFile = (path: string, options: RoundOptions) => Promise<FileReport>;
 
+async function reviewInPlace(
+  path: string,
+  session: Session,
+  options: RoundOptions,
+): Promise<FileReport> {
+  const { settings, caller } = session;
+  const source = fileSource(path, settings);
+  if (caller || options.baseline || options.commentsDir || settings.cache === false)
+    return (await reviewRound(source, session, options)).report;
+
+  const markdown = await source.peek();
+  source.checkWritable();
+  const unchanged = new Unchanged(
+    path,
+    session,
+    surroundingsOf(path, await contextFor(path, settings), settings),
+  );
+  const known = unchanged.recall(markdown);
+  if (known) return known;
+  const { report, document } = await reviewRound(source, session, {
+    surroundings: unchanged.surroundings,
+  });
+  unchanged.keep(compose(document), report);
+  return report;
+}
+
 /** Reviews each selected document, by default in its own file. */
 export async function reviewAll(
   inputs: readonly string[],
   session: Session,
-  reviewFile: ReviewFile = async (path, options) =>
-    (await reviewRound(fileSource(path, session.settings), session, options)).report,
+  reviewFile: ReviewFile = (path, options) => reviewInPlace(path, session, options),
 ): Promise<Report> {
   const { settings, caller } = session;
   const { paths, errors, baselineOf } = await selectDocuments(inputs, settings);

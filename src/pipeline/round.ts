@@ -4,7 +4,7 @@ import { clearCommentFiles, writeCommentFiles } from "./comment-files.js";
 import { contextFor, gatherMaterial } from "./material.js";
 import { planModels, runModels } from "./model-pass.js";
 import { type FileReport, reportFile } from "./report.js";
-import { surroundingsOf } from "./rule-context.js";
+import { type Surroundings, surroundingsOf } from "./rule-context.js";
 import { planRules, runRules } from "./rule-pass.js";
 import type { Session } from "./session.js";
 import { type Baseline, changedSince } from "./since.js";
@@ -15,6 +15,8 @@ export interface RoundOptions {
   commentsDir?: string;
   /** With one, only what has changed since then can get new threads. */
   baseline?: Baseline;
+  /** Stands in for the real ones. */
+  surroundings?: Surroundings;
 }
 
 export interface Round {
@@ -26,8 +28,9 @@ export interface Round {
 export async function reviewRound(
   source: Source,
   session: Session,
-  { commentsDir, baseline }: RoundOptions = {},
+  options: RoundOptions = {},
 ): Promise<Round> {
+  const { commentsDir, baseline } = options;
   const { path } = source;
   const { settings, caller } = session;
   const seen = await source.read();
@@ -35,7 +38,7 @@ export async function reviewRound(
   const context = await contextFor(path, settings);
   if (commentsDir) clearCommentFiles(commentsDir);
 
-  const surroundings = surroundingsOf(path, context, settings);
+  const surroundings = options.surroundings ?? surroundingsOf(path, context, settings);
   const found = runRules(seen, session, surroundings, baseline);
   const material = caller && {
     ...(await gatherMaterial(path, seen.body, context, settings)),

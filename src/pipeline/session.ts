@@ -35,7 +35,7 @@ export async function openSession(
   custom?: readonly PersonaFile[],
 ): Promise<Session> {
   const personas = selectPersonas(
-    await loadPersonas(custom ?? (await personaFiles(settings))),
+    loadPersonas(custom ?? (await personaFiles(settings))),
     settings.reviewers,
   );
   const rules = RULES.filter((rule) => personas.some(({ name }) => name === rule.reviewer)).map(

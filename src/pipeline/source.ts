@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { resolve } from "node:path";
 import { naming, UserError } from "../document/errors.js";
 import { assertWritable, type FileOptions, readText, updateText } from "../document/file.js";
+import { checkLimits, refuseConflicts } from "../document/limits.js";
 import { realPath } from "../document/project.js";
 import { isMdxPath } from "../document/syntax.js";
 import { compose, type Document } from "../threads/document.js";
@@ -17,6 +18,8 @@ export interface Source {
   path: string;
   /** The same from run to run for one document, so that reviewers can tell what has changed. */
   id: string;
+  /** The text as it stands, threads and all, without the cost of parsing it. */
+  peek(): Promise<string>;
   read(): Promise<Document>;
   /** Throws unless `update` could write. */
   checkWritable(): void;
@@ -35,10 +38,13 @@ function reader(path: string): {
   note(text: string, document: Document): void;
 } {
   let last: { text: string; document: Document } | undefined;
+  const parse = (text: string): Document => {
+    refuseConflicts(text);
+    return separate(text, { mdx: isMdxPath(path) });
+  };
   return {
     open(text) {
-      if (last?.text !== text)
-        last = { text, document: naming(path, () => separate(text, { mdx: isMdxPath(path) })) };
+      if (last?.text !== text) last = { text, document: naming(path, () => parse(text)) };
       return last.document;
     },
     note(text, document) {
@@ -55,14 +61,16 @@ export function fileSource(path: string, options: FileOptions & { dryRun?: boole
         `${path}: this is not Markdown, and threads would break it. Name a Markdown file.`,
       );
   };
-  const read = async (): Promise<Document> => {
+  const peek = async (): Promise<string> => {
     const { text } = await readText(path, options);
     checkFormat();
-    return open(text);
+    return text;
   };
+  const read = async (): Promise<Document> => open(await peek());
   return {
     path,
     id: realPath(resolve(options.cwd, path)),
+    peek,
     read,
     checkWritable() {
       if (!options.dryRun) assertWritable(path, options.cwd);
@@ -76,7 +84,11 @@ export function fileSource(path: string, options: FileOptions & { dryRun?: boole
       const update = await updateText(path, options, (text) => {
         const before = open(text);
         const result = naming(path, () => transform(before));
-        return { before, result, markdown: compose(result.document) };
+        const markdown = compose(result.document);
+        // What we write, we must be able to open again.
+        if (markdown.length > text.length)
+          naming(path, () => checkLimits(markdown, isMdxPath(path)));
+        return { before, result, markdown };
       });
       note(update.markdown, update.result.document);
       return update;
@@ -101,6 +113,7 @@ export function memorySource(
     get text() {
       return text;
     },
+    peek: async () => text,
     read: async () => open(text),
     checkWritable() {},
     async update(transform) {

@@ -1,4 +1,4 @@
-import { groupBy, oneLine, plural } from "../document/text.js";
+import { groupBy, oneLine, plural, withCommas } from "../document/text.js";
 import type { FileReport, Report } from "../pipeline/report.js";
 import type { HoldReason } from "../reviewers/screen.js";
 
@@ -43,7 +43,7 @@ export function roundsTable({ rounds, stopped }: FileReport): string | undefined
   const columns = ["round", "fixed", "declined", "reopened", "added", "open", "tokens"] as const;
   const rows = [
     columns,
-    ...rounds.map((round) => columns.map((column) => round[column].toLocaleString("en-US"))),
+    ...rounds.map((round) => columns.map((column) => withCommas(round[column]))),
   ];
   return [
     ...rows.map((row) => row.map((cell) => cell.padStart(9)).join("")),

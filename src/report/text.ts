@@ -1,5 +1,5 @@
 import picocolors from "picocolors";
-import { oneLine, plural, printable } from "../document/text.js";
+import { oneLine, plural, printable, withCommas } from "../document/text.js";
 import { HOW_TO_ENABLE } from "../models/choose.js";
 import { blocks } from "../pipeline/gate.js";
 import type { Report } from "../pipeline/report.js";
@@ -82,11 +82,10 @@ function changesLine({ files, dryRun }: Report): string {
 export function usageLine({ backend, model, usage }: Report): string {
   if (backend === "offline")
     return `Offline: only the rules ran. To add a model, ${HOW_TO_ENABLE}.`;
-  const number = (count: number): string => count.toLocaleString("en-US");
-  const cached = usage.cachedTokens > 0 ? ` (${number(usage.cachedTokens)} cached)` : "";
+  const cached = usage.cachedTokens > 0 ? ` (${withCommas(usage.cachedTokens)} cached)` : "";
   const tokens =
     usage.inputTokens > 0
-      ? `, ${number(usage.inputTokens)} input tokens${cached}, ${number(usage.outputTokens)} output tokens`
+      ? `, ${withCommas(usage.inputTokens)} input tokens${cached}, ${withCommas(usage.outputTokens)} output tokens`
       : "";
   return `${oneLine(model ?? "")}: ${plural(usage.calls, "call")}${tokens}.`;
 }

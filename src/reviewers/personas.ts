@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { basename, join, relative } from "node:path";
+import { parseDocument } from "yaml";
 import { fileError, UserError } from "../document/errors.js";
 import { readText } from "../document/file.js";
 import { findFrontMatter } from "../document/front-matter.js";
@@ -59,9 +60,9 @@ function toPersona(name: string, text: string): Persona {
   };
 }
 
-async function readCustom({ path, text: raw }: PersonaFile): Promise<Persona> {
+function readCustom({ path, text: raw }: PersonaFile): Persona {
   const text = raw.replace(/^\ufeff/, "");
-  const { parseDocument } = (await import("yaml")).default;
+
   const matter = parseDocument(findFrontMatter(text)?.value ?? "");
   const [error] = matter.errors;
   if (error)
@@ -103,13 +104,13 @@ export async function readPersonaFolder(folder: string, root: string): Promise<P
 }
 
 /** The built-in personas and the user's, which replace any of the same name. */
-export async function loadPersonas(custom: readonly PersonaFile[]): Promise<Persona[]> {
+export function loadPersonas(custom: readonly PersonaFile[]): Persona[] {
   const personas = new Map(
     Object.entries(BUILT_IN).map(([name, file]) => [name, toPersona(name, readAgentPrompt(file))]),
   );
   const paths = new Map<string, string>();
   for (const file of custom) {
-    const persona = await readCustom(file);
+    const persona = readCustom(file);
     const twin = paths.get(persona.name);
     if (twin)
       throw new UserError(

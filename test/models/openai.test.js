@@ -68,6 +68,7 @@ describe("replies that are a failed reviewer, never 'no findings'", () => {
       /Unknown field/,
       1,
     ],
+    ["a reply of megabytes", () => "x".repeat(2_100_000), /over 2 MB/, 1],
     [
       "a wait of an hour",
       () => refusal(429, { code: "rate_limit_exceeded" }, { "retry-after": "3600" }),
@@ -106,12 +107,10 @@ test("the format steps down until the server takes it", async () => {
   ]);
 });
 
-test("a rate limit is retried, also on the transport for long time-outs", async () => {
+test("a rate limit is retried", async () => {
   let calls = 0;
   const limited = refusal(429, { code: "rate_limit_exceeded" }, { "retry-after": "0.1" });
-  expect(
-    (await reviewWith(() => (calls++ === 0 ? limited : FINDING), ["--timeout", "900"])).code,
-  ).toBe(1);
+  expect((await reviewWith(() => (calls++ === 0 ? limited : FINDING))).code).toBe(1);
 });
 
 test("a wrong quote goes back once, in the same conversation, and the good entries stay", async () => {

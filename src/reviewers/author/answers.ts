@@ -1,10 +1,11 @@
+import { UserError } from "../../document/errors.js";
 import { type Edit, oneLine, truncate } from "../../document/text.js";
 import { isRecord } from "../../threads/comments.js";
-import { compose, type Document, threadsOf } from "../../threads/document.js";
+import type { Document } from "../../threads/document.js";
 import { editThreads } from "../../threads/edit.js";
 import { type Located, locateThreads } from "../../threads/list.js";
+import { readsBack } from "../../threads/read-back.js";
 import { rewriteBody } from "../../threads/rewrite.js";
-import { separate } from "../../threads/separate.js";
 import type { Revision } from "../../threads/write.js";
 import { type CheckedEdit, checkEdits, growthOf } from "./edit-check.js";
 
@@ -52,16 +53,13 @@ const isSame = (a: Edit, b: Edit): boolean =>
   a.start === b.start && a.end === b.end && a.text === b.text;
 const collide = (a: Edit, b: Edit): boolean => a.start <= b.end && b.start <= a.end;
 
-/** Reads the edited file back, as the next command will. */
 function keepsThreads(document: Document, edits: readonly Edit[]): boolean {
-  const rewritten = rewriteBody(document, edits);
-  const reread = separate(compose(rewritten), { mdx: document.body.mdx });
-  const summary = (each: Document): string =>
-    threadsOf(each)
-      .map(({ status, replies }) => `${status}${replies.length}`)
-      .sort()
-      .join();
-  return reread.body.text === rewritten.body.text && summary(reread) === summary(document);
+  try {
+    return readsBack(rewriteBody(document, edits));
+  } catch (error) {
+    if (error instanceof UserError) return false;
+    throw error;
+  }
 }
 
 /** Applies each answer whole or not at all. `room` is how much longer the text may still get. */

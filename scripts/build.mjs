@@ -1,0 +1,80 @@
+// Builds the library (plain modules, with types) and the CLI (one bundle, for a quick start).
+import { execFileSync, execSync } from "node:child_process";
+import { chmodSync, copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join, resolve } from "node:path";
+import { build } from "esbuild";
+import { quickerTokenCopies, vendored } from "./bundle-plugins.mjs";
+import { writeNotices } from "./notices.mjs";
+
+/** @type {import("esbuild").BuildOptions} */
+const NODE = { bundle: true, platform: "node", target: "node20", mainFields: ["module", "main"] };
+
+const VENDORED = {
+  "remark-mdx": ["default"],
+  yaml: ["parseAllDocuments", "parseDocument"],
+  openai: [],
+};
+
+/** Runs one review, so that V8's compiled code for it can be kept beside the bundle. */
+function warmUp() {
+  const cwd = mkdtempSync(join(tmpdir(), "spec-review-build-"));
+  copyFileSync("fixtures/session-store.md", join(cwd, "doc.md"));
+  const env = { ...process.env, SPEC_REVIEW_BUILD_CACHE: "write", XDG_CACHE_HOME: cwd };
+  try {
+    execFileSync(
+      process.execPath,
+      [resolve("dist/cli.js"), ".", "--backend", "offline", "--fail-on", "never"],
+      { cwd, env },
+    );
+  } finally {
+    rmSync(cwd, { recursive: true });
+  }
+}
+
+rmSync("dist", { recursive: true, force: true });
+
+const PATH = `${resolve("node_modules/.bin")}${delimiter}${process.env.PATH}`;
+execSync("tsc -p tsconfig.lib.json", { stdio: "inherit", env: { ...process.env, PATH } });
+
+await build({
+  ...NODE,
+  entryPoints: ["src/cli/launch.ts"],
+  outfile: "dist/cli.js",
+  format: "esm",
+  banner: { js: "#!/usr/bin/env node" },
+});
+const cli = await build({
+  ...NODE,
+  entryPoints: ["src/cli/main.ts"],
+  outfile: "dist/bundle.cjs",
+  format: "cjs",
+  // A command's code is still evaluated only when it is first imported.
+  supported: { "dynamic-import": false },
+  define: { "import.meta.url": "moduleUrl" },
+  // Large, and seldom needed.
+  external: ["iconv-lite"],
+  plugins: [vendored(VENDORED), quickerTokenCopies],
+  minifyWhitespace: true,
+  lineLimit: 200,
+  metafile: true,
+});
+const entryPoints = Object.fromEntries(Object.keys(VENDORED).map((name) => [name, name]));
+const vendor = await build({
+  ...NODE,
+  entryPoints,
+  outdir: "dist/vendor",
+  outExtension: { ".js": ".cjs" },
+  format: "cjs",
+  minifyWhitespace: true,
+  metafile: true,
+});
+// Pure ASCII loads as it is, with no decoding. esbuild escapes all but regular expressions.
+const escaped = readFileSync("dist/bundle.cjs", "utf8").replace(
+  /[\u0080-\uffff]/g,
+  (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`,
+);
+writeFileSync("dist/bundle.cjs", escaped);
+chmodSync("dist/cli.js", 0o755);
+warmUp();
+writeNotices("dist/THIRD-PARTY-NOTICES.txt", [cli.metafile, vendor.metafile]);

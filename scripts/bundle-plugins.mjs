@@ -1,0 +1,55 @@
+import { readFileSync } from "node:fs";
+
+/**
+ * Leaves large packages out of the bundle, for files of their own in `vendor/`. Those that the
+ * source must import statically, since synchronous functions need them, load on their first call.
+ * @param {Record<string, string[]>} packages For each, the functions that are imported statically.
+ * @returns {import("esbuild").Plugin}
+ */
+export function vendored(packages) {
+  return {
+    name: "vendored",
+    setup(build) {
+      build.onResolve(
+        { filter: new RegExp(`^(?:${Object.keys(packages).join("|")})$`) },
+        ({ path, kind }) =>
+          kind === "import-statement" && packages[path]?.length
+            ? { path, namespace: "lazy" }
+            : { path, namespace: "eager" },
+      );
+      build.onResolve({ filter: /^\.\/vendor\/.*\.cjs$/ }, ({ path }) => ({
+        path,
+        external: true,
+      }));
+      build.onLoad({ filter: /./, namespace: "eager" }, ({ path }) => ({
+        contents: `export default require("./vendor/${path}.cjs").default;`,
+      }));
+      build.onLoad({ filter: /./, namespace: "lazy" }, ({ path }) => ({
+        contents: (packages[path] ?? [])
+          .map(
+            (name, index) =>
+              `function f${index}(...args) { return require("./vendor/${path}.cjs").${name}.apply(this, args); }\nexport { f${index} as ${name} };`,
+          )
+          .join("\n"),
+      }));
+    },
+  };
+}
+
+/**
+ * mdast-util-from-markdown copies an object for every token, with one key added after a spread.
+ * V8 does that several times quicker with the key first, and the copy is the same. If the code
+ * changes upstream, this finds nothing and only the speed is lost.
+ * @type {import("esbuild").Plugin}
+ */
+export const quickerTokenCopies = {
+  name: "quicker-token-copies",
+  setup(build) {
+    build.onLoad({ filter: /mdast-util-from-markdown[\\/]lib[\\/]index\.js$/ }, ({ path }) => ({
+      contents: readFileSync(path, "utf8").replace(
+        /\{\s*\.\.\.context,\s*(sliceSerialize: [^\n]+)\s*\}/g,
+        "{ $1, ...context }",
+      ),
+    }));
+  },
+};
