@@ -1,0 +1,160 @@
+// Measures whole processes, beside markdownlint-cli2 on the same files. Arguments choose groups.
+import { spawnSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpus, tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { commentsOn, OVER_THE_LIMITS, SHAPES, sampleSpec } from "./inputs.js";
+import { CLI, compare, type Job, PEER, type Sample } from "./measure.js";
+import { slowServer } from "./slow-server.js";
+
+const scratch = mkdtempSync(join(tmpdir(), "spec-review-bench-"));
+const cwd = join(scratch, "project");
+
+/** A job that starts from exactly these files every time. */
+function on(files: Record<string, string | Buffer>, ...args: string[]): Job {
+  const prepare = (): void => {
+    rmSync(cwd, { recursive: true, force: true });
+    for (const [name, content] of Object.entries(files)) {
+      mkdirSync(dirname(join(cwd, name)), { recursive: true });
+      writeFileSync(join(cwd, name), content);
+    }
+  };
+  return { args, cwd, prepare };
+}
+
+const show = ({ seconds, megabytes }: Sample): string =>
+  `${seconds.toFixed(2)} s, ${megabytes.toFixed(0)} MB`;
+const times = (a: number, b: number): string => `${(a / b).toFixed(2)}×`;
+const row = (...cells: string[]): void => console.log(`| ${cells.join(" | ")} |`);
+
+async function oneSpec(): Promise<void> {
+  const files = { "doc.md": sampleSpec() };
+  const [ours, peer, bare] = await compare(
+    11,
+    on(files, CLI, "doc.md", "--no-cache"),
+    on(files, PEER, "doc.md"),
+    on(files, "-e", "0"),
+  );
+  row(
+    "One 10 KB spec, rules only",
+    show(ours),
+    `markdownlint-cli2 ${show(peer)}; bare Node ${bare.seconds.toFixed(2)} s`,
+    times(ours.seconds, peer.seconds),
+    "≤ 0.6×",
+  );
+}
+
+async function corpus(): Promise<void> {
+  const data = process.env.SPEC_REVIEW_DATA;
+  if (!data) return row("The corpus", "skipped: SPEC_REVIEW_DATA is not set", "", "", "");
+  const names = readdirSync(join(data, "corpus"), { recursive: true, encoding: "utf8" }).filter(
+    (name) => name.endsWith(".md"),
+  );
+  const files = Object.fromEntries(
+    names.map((name) => [name, readFileSync(join(data, "corpus", name))]),
+  );
+  const [peer, ours, , again] = await compare(
+    5,
+    on(files, PEER, "**/*.md"),
+    on(files, CLI, ".", "--no-cache"),
+    on(files, CLI, "."),
+    { args: [CLI, "."], cwd },
+  );
+  row(
+    `The corpus (${names.length} files), rules only`,
+    show(ours),
+    `markdownlint-cli2 ${show(peer)}`,
+    `${times(ours.seconds, peer.seconds)} time, ${times(ours.megabytes, peer.megabytes)} memory`,
+    "≤ 0.75×, ≤ 1.5×",
+  );
+  row(
+    "The corpus again, unchanged",
+    show(again),
+    "the same",
+    times(again.seconds, peer.seconds),
+    "≤ 0.15×",
+  );
+}
+
+async function models(): Promise<void> {
+  const server = await slowServer(2000);
+  const flags = ["--no-cache", ...server.flags];
+  const [one] = await compare(5, on({ "doc.md": sampleSpec() }, CLI, "doc.md", ...flags));
+  row(
+    "One spec, four reviewers, 2 s a call",
+    show(one),
+    "one call, 2 s",
+    `+${(one.seconds - 2).toFixed(2)} s`,
+    "≤ +0.5 s",
+  );
+  const files = Object.fromEntries(
+    Array.from({ length: 100 }, (_, index) => [`${index}.md`, `${sampleSpec()}\nCopy ${index}.\n`]),
+  );
+  const [many] = await compare(1, on(files, CLI, ".", "--concurrency", "16", ...flags));
+  row(
+    "100 specs, `--concurrency 16`, 2 s a call",
+    show(many),
+    "the ideal, 50 s",
+    `${((50 / many.seconds) * 100).toFixed(0)}% of the rate`,
+    "≥ 90%",
+  );
+  server.close();
+}
+
+async function growth(): Promise<void> {
+  const scale = async (name: string, jobOf: (size: number) => Job): Promise<void> => {
+    const [small, large] = await compare(3, jobOf(2000), jobOf(20_000));
+    row(
+      `10× ${name}`,
+      show(large),
+      `a tenth of it, ${show(small)}`,
+      `${times(large.seconds, small.seconds)} time, ${times(large.megabytes, small.megabytes)} memory`,
+      "≤ 12×",
+    );
+  };
+  for (const [name, shape] of Object.entries(SHAPES))
+    await scale(name, (size) => on({ "doc.md": shape(size) }, CLI, "doc.md", "--no-cache"));
+  await scale("comments, on 10× the list", (size) =>
+    on(
+      { "doc.md": SHAPES["one list"]?.(size) ?? "", "comments-A.json": commentsOn(size) },
+      CLI,
+      "merge",
+      "doc.md",
+      "comments-A.json",
+    ),
+  );
+}
+
+async function limits(): Promise<void> {
+  const heap = "--max-old-space-size=512";
+  const [large] = await compare(
+    1,
+    on({ "doc.md": SHAPES.prose?.(60_000) ?? "" }, heap, CLI, "doc.md", "--no-cache"),
+  );
+  row("60,000 paragraphs (6 MB) in a 512 MB heap", show(large), "", "", "finishes");
+  for (const [name, text] of Object.entries(OVER_THE_LIMITS)) {
+    on({ "doc.md": text() }).prepare?.();
+    const start = performance.now();
+    const { status } = spawnSync(process.execPath, [heap, CLI, "doc.md", "--backend", "offline"], {
+      cwd,
+    });
+    row(
+      `Refusing ${name}`,
+      `${((performance.now() - start) / 1000).toFixed(2)} s`,
+      "",
+      `exit ${status}`,
+      "≤ 2 s, exit 2",
+    );
+  }
+}
+
+const chosen = process.argv.slice(2);
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}\n`);
+row("Case", "spec-review", "Beside", "Result", "Target");
+row("---", "---", "---", "---", "---");
+try {
+  for (const group of [oneSpec, corpus, models, growth, limits])
+    if (chosen.length === 0 || chosen.includes(group.name)) await group();
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}
