@@ -1,5 +1,6 @@
 import { normalizeIdentifier } from "micromark-util-normalize-identifier";
 import type { Construct, Extension } from "micromark-util-types";
+import { digest } from "./text.js";
 
 /** The link and footnote labels that a whole document defines. Footnotes' begin with `^`. */
 export type Labels = ReadonlySet<string>;
@@ -44,4 +45,12 @@ export function guessLabels(text: string): Labels {
       normalizeIdentifier(label),
     ),
   );
+}
+
+const keys = new WeakMap<Labels, string>();
+
+/** Stands for the labels that are being lent just now. */
+export function labelsKey(): string {
+  if (current && !keys.has(current)) keys.set(current, digest([...current]));
+  return (current && keys.get(current)) ?? "";
 }

@@ -2,11 +2,11 @@ import type { Root } from "mdast";
 import { findFrontMatter } from "./front-matter.js";
 import { countLineEnds } from "./lines.js";
 import { shiftTree } from "./nodes.js";
-import { parseInPieces } from "./pieces.js";
-import { processorFor, type Syntax } from "./syntax.js";
+import { type PieceOptions, parseInPieces } from "./pieces.js";
+import { processorFor } from "./syntax.js";
 
 /** Parses text that is not a whole file, so a leading `---` is a rule and not front matter. */
-export function parseFragment(text: string, syntax: Syntax = {}): Root {
+export function parseFragment(text: string, syntax: PieceOptions = {}): Root {
   if (syntax.mdx) {
     try {
       return processorFor(syntax).parse(text);
@@ -18,7 +18,7 @@ export function parseFragment(text: string, syntax: Syntax = {}): Root {
 }
 
 /** Front matter of either language becomes a `yaml` node. */
-export function parse(text: string, syntax: Syntax = {}): Root {
+export function parse(text: string, syntax: PieceOptions = {}): Root {
   const matter = findFrontMatter(text);
   if (!matter) return parseFragment(text, syntax);
   const lineEnds = countLineEnds(text.slice(0, matter.end));

@@ -12,7 +12,16 @@ import type { Revision } from "../threads/write.js";
 
 /** What a person does to threads, from any front end. */
 export type ThreadAction =
-  | { type: "comment"; text: string; severity: Severity; anchor?: string; line?: number }
+  | {
+      type: "comment";
+      text: string;
+      severity: Severity;
+      anchor?: string;
+      line?: number;
+      target?: Span;
+    }
+  /** One of the author's own replies, by its index, or else their own thread. */
+  | { type: "delete"; id: string; reply?: number }
   | { type: "reply"; id: string; text: string }
   | { type: "resolve"; ids: readonly string[]; wontFix?: string }
   | { type: "reopen"; id: string };
@@ -89,7 +98,7 @@ export function act(document: Document, action: ThreadAction, author: string): A
   switch (action.type) {
     case "comment": {
       const comment = checked(action.text, "comment");
-      const target = findTarget(document, action.anchor, action.line);
+      const target = action.target ?? findTarget(document, action.anchor, action.line);
       const thread = {
         reviewer: author,
         severity: action.severity,
@@ -108,6 +117,17 @@ export function act(document: Document, action: ThreadAction, author: string): A
       if (twin) return { document, ids: [twin.thread.id] };
       const edited = editThreads(document, { add: [thread] });
       return { document: edited.document, ids: edited.addedIds };
+    }
+    case "delete": {
+      const { id, reply } = action;
+      const [thread] = threadsWithIds(document, [id]);
+      if ((reply === undefined ? thread?.reviewer : thread?.replies[reply]?.author) !== author)
+        throw new UserError("you can delete only what you wrote.");
+      const edits =
+        reply === undefined
+          ? { remove: new Set([id]) }
+          : { revise: new Map([[id, { dropReply: reply }]]) };
+      return { document: editThreads(document, edits).document, ids: [id] };
     }
     case "reply":
       return revise(document, [action.id], () => ({

@@ -53,6 +53,9 @@ export function keepsMeaning(body: Body, block: Block, slot: Slot): boolean {
   if (block.depth === 0 && slot.pad === "before" && SELF_CONTAINED.has(block.node.type))
     return true;
 
+  // Likewise an item's last paragraph, right above the next item of its list.
+  const endsItem = block.node.type === "paragraph" && block.index === block.siblings.length - 1;
+  if (endsItem && slot.pad === "none" && slot.at < (block.within?.list.end ?? 0)) return true;
   if (endsUnclosed(body, block.node)) return false;
 
   const { lines } = body;

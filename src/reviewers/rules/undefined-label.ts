@@ -52,7 +52,10 @@ export const undefinedLabel: Rule = {
               key: label,
               at,
               get message() {
-                const guess = nearest(label, labels);
+                const guess = nearest(
+                  label,
+                  labels.filter((each) => each.startsWith("^") === isFootnote),
+                );
                 const advice = guess
                   ? `The nearest is ${code(`[${guess}]`)}: use it, or add the definition.`
                   : "Add the definition, or remove the reference.";

@@ -1,0 +1,65 @@
+import { oneLine, printable } from "../../document/text.js";
+import { authorName } from "../../pipeline/identity.js";
+import { openSession } from "../../pipeline/session.js";
+import { resolveSettings } from "../../pipeline/settings.js";
+import { type Wake, type WatchedThread, watch } from "../../pipeline/watch.js";
+import { formatJson } from "../../report/json.js";
+import { shellWord } from "../../report/text.js";
+import { checkOutput, deliver } from "../output.js";
+import type { EditFlags } from "../thread-edit.js";
+
+const HEADLINES: Record<Wake["event"], string> = {
+  threads: "A person is waiting for your answer.",
+  "changes-requested": "Changes were requested. Edit the document, and answer each open thread.",
+  approved: "The document was approved.",
+  left: "The person left without approving.",
+  timeout: "Nothing happened before the time-out.",
+};
+
+function formatThread(path: string, thread: WatchedThread & { command: string }): string {
+  const { id, severity, reviewer, comment, replies, quote, context, targetLine, line, command } =
+    thread;
+  return [
+    `Thread ${id} (${severity}) at ${oneLine(path)}:${targetLine ?? line}${quote ? `, on "${oneLine(quote)}"` : ""}`,
+    ...context.map((each) => `  ${String(each.line).padStart(5)} | ${printable(each.text)}`),
+    ...[{ author: reviewer, text: comment }, ...replies].map(
+      ({ author, text }) => `  ${oneLine(author) || "someone"}: ${text}`,
+    ),
+    `  Answer with: ${command}`,
+  ].join("\n");
+}
+
+export async function run([path = ""]: string[], flags: EditFlags): Promise<number> {
+  checkOutput(flags, [path]);
+  const session = await openSession(
+    await resolveSettings({ ...flags, timeout: undefined, backend: "offline" }),
+  );
+  const agent = authorName(flags.as ?? "agent", session.settings);
+  const { event, isOpen, acknowledge, ...wake } = await watch(path, agent, session, flags.timeout);
+  const common = `--as ${shellWord(agent)}${flags.encoding ? ` --encoding ${shellWord(flags.encoding)}` : ""}`;
+  const threads = wake.threads.map((thread) => ({
+    ...thread,
+    command: `spec-review reply ${shellWord(path)} ${thread.id} 'YOUR ANSWER' ${common}`,
+  }));
+  const isOver = event === "approved" || event === "left";
+  const isClosed = event === "changes-requested" && !isOpen;
+  const next = isOver
+    ? null
+    : isClosed
+      ? `spec-review open ${shellWord(path)}`
+      : `spec-review watch ${shellWord(path)} ${common}`;
+  const text = [
+    HEADLINES[event],
+    ...threads.map((thread) => formatThread(path, thread)),
+    next && `Then: ${next}`,
+  ];
+  deliver(
+    flags.format === "json"
+      ? formatJson({ version: 1, path, event, open: isOpen, threads, next })
+      : `${text.filter(Boolean).join("\n\n")}\n`,
+    flags,
+  );
+  // Only news that has left this process counts as told.
+  if (!(await new Promise((flushed) => process.stdout.write("", flushed)))) acknowledge();
+  return event === "timeout" ? 1 : 0;
+}
