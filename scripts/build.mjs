@@ -4,6 +4,7 @@ import { chmodSync, copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSy
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { build } from "esbuild";
+import { buildPage } from "./build-page.mjs";
 import { quickerTokenCopies, vendored } from "./bundle-plugins.mjs";
 import { writeNotices } from "./notices.mjs";
 
@@ -69,6 +70,21 @@ const vendor = await build({
   minifyWhitespace: true,
   metafile: true,
 });
+// The front ends are bundles of their own, so that they add nothing to the start of a review.
+const frontEnds = await build({
+  ...NODE,
+  entryPoints: { server: "src/ui/server/serve.ts" },
+  outdir: "dist/ui",
+  format: "esm",
+  splitting: true,
+  plugins: [quickerTokenCopies],
+  // Bundled CommonJS packages still call `require` for Node's own modules.
+  banner: {
+    js: 'import { createRequire as __createRequire } from "node:module";\nconst require = __createRequire(import.meta.url);',
+  },
+  minifyWhitespace: true,
+  metafile: true,
+});
 // Pure ASCII loads as it is, with no decoding. esbuild escapes all but regular expressions.
 const escaped = readFileSync("dist/bundle.cjs", "utf8").replace(
   /[\u0080-\uffff]/g,
@@ -77,4 +93,9 @@ const escaped = readFileSync("dist/bundle.cjs", "utf8").replace(
 writeFileSync("dist/bundle.cjs", escaped);
 chmodSync("dist/cli.js", 0o755);
 warmUp();
-writeNotices("dist/THIRD-PARTY-NOTICES.txt", [cli.metafile, vendor.metafile]);
+writeNotices("dist/THIRD-PARTY-NOTICES.txt", [
+  cli.metafile,
+  vendor.metafile,
+  frontEnds.metafile,
+  await buildPage(),
+]);

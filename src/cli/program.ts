@@ -9,6 +9,8 @@ import {
   modelFlags,
   outputFlags,
   parsed,
+  port,
+  positive,
   reviewerFlags,
   selectionFlags,
   whole,
@@ -133,6 +135,33 @@ const commands = (): CommandSpec[] => [
     load: () => import("./commands/strip.js"),
   },
   {
+    usage: "open <doc>",
+    summary:
+      "read, answer and approve in the browser; prints the feedback, and exits 0 if approved",
+    options: [
+      new Option("--no-open", "print the address without opening a browser"),
+      parsed("--port <n>", "the port on 127.0.0.1 (default: any free one)", port),
+      new Option("--stay", "stay open after a decision, and when the page is closed"),
+      ...editFlags().slice(0, 1),
+      new Option("--output <file>", "write the feedback to a file"),
+      ...reviewerFlags(),
+      ...modelFlags(),
+      ...fileFlags(),
+    ],
+    load: () => import("./commands/open.js"),
+  },
+  {
+    usage: "watch <doc>",
+    summary: "for an agent: wait until a person writes, requests changes, approves or leaves",
+    options: [
+      new Option("--as <name>", "the name that the agent replies under (default: agent)"),
+      parsed("--timeout <seconds>", "give up after this long, with exit 1", positive),
+      ...outputFlags(["text", "json"]),
+      ...fileFlags(),
+    ],
+    load: () => import("./commands/watch.js"),
+  },
+  {
     usage: "rules [id]",
     summary: "list the rules as this project sets them, or show one with its examples",
     options: [...outputFlags(["text", "json"]), ...fileFlags().slice(1)],
@@ -141,7 +170,10 @@ const commands = (): CommandSpec[] => [
   {
     usage: "init",
     summary: "write a config and a GitHub workflow; nothing is overwritten",
-    options: [new Option("--action <owner/repo@ref>", "where the workflow gets the Action from")],
+    options: [
+      new Option("--action <owner/repo@ref>", "where the workflow gets the Action from"),
+      new Option("--skill", "install the skill for coding agents instead"),
+    ],
     load: () => import("./commands/init.js"),
   },
   {

@@ -121,4 +121,6 @@ export const documents = fc
     fc.constantFrom("", "\n", "\n\n"),
     fc.constantFrom("\n", "\r\n"),
   )
-  .map(([head, text, tail, eol]) => (head + text + tail).replaceAll("\n", eol));
+  .map(([head, text, tail, eol]) => (head + text + tail).replaceAll("\n", eol))
+  // remark and markdown-it disagree on whether this starts a list, with or without threads.
+  .filter((text) => !/\/url\r?\n *10\)/.test(text));

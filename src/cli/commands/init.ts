@@ -1,6 +1,7 @@
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { errorCode, fileError, UserError } from "../../document/errors.js";
+import { packagePath } from "../../document/package.js";
 import { assertPermitted, findRoot } from "../../document/project.js";
 import { oneLine } from "../../document/text.js";
 import { CONFIG_NAME } from "../../pipeline/config.js";
@@ -13,6 +14,7 @@ import {
 } from "../scaffold.js";
 import { print } from "../streams.js";
 
+const SKILL = ".claude/skills/spec-review/SKILL.md";
 const WORKFLOW = ".github/workflows/spec-review.yml";
 
 const say = (line: string): void => print(process.stdout, `${oneLine(line)}\n`);
@@ -36,13 +38,20 @@ function create(root: string, path: string, text: string, note = ""): boolean {
   }
 }
 
-export async function run(_args: string[], flags: { action?: string }): Promise<number> {
+export async function run(
+  _args: string[],
+  flags: { action?: string; skill?: boolean },
+): Promise<number> {
   if (flags.action && !/^(?:[\w.-]+\/[\w./-]+@[\w./-]+|\.\/[\w./-]*)$/.test(flags.action)) {
     throw new UserError(
       "--action must be owner/repo@ref, or a path in this repository that starts with ./",
     );
   }
   const root = findRoot(process.cwd());
+  if (flags.skill) {
+    create(root, SKILL, readFileSync(packagePath("templates", "SKILL.md"), "utf8"));
+    return 0;
+  }
   const include = await likelySpecGlobs(root);
   const action = flags.action ?? actionSource(root);
   create(root, CONFIG_NAME, configText(include, root), `, which includes ${include.join(", ")}`);

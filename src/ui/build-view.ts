@@ -1,0 +1,82 @@
+import type { Body } from "../document/body.js";
+import { groupBy, shortDigest } from "../document/text.js";
+import { planOf } from "../reviewers/rules/support/plan.js";
+import type { Document } from "../threads/document.js";
+import { describeThreads, locateThreads, type ThreadInfo } from "../threads/list.js";
+import type { OutlineEntry, View, ViewThread } from "./view.js";
+
+export function blockDigests(body: Body): string[] {
+  return body.blocks.leaves.map(({ start, end }) => shortDigest(6, body.text.slice(start, end)));
+}
+
+/** Changes when someone adds to the thread, so that it becomes unread again. */
+export function readMark({ id, comment, replies }: ThreadInfo): string {
+  return shortDigest(8, id, comment, replies);
+}
+
+function threadsFor(document: Document, me: string, read: ReadonlySet<string>): ViewThread[] {
+  const { body } = document;
+  const located = locateThreads(document);
+  return describeThreads(document).map((thread, index) => {
+    const { target, at = 0 } = located[index] ?? {};
+    return {
+      ...thread,
+      start: (target ?? body.blockBefore(at))?.start ?? 0,
+      afterLine: body.lines.lastFilledBefore(at),
+      unread:
+        (thread.replies.at(-1)?.author ?? thread.reviewer) !== me && !read.has(readMark(thread)),
+      mine: thread.reviewer === me,
+    };
+  });
+}
+
+function outlineFor(body: Body, open: readonly ViewThread[]): OutlineEntry[] {
+  const bySection = groupBy(open, ({ start }) => body.sectionAt(start));
+  const tasks = new Map(
+    planOf(body)
+      .filter(({ depth }) => depth <= 6)
+      .map((task) => [body.sectionAt(task.at.start), task]),
+  );
+  return body.sections
+    .filter((section) => section.depth > 0 || bySection.has(section))
+    .map((section) => ({
+      title: section.title || "(opening)",
+      depth: section.depth || 1,
+      start: section.start,
+      line: body.lines.numberAt(section.start),
+      open: bySection.get(section)?.length ?? 0,
+      after:
+        tasks.get(section)?.dependsOn?.tasks.map(({ label, at }) => ({ label, start: at.start })) ??
+        [],
+    }));
+}
+
+/** `baseline` holds the digests of the blocks as they were at the last round. */
+export function buildView(
+  document: Document,
+  me: string,
+  read: ReadonlySet<string>,
+  baseline: ReadonlySet<string>,
+): Pick<View, "threads" | "outline" | "changed" | "counts"> {
+  const { body } = document;
+  const threads = threadsFor(document, me, read);
+  const open = threads.filter(({ status }) => status === "OPEN");
+  const digests = blockDigests(body);
+  return {
+    threads,
+    outline: outlineFor(body, open),
+    changed: body.blocks.leaves
+      .filter((_, index) => !baseline.has(digests[index] ?? ""))
+      .map(({ start, end }) => ({
+        start,
+        end,
+        line: body.lines.numberAt(start),
+        lastLine: body.lines.lastFilledBefore(end),
+      })),
+    counts: {
+      open: open.length,
+      pending: open.filter(({ pending }) => pending).length,
+      unread: threads.filter(({ unread }) => unread).length,
+    },
+  };
+}

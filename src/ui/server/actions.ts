@@ -1,0 +1,38 @@
+import * as z from "zod/mini";
+import { SEVERITIES } from "../../threads/thread.js";
+import type { Action } from "../view.js";
+
+const text = z.string();
+const count = z.int().check(z.gte(0));
+const selection = z.object({
+  source: text,
+  line: count,
+  length: count,
+  words: z.optional(text),
+  through: z.optional(text),
+});
+
+const action = z.discriminatedUnion("type", [
+  z.object({ type: z.literal("comment"), text, severity: z.enum(SEVERITIES), selection }),
+  z.object({ type: z.literal("reply"), id: text, text }),
+  z.object({ type: z.literal("resolve"), id: text, wontFix: z.optional(text) }),
+  z.object({ type: z.literal("reopen"), id: text }),
+  z.object({ type: z.literal("delete"), id: text, reply: z.optional(count) }),
+  z.object({ type: z.literal("read"), id: text }),
+  z.object({ type: z.literal("approve"), revision: text }),
+  z.object({
+    type: z.enum([
+      "resolve-pending",
+      "request-changes",
+      "leave",
+      "review",
+      "fix",
+      "apply-fix",
+      "dismiss-work",
+    ]),
+  }),
+]);
+
+export function readAction(json: unknown): Action | undefined {
+  return action.safeParse(json).data;
+}

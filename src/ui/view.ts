@@ -1,0 +1,83 @@
+import type { Decision } from "../pipeline/journal.js";
+import type { Progress } from "../pipeline/options.js";
+import type { ThreadInfo } from "../threads/list.js";
+import type { Severity } from "../threads/thread.js";
+
+// Offsets and lines here are those of the author's text, without its threads.
+
+export interface ViewThread extends ThreadInfo {
+  /** Where its quote begins, or else the block that it follows. */
+  start: number;
+  /** The line that it stands under. */
+  afterLine: number;
+  unread: boolean;
+  mine: boolean;
+}
+
+export interface OutlineEntry {
+  title: string;
+  depth: number;
+  start: number;
+  line: number;
+  open: number;
+  /** For a task of a plan, the tasks that it waits for. */
+  after: { label: string; start: number }[];
+}
+
+export interface Work {
+  kind: "review" | "fix";
+  isRunning: boolean;
+  steps: Progress[];
+  outcome?: string;
+  /** What Fix would change, until it is applied or discarded. */
+  proposal?: string;
+}
+
+/** All that a front end shows. */
+export interface View {
+  path: string;
+  me: string;
+  /** Changes with the text, and not with its threads. */
+  revision: string;
+  threads: ViewThread[];
+  outline: OutlineEntry[];
+  /** The blocks that are new since the last round. */
+  changed: { start: number; end: number; line: number; lastLine: number }[];
+  counts: { open: number; pending: number; unread: number };
+  decision?: Decision | "void";
+  work?: Work;
+  /** Why the file on disk cannot be shown just now. */
+  problem?: string;
+  isOver: boolean;
+}
+
+/** The text that a comment is about, as the person saw it; it may have moved since. */
+export interface Selection {
+  /** The beginning of the first selected block or line, as source. */
+  source: string;
+  line: number;
+  length: number;
+  /** The words picked out within it, as they were shown. */
+  words?: string;
+  /** The end of a selection that runs over several blocks. */
+  through?: string;
+}
+
+export type Action =
+  | { type: "comment"; text: string; severity: Severity; selection: Selection }
+  | { type: "reply"; id: string; text: string }
+  | { type: "resolve"; id: string; wontFix?: string }
+  | { type: "reopen"; id: string }
+  | { type: "delete"; id: string; reply?: number }
+  | { type: "read"; id: string }
+  | { type: "approve"; revision: string }
+  | {
+      type:
+        | "resolve-pending"
+        | "request-changes"
+        | "leave"
+        | "review"
+        | "fix"
+        | "apply-fix"
+        | "dismiss-work";
+    };

@@ -1,0 +1,169 @@
+import type { JSX } from "preact";
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
+import { Article } from "./article.js";
+import { blockAt, focusBlock, selectedTarget, targetOf } from "./blocks.js";
+import { type Connection, type Page, useConnection } from "./connection.js";
+import { type Filter, Filters, passes } from "./filters.js";
+import { currentBlock, Help, useKeys } from "./keys.js";
+import { Margin } from "./margin.js";
+import { type Draft, NewComment, positionOf, SelectionButton } from "./new-comment.js";
+import { Outline } from "./outline.js";
+import { useStored } from "./stored.js";
+import { ThreadCard } from "./thread-card.js";
+import { Notices, Toolbar } from "./toolbar.js";
+import { WorkPanel } from "./work-panel.js";
+
+function useTheme(): [isDark: boolean, toggle: () => void] {
+  const [chosen, choose] = useStored<boolean>("dark");
+  const isDark = chosen ?? matchMedia("(prefers-color-scheme: dark)").matches;
+  useLayoutEffect(
+    () => document.documentElement.style.setProperty("color-scheme", isDark ? "dark" : "light"),
+    [isDark],
+  );
+  return [isDark, () => choose(!isDark)];
+}
+
+function Review({ page, connection }: { page: Page; connection: Connection }): JSX.Element {
+  const { view } = page;
+  const { text } = page.document;
+  const { perform } = connection;
+  const [isDark, toggleTheme] = useTheme();
+  const [filter, setFilter] = useState<Filter>({});
+  const [activeId, setActiveId] = useState<string>();
+  const [isOutlineShown, showOutline] = useState(false);
+  const [draft, setDraft] = useStored<Draft>(`${view.path} new`);
+  const help = useRef<HTMLDialogElement>(null);
+  // The thread in hand stays, even when reading or resolving it takes it out of the filter.
+  const threads = useMemo(
+    () =>
+      view.threads
+        .filter((thread) => thread.id === activeId || passes(thread, filter))
+        .sort((a, b) => a.start - b.start),
+    [view, filter, activeId],
+  );
+  useLayoutEffect(
+    () => document.querySelector("title")?.replaceChildren(`(${view.counts.open}) ${view.path}`),
+    [view],
+  );
+
+  const pick = (id: string): void => {
+    setActiveId(id);
+    if (view.threads.some((thread) => thread.id === id && thread.unread))
+      void perform({ type: "read", id });
+  };
+  const step = (direction: 1 | -1): void => {
+    const index = threads.findIndex(({ id }) => id === activeId);
+    const next = threads.at(
+      (index < 0 ? Math.min(direction, 0) : index + direction) % threads.length,
+    );
+    if (!next) return;
+    focusBlock(blockAt(next.start), "center");
+    const card = document.getElementById(`thread-${next.id}`);
+    card?.focus({ preventScroll: true });
+    // In a narrow window the threads scroll by themselves.
+    card?.parentElement?.scrollTo(0, card.offsetTop - 8);
+  };
+  const comment = (chosen?: HTMLElement): void => {
+    const block = chosen ?? currentBlock();
+    const target = (chosen ? undefined : selectedTarget(text)) ?? (block && targetOf(text, block));
+    if (!target) return;
+    getSelection()?.removeAllRanges();
+    showOutline(false);
+    blockAt(target.start)?.scrollIntoView({ block: "nearest" });
+    setDraft({ severity: "MEDIUM", text: "", ...draft, ...target });
+    document.querySelector<HTMLElement>(".draft textarea")?.focus({ preventScroll: true });
+  };
+  const changeDraft = (next: Draft | undefined): void => {
+    if (draft && !next) focusBlock(blockAt(positionOf(draft, text)));
+    setDraft(next);
+  };
+  const send = async ({ text: words, severity, selection }: Draft): Promise<void> => {
+    if (await perform({ type: "comment", text: words, severity, selection }))
+      changeDraft(undefined);
+  };
+  const showHelp = (): void => help.current?.showModal();
+  useKeys({ comment, step, help: showHelp });
+
+  const cards = threads.map((thread) => (
+    <ThreadCard
+      key={thread.id}
+      thread={thread}
+      page={page}
+      isActive={thread.id === activeId}
+      perform={perform}
+      onPick={pick}
+    />
+  ));
+  if (draft) {
+    const index = threads.filter(({ start }) => start <= positionOf(draft, text)).length;
+    cards.splice(
+      index,
+      0,
+      <NewComment
+        key="new"
+        draft={draft}
+        text={text}
+        onChange={changeDraft}
+        onSubmit={() => send(draft)}
+      />,
+    );
+  }
+  const changeFilter = (next: Filter): void => {
+    setActiveId(undefined);
+    setFilter(next);
+  };
+  return (
+    <>
+      <Toolbar
+        view={view}
+        connection={connection}
+        onOutline={() => showOutline(!isOutlineShown)}
+        onTheme={toggleTheme}
+        onHelp={showHelp}
+      />
+      <Filters view={view} filter={filter} onChange={changeFilter} perform={perform} />
+      <Notices view={view} connection={connection} />
+      <div class="panels">
+        <Outline
+          entries={view.outline}
+          isShown={isOutlineShown}
+          onGo={() => showOutline(false)}
+          onComment={comment}
+        />
+        <main class="scroller">
+          <Article
+            page={page}
+            threads={threads}
+            activeId={activeId}
+            isDark={isDark}
+            onPick={pick}
+          />
+          <Margin>
+            {cards.length > 0 ? (
+              cards
+            ) : (
+              <p class="empty">
+                {view.threads.length > 0
+                  ? "No thread matches the filters."
+                  : "No threads. Select some text to comment."}
+              </p>
+            )}
+          </Margin>
+        </main>
+      </div>
+      {view.work && <WorkPanel work={view.work} perform={perform} />}
+      <SelectionButton onClick={() => comment()} />
+      <Help dialog={help} />
+    </>
+  );
+}
+
+export function App(): JSX.Element {
+  const connection = useConnection();
+  const { page, isLost } = connection;
+  return page ? (
+    <Review page={page} connection={connection} />
+  ) : (
+    <p class="empty">{isLost ? "spec-review has stopped." : "Loading…"}</p>
+  );
+}

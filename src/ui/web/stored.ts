@@ -1,0 +1,22 @@
+import { useState } from "preact/hooks";
+
+/** State that survives a reload. Undefined removes it. */
+export function useStored<T>(key: string): [T | undefined, (value: T | undefined) => void] {
+  const [value, setValue] = useState<T | undefined>(() => {
+    try {
+      return JSON.parse(localStorage.getItem(key) ?? "null") ?? undefined;
+    } catch {
+      return undefined;
+    }
+  });
+  const store = (next: T | undefined): void => {
+    setValue(next);
+    try {
+      if (next === undefined) localStorage.removeItem(key);
+      else localStorage.setItem(key, JSON.stringify(next));
+    } catch {
+      // With storage switched off, it lasts until the page is closed.
+    }
+  };
+  return [value, store];
+}

@@ -1,0 +1,117 @@
+import type { JSX } from "preact";
+import type { View } from "../view.js";
+import type { Connection } from "./connection.js";
+
+interface Props {
+  view: View;
+  connection: Connection;
+  onOutline(): void;
+  onTheme(): void;
+  onHelp(): void;
+}
+
+const DECISIONS = {
+  approved: "Approved.",
+  "changes-requested": "Changes requested.",
+  void: "The document has changed, so your approval no longer holds.",
+};
+
+export function Toolbar({
+  view,
+  connection: { perform, copyFeedback },
+  onOutline,
+  onTheme,
+  onHelp,
+}: Props): JSX.Element {
+  const isBusy = view.isOver || view.work?.isRunning;
+  return (
+    <header class="bar top">
+      <button type="button" class="narrow-only" onClick={onOutline}>
+        Outline
+      </button>
+      <h1 title={view.path}>{view.path.split("/").at(-1)}</h1>
+      <button
+        type="button"
+        class="quiet"
+        aria-label="Switch theme"
+        title="Switch theme"
+        onClick={onTheme}
+      >
+        ◐
+      </button>
+      <button
+        type="button"
+        class="quiet"
+        aria-label="Keyboard help"
+        title="Keyboard help"
+        onClick={onHelp}
+      >
+        ?
+      </button>
+      <button type="button" onClick={copyFeedback}>
+        Copy feedback
+      </button>
+      <button type="button" disabled={isBusy} onClick={() => perform({ type: "review" })}>
+        Review again
+      </button>
+      <button type="button" disabled={isBusy} onClick={() => perform({ type: "fix" })}>
+        Fix
+      </button>
+      <button
+        type="button"
+        disabled={view.isOver}
+        onClick={() => perform({ type: "request-changes" })}
+      >
+        Request changes
+      </button>
+      <button
+        type="button"
+        class="approve"
+        disabled={view.isOver}
+        onClick={() => perform({ type: "approve", revision: view.revision })}
+      >
+        Approve
+      </button>
+    </header>
+  );
+}
+
+export function Notices({
+  view,
+  connection: { notice, setNotice, isLost },
+}: Pick<Props, "view" | "connection">): JSX.Element {
+  const ending = view.isOver
+    ? "This review has ended, and you can close the page."
+    : view.decision === "changes-requested" && "Answers and edits will appear here.";
+  const status = [view.decision && DECISIONS[view.decision], ending].filter(Boolean).join(" ");
+  const problem =
+    view.problem ??
+    (isLost && !view.isOver && "spec-review has stopped. Your threads are in the document.");
+  return (
+    <>
+      {status && (
+        <div class={`bar banner ${view.decision ?? ""}`} role="status">
+          {status}
+        </div>
+      )}
+      {problem && (
+        <div class="bar banner void" role="alert">
+          {problem}
+        </div>
+      )}
+      {notice && (
+        <div class="toast" role="alert">
+          {notice}
+          <button
+            type="button"
+            class="quiet"
+            aria-label="Dismiss"
+            onClick={() => setNotice(undefined)}
+          >
+            ×
+          </button>
+        </div>
+      )}
+    </>
+  );
+}

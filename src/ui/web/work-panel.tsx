@@ -1,0 +1,54 @@
+import type { JSX } from "preact";
+import type { Work } from "../view.js";
+import type { Perform } from "./connection.js";
+
+const MARKS = { waiting: "·", running: "…", done: "✓", failed: "✗" };
+const LINE_CLASSES: Record<string, string> = { "+": "added", "-": "removed", "@": "hunk" };
+
+export function WorkPanel({ work, perform }: { work: Work; perform: Perform }): JSX.Element {
+  const { kind, isRunning, steps, outcome, proposal } = work;
+  return (
+    <section class="work" aria-label={kind === "fix" ? "Fix" : "Review"}>
+      <div class="row" role="status">
+        <b>
+          {isRunning
+            ? kind === "fix"
+              ? "Fixing…"
+              : "Reviewing…"
+            : proposal
+              ? "Nothing is written until you apply this."
+              : "Finished."}
+        </b>
+        {isRunning ? (
+          steps.map(({ reviewer, state }) => (
+            <span key={reviewer} class={`badge ${state}`}>
+              {MARKS[state]} {reviewer}
+            </span>
+          ))
+        ) : (
+          <span class="outcome">{outcome}</span>
+        )}
+        {proposal && (
+          <button type="button" class="primary" onClick={() => perform({ type: "apply-fix" })}>
+            Apply
+          </button>
+        )}
+        <button type="button" onClick={() => perform({ type: "dismiss-work" })}>
+          {isRunning ? "Stop" : proposal ? "Discard" : "Close"}
+        </button>
+      </div>
+      {proposal && (
+        <pre>
+          {proposal
+            .split("\n")
+            .slice(2)
+            .map((line, index) => (
+              <div key={index} class={LINE_CLASSES[line.charAt(0)]}>
+                {line}
+              </div>
+            ))}
+        </pre>
+      )}
+    </section>
+  );
+}
