@@ -73,7 +73,8 @@ const vendor = await build({
 // The front ends are bundles of their own, so that they add nothing to the start of a review.
 const frontEnds = await build({
   ...NODE,
-  entryPoints: { server: "src/ui/server/serve.ts" },
+  entryPoints: { server: "src/ui/server/serve.ts", terminal: "src/ui/terminal/show.tsx" },
+  external: ["ink", "react"],
   outdir: "dist/ui",
   format: "esm",
   splitting: true,

@@ -139,6 +139,7 @@ const commands = (): CommandSpec[] => [
     summary:
       "read, answer and approve in the browser; prints the feedback, and exits 0 if approved",
     options: [
+      new Option("--tui", "review in the terminal instead"),
       new Option("--no-open", "print the address without opening a browser"),
       parsed("--port <n>", "the port on 127.0.0.1 (default: any free one)", port),
       new Option("--stay", "stay open after a decision, and when the page is closed"),

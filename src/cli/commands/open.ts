@@ -12,12 +12,14 @@ import { loadModule } from "../modules.js";
 import { checkOutput, deliver } from "../output.js";
 import { onFirstSignal } from "../signals.js";
 import { print } from "../streams.js";
+import { findTerminal, showInTerminal } from "../terminal.js";
 import type { EditFlags } from "../thread-edit.js";
 
 interface OpenFlags extends EditFlags {
   open: boolean;
   port?: number;
   stay?: boolean;
+  tui?: boolean;
 }
 
 /** Threads live in a document, so a plan on stdin gets a file for as long as we run. */
@@ -60,6 +62,7 @@ async function showInBrowser(
 export async function run([given = ""]: string[], flags: OpenFlags): Promise<number> {
   checkOutput(flags, [given]);
   const piped = isPiped([given]);
+  const terminal = flags.tui ? findTerminal(piped) : undefined;
   const settings = await resolveSettings(piped ? { ...flags, encoding: undefined } : flags);
   const path = piped ? await saveStdin(flags) : given;
   const desk = await Desk.open({
@@ -70,12 +73,14 @@ export async function run([given = ""]: string[], flags: OpenFlags): Promise<num
   });
   onFirstSignal(() => void desk.perform({ type: "leave" }));
   try {
-    await showInBrowser(
-      desk,
-      realPath(piped ? settings.cwd : dirname(realPath(desk.file))),
-      settings,
-      flags,
-    );
+    if (terminal) await showInTerminal(desk, terminal);
+    else
+      await showInBrowser(
+        desk,
+        realPath(piped ? settings.cwd : dirname(realPath(desk.file))),
+        settings,
+        flags,
+      );
   } finally {
     await desk.perform({ type: "leave" });
   }

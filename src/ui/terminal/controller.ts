@@ -1,0 +1,226 @@
+import { SEVERITIES, type Severity } from "../../threads/thread.js";
+import type { Desk } from "../desk.js";
+import type { Action, ViewThread } from "../view.js";
+import { Field } from "./field.js";
+import { Pager } from "./pager.js";
+import { layOut, matchesIn, type Row, threadTitle } from "./rows.js";
+
+export interface Writing {
+  type: "write";
+  title: string;
+  field: Field;
+  /** For a new thread. */
+  severity?: Severity;
+  toAction(text: string, severity: Severity): Action;
+}
+
+export type Mode =
+  | { type: "read" | "help" }
+  | { type: ":" | "/"; field: Field }
+  | { type: "list"; field: Field; index: number }
+  | Writing;
+
+const PREFIXES = new Set(["g", "d", "[", "]"]);
+
+/** Turns keys into movement, and into the desk's actions. It decides nothing about threads itself. */
+export class Controller {
+  readonly pager = new Pager();
+  mode: Mode = { type: "read" };
+  message: string | undefined;
+  query = "";
+  private prefix = "";
+  private isPasting = false;
+  private columns = 0;
+  /** Text that was put aside with Escape, by what it was for. */
+  private readonly drafts = new Map<string, Field>();
+
+  constructor(readonly desk: Desk) {}
+
+  /** Call it when the desk or the terminal's width has changed. */
+  layOut(columns = this.columns): void {
+    this.columns = columns;
+    this.pager.replace(layOut(this.desk.document, this.desk.view, columns));
+  }
+
+  listed(filter: string): ViewThread[] {
+    const words = filter.toLowerCase().split(" ");
+    return this.desk.view.threads.filter((thread) =>
+      words.every((word) =>
+        `${threadTitle(thread)} ${thread.id} ${thread.comment}`.toLowerCase().includes(word),
+      ),
+    );
+  }
+
+  async press(key: string): Promise<void> {
+    const { mode } = this;
+    if (key.startsWith("paste-")) this.isPasting = key === "paste-start";
+    // Pasted text is never taken for commands.
+    else if (this.isPasting)
+      "field" in mode &&
+        mode.field.press(
+          key === "enter" && mode.type === "write" ? "\n" : key.replace(/^(?:enter|tab)$/, " "),
+        );
+    else {
+      this.message = undefined;
+      if (key === "ctrl-c" && mode.type === "read") await this.perform({ type: "leave" });
+      else if (key === "escape" || key === "ctrl-c" || mode.type === "help")
+        [this.mode, this.prefix] = [{ type: "read" }, ""];
+      else if (mode.type === "write") await this.pressWriting(mode, key);
+      else if (mode.type === "list") this.pressListing(mode, key);
+      else if ("field" in mode) await this.pressPrompt(mode.type, mode.field, key);
+      else await this.pressReading(key);
+      const { thread } = this.pager.row ?? {};
+      if (thread?.unread && this.mode.type === "read")
+        await this.desk.perform({ type: "read", id: thread.id });
+    }
+  }
+
+  private async perform(action: Action): Promise<boolean> {
+    this.message = await this.desk.perform(action);
+    return this.message === undefined;
+  }
+
+  private async pressWriting(mode: Writing, key: string): Promise<void> {
+    if (key === "tab") mode.severity &&= SEVERITIES.at(SEVERITIES.indexOf(mode.severity) - 1);
+    else if (key !== "ctrl-s") mode.field.press(key === "enter" ? "\n" : key);
+    else if (await this.perform(mode.toAction(mode.field.text, mode.severity ?? "MEDIUM"))) {
+      Object.assign(mode.field, new Field());
+      this.mode = { type: "read" };
+    }
+  }
+
+  private pressListing(mode: Mode & { type: "list" }, key: string): void {
+    const step = { down: 1, "ctrl-n": 1, up: -1, "ctrl-p": -1 }[key];
+    if (!step) mode.field.press(key);
+    const threads = this.listed(mode.field.text);
+    mode.index = Math.max(Math.min(mode.index + (step ?? 0), threads.length - 1), 0);
+    if (key !== "enter") return;
+    this.mode = { type: "read" };
+    this.pager.seek(
+      1,
+      (row) =>
+        row.number !== undefined &&
+        row.thread !== undefined &&
+        row.thread.id === threads[mode.index]?.id,
+    );
+  }
+
+  private async pressPrompt(type: ":" | "/", field: Field, key: string): Promise<void> {
+    if (key !== "enter") return field.press(key);
+    const { rows } = this.pager;
+    const command = field.text.trim();
+    this.mode = { type: "read" };
+    if (type === "/") {
+      this.query = field.text || this.query;
+      this.search(1);
+    } else if (/^(?:q!?|wq|x)$/.test(command)) await this.perform({ type: "leave" });
+    else if (/^\d+$/.test(command))
+      this.pager.jumpTo(
+        rows.findLastIndex(({ number }) => number !== undefined && number <= Number(command)),
+      );
+    else if (command) this.message = "Give a line number, or q.";
+  }
+
+  private search(direction: 1 | -1): void {
+    const isFound = this.pager.seek(direction, (row) =>
+      matchesIn(row, this.query).some((index) => index >= row.start),
+    );
+    if (!isFound) this.message = `Not found: ${this.query}`;
+  }
+
+  private jump(direction: 1 | -1, kind: string): void {
+    const { outline, changed } = this.desk.view;
+    const atLines = (places: { line: number }[]): ((row: Row) => boolean) => {
+      const lines = new Set(places.map(({ line }) => line));
+      return (row) => !row.thread && lines.has(row.line);
+    };
+    const targets: Record<string, [string, (row: Row) => boolean]> = {
+      t: ["threads", (row) => row.thread !== undefined],
+      r: ["unread threads", (row) => row.thread?.unread === true],
+      d: ["changes since the last round", atLines(changed)],
+      [direction > 0 ? "]" : "["]: ["headings", atLines(outline)],
+    };
+    const [name, test] = targets[kind] ?? [];
+    if (test && !this.pager.seek(direction, (row) => row.number !== undefined && test(row)))
+      this.message = `There are no ${name}.`;
+  }
+
+  private write(name: string, writing: Omit<Writing, "type" | "field">): void {
+    const field = this.drafts.get(name) ?? new Field();
+    this.drafts.set(name, field);
+    this.mode = { type: "write", field, ...writing };
+  }
+
+  private comment(): void {
+    const { rows, cursor, row } = this.pager;
+    const id = row?.thread?.id;
+    const chosen =
+      rows.findLast((each, index) => index <= cursor && !each.thread && each.whole.trim()) ??
+      rows.find((each) => !each.thread && each.whole.trim());
+    if (id) this.write(id, { title: "Reply", toAction: (text) => ({ type: "reply", id, text }) });
+    else if (!chosen) this.message = "There is no text to comment on.";
+    else {
+      const source = chosen.whole.trim().slice(0, 400);
+      const selection = { source, line: chosen.line, length: source.length };
+      this.write(source, {
+        title: `Comment on “${source}”`,
+        severity: "MEDIUM",
+        toAction: (text, severity) => ({ type: "comment", text, severity, selection }),
+      });
+    }
+  }
+
+  private async actOnThread(keys: string): Promise<void> {
+    const { row, rows, cursor } = this.pager;
+    // From a line of text, the thread right under it is the one meant.
+    const thread = row?.thread ?? rows[cursor + 1]?.thread;
+    if (!thread) {
+      this.message = "Move to a thread first: ]t";
+      return;
+    }
+    const { id, replies, status } = thread;
+    const reply = replies.findLastIndex(({ author }) => author === this.desk.view.me);
+    if (keys === "w")
+      this.write(`w ${id}`, {
+        title: "Won't fix, because",
+        toAction: (wontFix) => ({ type: "resolve", id, wontFix }),
+      });
+    else
+      await this.perform(
+        keys === "r"
+          ? { type: status === "OPEN" ? "resolve" : "reopen", id }
+          : { type: "delete", id, reply: reply < 0 ? undefined : reply },
+      );
+  }
+
+  private async pressReading(key: string): Promise<unknown> {
+    const keys = this.prefix + key;
+    this.prefix = PREFIXES.has(keys) ? keys : "";
+    const { pager } = this;
+    const enter = (mode: Mode): void => {
+      this.mode = mode;
+    };
+    const bindings: [keys: string, run: () => unknown][] = [
+      ["j down enter", () => pager.moveTo(pager.cursor + 1)],
+      ["k up", () => pager.moveTo(pager.cursor - 1)],
+      ["ctrl-d", () => pager.scroll(1)],
+      ["ctrl-u", () => pager.scroll(-1)],
+      ["pagedown ctrl-f", () => pager.scroll(2)],
+      ["pageup ctrl-b", () => pager.scroll(-2)],
+      ["gg home", () => pager.moveTo(0)],
+      ["G end", () => pager.moveTo(pager.rows.length)],
+      [": /", () => enter({ type: key === ":" ? ":" : "/", field: new Field() })],
+      ["n N", () => this.search(key === "n" ? 1 : -1)],
+      ["]t ]r ]d ]] [t [r [d [[", () => this.jump(keys.startsWith("]") ? 1 : -1, key)],
+      ["c", () => this.comment()],
+      ["r w dd", () => this.actOnThread(keys)],
+      ["R", () => this.perform({ type: "resolve-pending" })],
+      ["t", () => enter({ type: "list", field: new Field(), index: 0 })],
+      ["S", () => this.perform({ type: "request-changes" })],
+      ["A", () => this.perform({ type: "approve", revision: this.desk.view.revision })],
+      ["?", () => enter({ type: "help" })],
+      ["q", () => this.perform({ type: "leave" })],
+    ];
+    return bindings.find(([names]) => names.split(" ").includes(keys))?.[1]();
+  }
+}
