@@ -64,6 +64,9 @@ export const selectionFlags = (): Option[] => [
   new Option("--shard <i/n>", "only the i-th of n equal shares of the documents"),
 ];
 
+export const commentsDirFlag = (): Option =>
+  new Option("--comments-dir <dir>", "also write each reviewer's comment file there");
+
 export const dryRunFlag = (): Option => new Option("--dry-run", "write nothing, and show the diff");
 
 export const outputFlags = (formats: readonly string[] = Object.keys(FORMATS)): Option[] => [

@@ -3,6 +3,7 @@ import { packageVersion } from "../document/package.js";
 import { SEVERITIES } from "../threads/thread.js";
 import {
   choice,
+  commentsDirFlag,
   dryRunFlag,
   fileFlags,
   gateFlags,
@@ -45,7 +46,7 @@ const commands = (): CommandSpec[] => [
       ...gateFlags(),
       dryRunFlag(),
       ...selectionFlags(),
-      new Option("--comments-dir <dir>", "also write each reviewer's comment file there"),
+      commentsDirFlag(),
       ...outputFlags(),
       ...fileFlags(),
     ],
@@ -56,6 +57,7 @@ const commands = (): CommandSpec[] => [
     summary: "let a model answer the open threads with edits, then review again",
     options: [
       parsed("--rounds <n>", "the most rounds of edits (default: 5)", whole),
+      commentsDirFlag(),
       new Option("--strip", "remove all threads at the end"),
       ...reviewerFlags(),
       ...modelFlags(),
@@ -215,6 +217,11 @@ export function buildProgram(onExit: (code: number) => void): Command {
       .command(usage, { isDefault: usage.startsWith("review ") })
       .description(summary);
     for (const option of options) command.addOption(option);
+    // A script can pass these to any command, even one that calls no model.
+    for (const flags of ["--no-cache", "--concurrency <n>", "--timeout <seconds>"]) {
+      if (!options.some((option) => option.flags === flags))
+        command.addOption(new Option(flags).hideHelp());
+    }
     command.action(async () =>
       onExit(await (await load()).run(command.args, command.opts() as never)),
     );

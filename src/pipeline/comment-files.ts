@@ -1,11 +1,12 @@
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { fileError, UserError } from "../document/errors.js";
 import { masked, quoteOf } from "../threads/anchor.js";
 import type { Comment } from "../threads/comments.js";
 import { type Document, LineMap, threadsOf } from "../threads/document.js";
 import { toName } from "../threads/marker.js";
 import type { Plan } from "../threads/merge.js";
+import type { Settings } from "./settings.js";
 
 const COMMENT_FILE = /^comments-(.+)\.json$/;
 
@@ -20,6 +21,19 @@ export function reviewerOfFile(path: string): string {
       `${path}: its name does not say whose comments these are. Rename it to comments-<Reviewer>.json.`,
     );
   return reviewer;
+}
+
+/** With several documents, each gets a folder of its own, named after its path. */
+export function commentsDirFor(
+  path: string,
+  count: number,
+  settings: Settings,
+): string | undefined {
+  if (!settings.commentsDir) return undefined;
+  const folder = resolve(settings.cwd, settings.commentsDir);
+  return count === 1
+    ? folder
+    : join(folder, path.replace(/\.\.\/|^\/|:/g, "_/").replace(/\.md$/, ""));
 }
 
 /** Makes the folder, and deletes comment files that an earlier run left in it. */

@@ -11,6 +11,7 @@ import {
 import { askAuthor } from "../reviewers/author/ask.js";
 import { compose, type Document, threadsOf } from "../threads/document.js";
 import { describeThreads } from "../threads/list.js";
+import { commentsDirFor } from "./comment-files.js";
 import { contextFor, gatherMaterial } from "./material.js";
 import type { Progress } from "./options.js";
 import { diffOf, type FileReport, type RoundSummary } from "./report.js";
@@ -109,7 +110,9 @@ async function alternate(
   let turn: Awaited<ReturnType<typeof authorTurn>> | undefined;
   let counted = 0;
   for (;;) {
-    const round = await reviewRound(source, session);
+    const round = await reviewRound(source, session, {
+      commentsDir: commentsDirFor(source.path, 1, session.settings),
+    });
     const { report, document } = round;
     for (const kind of ["added", "reopened", "removed"] as const)
       changes[kind] += report.changes[kind];

@@ -1,6 +1,6 @@
-import { join, resolve } from "node:path";
 import pLimit from "p-limit";
 import { compose } from "../threads/document.js";
+import { commentsDirFor } from "./comment-files.js";
 import type { InputError } from "./discover.js";
 import { contextFor } from "./material.js";
 import type { ReviewOptions } from "./options.js";
@@ -12,19 +12,6 @@ import { openSession, type Session } from "./session.js";
 import { resolveSettings } from "./settings.js";
 import { fileSource } from "./source.js";
 import { Unchanged } from "./unchanged.js";
-
-/** With several documents, each gets a folder of its own, named after its path. */
-export function commentsDirFor(
-  path: string,
-  count: number,
-  { settings }: Session,
-): string | undefined {
-  if (!settings.commentsDir) return undefined;
-  const folder = resolve(settings.cwd, settings.commentsDir);
-  return count === 1
-    ? folder
-    : join(folder, path.replace(/\.\.\/|^\/|:/g, "_/").replace(/\.md$/, ""));
-}
 
 export type ReviewFile = (path: string, options: RoundOptions) => Promise<FileReport>;
 
@@ -67,7 +54,7 @@ export async function reviewAll(
   const reviewOne = (path: string): Promise<FileReport | InputError> =>
     orInputError(path, async () =>
       reviewFile(path, {
-        commentsDir: commentsDirFor(path, paths.length, session),
+        commentsDir: commentsDirFor(path, paths.length, settings),
         baseline: await baselineOf(path),
       }),
     );

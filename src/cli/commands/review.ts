@@ -1,5 +1,6 @@
+import { commentsDirFor } from "../../pipeline/comment-files.js";
 import { buildReport, orInputError, type Report } from "../../pipeline/report.js";
-import { commentsDirFor, review } from "../../pipeline/review.js";
+import { review } from "../../pipeline/review.js";
 import { reviewRound } from "../../pipeline/round.js";
 import { openSession } from "../../pipeline/session.js";
 import { resolveSettings } from "../../pipeline/settings.js";
@@ -14,8 +15,11 @@ async function reviewPiped(flags: Flags): Promise<Report> {
   const result = await orInputError(
     source.path,
     async () =>
-      (await reviewRound(source, session, { commentsDir: commentsDirFor(source.path, 1, session) }))
-        .report,
+      (
+        await reviewRound(source, session, {
+          commentsDir: commentsDirFor(source.path, 1, session.settings),
+        })
+      ).report,
   );
   if (!flags.dryRun && "threads" in result) await source.emit();
   return buildReport([result], session.settings, session.caller);

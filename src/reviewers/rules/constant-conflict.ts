@@ -25,7 +25,7 @@ const ASSIGNMENT = new RegExp(
 );
 // The value belongs to another time, another place or a thought experiment.
 const QUALIFIED =
-  /\b(?:if|when|unless|suppose|assum\w*|example|e\.g|say|would|could|was|were|old|new|before|previous\w*|current\w*|today|chang\w*|rais\w*|increas\w*|lower\w*|reduc\w*|instead|initially|later|overrid\w*|tests?|testing|staging|production|dev|development|local|enterprise|free|tier|v\d+|with|disables?|means|setting)\b/i;
+  /\b(?:if|when|unless|suppose|assum\w*|example|e\.g|say|would|could|was|were|old|new|before|previous\w*|current\w*|today|chang\w*|rais\w*|increas\w*|lower\w*|reduc\w*|instead|initially|later|overrid\w*|tests?|testing|staging|production|dev|development|local|enterprise|free|tier|v\d+|with|disables?|means)\b|\bsetting `/i;
 const OTHER_WORLD =
   /alternativ|reject|example|test|background|motivation|current|existing|before|history|change ?log|prior|staging|development|production|scenario|option \w|\bv\d/i;
 
@@ -146,7 +146,7 @@ export const constantConflict: Rule = {
   invalid: [
     {
       markdown:
-        "| Name | Value |\n| - | - |\n| `MAX_RETRIES` | 5 |\n\nThe worker gives up after `MAX_RETRIES` (3) attempts.",
+        "| Setting | Value |\n| - | - |\n| `MAX_RETRIES` | 5 |\n\nThe worker gives up after `MAX_RETRIES` (3) attempts.",
       says: "is 3 here, but 5 in the table",
     },
     {

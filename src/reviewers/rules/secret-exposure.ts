@@ -1,51 +1,44 @@
 import type { Rule } from "./rule.js";
-import { findAssertions, hitAt } from "./support/sentences.js";
+import { type Claim, compile, findClaims } from "./support/sentences.js";
 
 const SECRET =
   /\b(?:passwords?|(?:api|secret|private|signing)[ _-]keys?|(?:access|auth|bearer|session|refresh|api)[ _-]tokens?|(?:client|signing|shared)[ _-]secrets?|authorization`? headers?)\b(?![ `'-]*(?:s\b|ids?|names?|prefix|hash|fingerprint|reset|change|rotation|usage|creation|expir|attempt|failure|event|polic))/
     .source;
-const IN_URL = [
+const IN_URL = compile(
   `${SECRET}.{0,40}\\b(?:in|as|via|to) (?:the |a |an )?(?:\`?\\w+\`? )?(?:URL|query[ -](?:string|param\\w*))`,
   `\\b(?:GET|POST|via|calls?|requests?|opens?) \`?(?:https?:/)?/\\S{0,100}[?&](?:password|api_?key|access_token|client_secret)=`,
-].map((source) => new RegExp(source, "i"));
-const IN_LOG = [
+);
+const IN_LOG = compile(
   `${SECRET}.{0,30}\\b(?:is|are|be|gets?) (?:also )?(?:logged(?! (?:in|out|on))|(?:written|printed|recorded|included) (?:to|in) (?:the |our )?(?:\\w+ )?logs?)\\b`,
   `\\b(?:logs?|logging|logged)\\b(?! (?:in|out|on)|-)(?: (?:the|each|every|all|full|raw|their|its|user's)){1,3} ${SECRET}`,
   `\\b(?:logs?|logging|logged)\\b(?! (?:in|out|on)|-).{0,60}\\b(?:includ\\w+|contains?)(?: (?:the|their|its|full|raw|user's)){0,3} ${SECRET}`,
-].map((source) => new RegExp(source, "i"));
+);
 const IS_REDUCED =
   /\b(?:hash\w*|last (?:four|4)|prefix|fingerprint|truncat\w+|id of|single-use|one-time|except|exclud\w+|omit\w*)\b/i;
+
+const CLAIMS: Claim[] = [
+  {
+    key: "url",
+    hint: /URL|query|\?\w+=/i,
+    patterns: IN_URL,
+    message:
+      "A secret in a URL is copied into access logs, browser history and `Referer` headers. Send it in a header or in the body.",
+  },
+  {
+    key: "log",
+    hint: /\blog/i,
+    patterns: IN_LOG,
+    message:
+      "Logs are kept longer and read more widely than secrets should be, so whoever reads them could use this one. Log an id or a short fingerprint instead.",
+  },
+];
 
 export const secretExposure: Rule = {
   id: "secret-exposure",
   reviewer: "SecurityReviewer",
   severity: "MEDIUM",
   summary: "A design that puts passwords, keys or tokens in URLs or logs.",
-  check({ body }) {
-    const find = (
-      hint: RegExp,
-      patterns: RegExp[],
-      key: string,
-      message: string,
-    ): ReturnType<Rule["check"]> =>
-      findAssertions(body, hint, patterns)
-        .filter(({ sentence }) => !IS_REDUCED.test(sentence.text))
-        .map((found) => hitAt(found, key, message));
-    return [
-      ...find(
-        /URL|query|\?\w+=/i,
-        IN_URL,
-        "url",
-        "A secret in a URL is copied into access logs, browser history and `Referer` headers. Send it in a header or in the body.",
-      ),
-      ...find(
-        /\blog/i,
-        IN_LOG,
-        "log",
-        "Logs are kept longer and read more widely than secrets should be, so whoever reads them could use this one. Log an id or a short fingerprint instead.",
-      ),
-    ];
-  },
+  check: ({ body }) => findClaims(body, CLAIMS, IS_REDUCED),
   valid: [
     "API keys are never logged.",
     "We log the API key id.",

@@ -2,13 +2,7 @@ import { spanOf } from "../../document/nodes.js";
 import type { Hit, Rule } from "./rule.js";
 import { fence } from "./support/examples.js";
 import { matchSpan, withContext } from "./support/prose.js";
-import {
-  findAssertions,
-  headingTrail,
-  hitAt,
-  isOutsideDesign,
-  leadIn,
-} from "./support/sentences.js";
+import { compile, findClaims, headingTrail, isOutsideDesign, leadIn } from "./support/sentences.js";
 
 const CHECK =
   /(?:(?:TLS|SSL)(?: certificate| cert)?|certificate|hostname) (?:verification|validation|checks?|checking)/
@@ -16,13 +10,13 @@ const CHECK =
 const SWITCH =
   /\bverify(?:_ssl)? ?= ?False|InsecureSkipVerify: ?true|rejectUnauthorized: ?false|NODE_TLS_REJECT_UNAUTHORIZED ?= ?["']?0|insecure_skip_verify: ?true/g;
 
-const PATTERNS = [
+const PATTERNS = compile(
   `\\b(?:disabl|skip|bypass|ignor|(?:turn|switch)\\w* off)\\w* (?:the |all )?${CHECK}`,
   `${CHECK}.{0,30}\\b(?:is|be|stays?|remains?) (?:disabled|skipped|(?:turned |switched )?off)\\b`,
   `\\bcertificates? (?:is|are|will) (?<negation>not) (?:be )?(?:verified|validated|checked)`,
   `\\b(?<negation>do(?:es)? not|will not) (?:verify|validate) (?:the )?(?:\\w+(?:'s)? ){0,2}certificates?`,
   `\\b(?:sets?|uses?|with|pass(?:es)?) \`(?:${SWITCH.source})`,
-].map((source) => new RegExp(source, "i"));
+);
 
 // An option that is off by default, or a set-up that never sees real traffic.
 const IS_CONTAINED =
@@ -37,9 +31,18 @@ export const tlsVerificationOff: Rule = {
   summary:
     "A design that switches off TLS certificate verification, outside tests and local set-ups.",
   check: ({ body }) => [
-    ...findAssertions(body, /certificate|TLS|SSL|verify|unauthorized/i, PATTERNS)
-      .filter(({ sentence }) => !IS_CONTAINED.test(sentence.text))
-      .map((found) => hitAt(found, "tls", MESSAGE)),
+    ...findClaims(
+      body,
+      [
+        {
+          key: "tls",
+          hint: /certificate|TLS|SSL|verify|unauthorized/i,
+          patterns: PATTERNS,
+          message: MESSAGE,
+        },
+      ],
+      IS_CONTAINED,
+    ),
     ...body.nodes("code").flatMap((node): Hit[] => {
       const { start } = spanOf(node);
       const [match] = body.sourceOf(node).matchAll(SWITCH);

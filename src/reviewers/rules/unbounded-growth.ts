@@ -1,8 +1,5 @@
 import type { Rule } from "./rule.js";
-import { findAssertions, hitAt } from "./support/sentences.js";
-
-const compile = (...sources: string[]): RegExp[] =>
-  sources.map((source) => new RegExp(source, "i"));
+import { type Claim, compile, findClaims } from "./support/sentences.js";
 
 const RETRIES = compile(
   "\\bretr(?:y|ies|ied|ying)\\b.{0,40}\\b(?:indefinitely|for ?ever|endlessly|until (?:it|they) succeeds?|until success\\w*|(?<negation>without (?:a |any )?limit|with no (?:upper )?(?:limit|cap|maximum)))",
@@ -18,36 +15,29 @@ const STORES = compile(
 const IS_BOUNDED =
   /\b(?:at most|up to|bounded by|limited (?:by|to)|capped|deadline|TTL|expire\w*|but|only|or (?:until|\w+ (?:else|is|changes))|can|may|might)\b/i;
 
+const CLAIMS: Claim[] = [
+  {
+    key: "retries",
+    hint: /retr[yi]/i,
+    patterns: RETRIES,
+    message:
+      "Retries with no end pile up behind a permanent failure, and add load to whatever is failing. Set a limit, and say what happens after it.",
+  },
+  {
+    key: "store",
+    hint: /cache|queue|buffer/i,
+    patterns: STORES,
+    message:
+      "With no bound, this grows until memory or disk runs out. Set a size, and say what is evicted or refused when it is full.",
+  },
+];
+
 export const unboundedGrowth: Rule = {
   id: "unbounded-growth",
   reviewer: "EfficiencyReviewer",
   severity: "MEDIUM",
   summary: "Retries, a cache or a queue that the design says has no bound.",
-  check({ body }) {
-    const find = (
-      hint: RegExp,
-      patterns: RegExp[],
-      key: string,
-      message: string,
-    ): ReturnType<Rule["check"]> =>
-      findAssertions(body, hint, patterns)
-        .filter(({ sentence }) => !IS_BOUNDED.test(sentence.text))
-        .map((found) => hitAt(found, key, message));
-    return [
-      ...find(
-        /retr[yi]/i,
-        RETRIES,
-        "retries",
-        "Retries with no end pile up behind a permanent failure, and add load to whatever is failing. Set a limit, and say what happens after it.",
-      ),
-      ...find(
-        /cache|queue|buffer/i,
-        STORES,
-        "store",
-        "With no bound, this grows until memory or disk runs out. Set a size, and say what is evicted or refused when it is full.",
-      ),
-    ];
-  },
+  check: ({ body }) => findClaims(body, CLAIMS, IS_BOUNDED),
   valid: [
     "Jobs are not retried indefinitely.",
     "If the queue is unbounded, memory could run out.",

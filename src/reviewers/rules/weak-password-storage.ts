@@ -1,22 +1,24 @@
 import type { Rule } from "./rule.js";
-import { findAssertions, hitAt } from "./support/sentences.js";
+import { compile, findClaims } from "./support/sentences.js";
 
 const PLAIN = /(?:in |as )?(?:plain[ -]?text|clear[ -]?text|the clear|unhashed|base64)/.source;
 const FAST = /(?:MD5|SHA-?(?:1|2|256|512)?)(?![\w-])/.source;
 const PASSWORD = /\bpasswords?\b(?![ -](?:reset|recovery|manager|less))/.source;
 const STORE = /\b(?:stor|sav|ke[pe]|persist|writ|h[eo]ld)\w*/.source;
 
-const PATTERNS = [
+const PATTERNS = compile(
   `${PASSWORD}.{0,40}${STORE}.{0,50}\\b${PLAIN}`,
   `${STORE}.{0,30}${PASSWORD}.{0,40}\\b${PLAIN}`,
   `${STORE}.{0,20}\\b${PLAIN} ${PASSWORD}`,
   `${PASSWORD}.{0,40}\\b(?:hash|stor)\\w*.{0,30}\\b${FAST}`,
   `\\bhash\\w*.{0,20}${PASSWORD}.{0,20}\\b${FAST}`,
   `\\b${FAST}.{0,25}(?:of (?:the |each |their )?(?:user's )?|\\()${PASSWORD}`,
-].map((source) => new RegExp(source, "i"));
+);
 
 const IS_SOUND =
   /bcrypt|scrypt|argon|pbkdf|crypt\b|breach|pwned|anonymity|one-time|\b(?:token|link|code)s?\b/i;
+const MESSAGE =
+  "Stored like this, passwords can be read or cheaply guessed by anyone who gets a copy of the data. Use a slow, salted hash such as Argon2id or bcrypt.";
 
 export const weakPasswordStorage: Rule = {
   id: "weak-password-storage",
@@ -24,15 +26,11 @@ export const weakPasswordStorage: Rule = {
   severity: "HIGH",
   summary: "A design that stores passwords in plain text, or with a fast hash.",
   check: ({ body }) =>
-    findAssertions(body, /password/i, PATTERNS)
-      .filter(({ sentence }) => !IS_SOUND.test(sentence.text))
-      .map((found) =>
-        hitAt(
-          found,
-          "passwords",
-          "Stored like this, passwords can be read or cheaply guessed by anyone who gets a copy of the data. Use a slow, salted hash such as Argon2id or bcrypt.",
-        ),
-      ),
+    findClaims(
+      body,
+      [{ key: "passwords", hint: /password/i, patterns: PATTERNS, message: MESSAGE }],
+      IS_SOUND,
+    ),
   valid: [
     "Passwords are never stored in plain text.",
     "Storing passwords in plain text is forbidden.",

@@ -138,6 +138,27 @@ export function findAssertions(
   });
 }
 
+export interface Claim {
+  key: string;
+  /** A cheap test that a sentence has to pass first. */
+  hint: RegExp;
+  patterns: readonly RegExp[];
+  message: string;
+}
+
+/** A hit for each sentence that makes one of the claims, unless it also matches `excuse`. */
+export function findClaims(body: Body, claims: readonly Claim[], excuse: RegExp): Hit[] {
+  return claims.flatMap(({ key, hint, patterns, message }) =>
+    findAssertions(body, hint, patterns)
+      .filter(({ sentence }) => !excuse.test(sentence.text))
+      .map((found) => hitAt(found, key, message)),
+  );
+}
+
+export function compile(...sources: string[]): RegExp[] {
+  return sources.map((source) => new RegExp(source, "i"));
+}
+
 export function hitAt(
   { sentence, match }: { sentence: Sentence; match: RegExpExecArray },
   key: string,
