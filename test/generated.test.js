@@ -2,7 +2,7 @@
 import { expect, test } from "vitest";
 import { toJSONSchema } from "zod/mini";
 import { configSchema } from "../src/pipeline/config-schema.js";
-import { rulesPage } from "./support/reference.js";
+import { referencePage, rulesPage } from "./support/reference.js";
 
 test("config.schema.json", async () => {
   const schema = {
@@ -14,4 +14,8 @@ test("config.schema.json", async () => {
 
 test("docs/rules.md", async () => {
   await expect(rulesPage()).toMatchFileSnapshot("../docs/rules.md");
+});
+
+test("docs/reference.md", async () => {
+  await expect(referencePage()).toMatchFileSnapshot("../docs/reference.md");
 });

@@ -1,4 +1,7 @@
 // Builds the reference pages from the program itself.
+import { toJSONSchema } from "zod/mini";
+import { buildProgram } from "../../src/cli/program.js";
+import { configSchema } from "../../src/pipeline/config-schema.js";
 import { RULES } from "../../src/reviewers/rules/index.js";
 
 export const NOTICE = "<!-- Generated from the source by `npm run generate`. -->";
@@ -20,6 +23,7 @@ function example(each) {
 const RULES_INTRO = `# Rules
 
 ${NOTICE}
+<!-- spec-review-disable-file weak-password-storage, secret-exposure -- their summaries name the defects -->
 
 Rules always run, need no model, and stay quiet when in doubt. Those that read sentences know English
 only. Only a defect that the document itself proves is HIGH or above, and a rule lowers its severity for
@@ -60,4 +64,78 @@ export function rulesPage() {
       `## ${id}\n\n${summary}\n\nReported:\n\n${example(invalid[0])}\n\nNot reported:\n\n${example(valid[0])}`,
   );
   return `${[RULES_INTRO, index, "`spec-review rules <id>` shows all of a rule's examples.", ...sections].join("\n\n")}\n`;
+}
+
+const REFERENCE_INTRO = `# Commands and config
+
+${NOTICE}
+
+With no command, \`spec-review <paths>\` reviews. Folders and globs take \`.md\`, \`.markdown\` and \`.mdx\`
+files, and skip hidden folders, \`node_modules\` and whatever \`.gitignore\` or the config excludes. A file
+that you name is always taken. Reports go to stdout, and progress and warnings to stderr. With \`-\`, the
+document comes from stdin and goes to stdout, and the report goes to stderr.
+
+${table(
+  ["Exit", "Meaning"],
+  ["0", "Done, and the gate passed"],
+  [
+    "1",
+    "An open thread is at or above `--fail-on`; `open` ended without approval; `watch` timed out",
+  ],
+  ["2", "Bad usage or input. That file was not written, and the others were. Outranks 3"],
+  [
+    "3",
+    "A reviewer failed, and the others' comments were merged. Outranks 1, unless `--allow-partial`",
+  ],
+)}`;
+
+const ENVIRONMENT = table(
+  ["Variable", "Meaning"],
+  ["`OPENAI_API_KEY`", "The key for OpenAI or a compatible server"],
+  ["`OPENAI_BASE_URL`", "As `--base-url`"],
+  ["`SPEC_REVIEW_MODEL`", "As `--model`"],
+  ["`XDG_CACHE_HOME`", "Where the cache goes"],
+  ["`NO_COLOR`, `FORCE_COLOR`", "Colour off, or on"],
+);
+
+const CONFIG_INTRO = `\`spec-review.config.json\` is the nearest one from the working directory up to the project root, and its
+paths start from its own folder. Flags outrank the environment, which outranks the config. An unknown key
+is an error, and the config can never set a command, a base URL or a key. \`config.schema.json\` in the
+package is its JSON Schema.`;
+
+export function referencePage() {
+  const { commands } = buildProgram(() => {});
+  const visible = (command) => command.options.filter(({ hidden }) => !hidden);
+  const describe = ({ flags, description, argChoices }) => [
+    `\`${flags}\``,
+    description + (argChoices ? `: ${argChoices.map((choice) => `\`${choice}\``).join(", ")}` : ""),
+  ];
+  const uses = new Map();
+  for (const command of commands) {
+    for (const row of visible(command).map((option) => JSON.stringify(describe(option))))
+      uses.set(row, [...(uses.get(row) ?? []), command.name()]);
+  }
+  const usage = (command) => `\`${command.name()}${command.usage().replace("[options]", "")}\``;
+  const keys = Object.entries(toJSONSchema(configSchema).properties).map(
+    ([key, { type, description }]) => [`\`${key}\``, type, description],
+  );
+  return `${[
+    REFERENCE_INTRO,
+    "## Commands",
+    table(
+      ["Command", "Does"],
+      ...commands.map((command) => [usage(command), command.description().replaceAll("<", "&lt;")]),
+    ),
+    "## Flags",
+    table(
+      ["Flag", "Meaning", "Commands"],
+      ...[...uses].map(([row, names]) => [...JSON.parse(row), names.join(", ")]),
+    ),
+    "Commands that call no model accept `--no-cache`, `--concurrency` and `--timeout`, and ignore them.",
+    "## Config",
+    CONFIG_INTRO,
+    table(["Key", "Type", "Meaning"], ...keys),
+    "## Environment",
+    ENVIRONMENT,
+  ].join("\n\n")}\n`;
 }
