@@ -41,7 +41,7 @@ test("the README's commands run, in turn, on the README's own example", async ()
 
 test("the demo shows threads with no key", () => {
   expect(execFileSync("npm", ["run", "demo"], { cwd: PROJECT, encoding: "utf8" })).toMatch(
-    /^ *\d+ {2}> \*\*\[HIGH \| MaintainabilityReviewer \| OPEN/m,
+    /^ *\d+ +> \*\*\[HIGH \| MaintainabilityReviewer \| OPEN/m,
   );
 });
 

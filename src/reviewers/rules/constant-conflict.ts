@@ -4,7 +4,7 @@ import { spanOf } from "../../document/nodes.js";
 import { groupBy, type Span } from "../../document/text.js";
 import type { Hit, Rule } from "./rule.js";
 import { fence } from "./support/examples.js";
-import { code, matchSpan, sectionName } from "./support/prose.js";
+import { code, matchSpan, passagesOf, sectionName } from "./support/prose.js";
 import { mayBeEqual, type Quantity, readQuantity } from "./support/quantity.js";
 import { headingTrail, leadIn, sentencesWith } from "./support/sentences.js";
 
@@ -33,7 +33,7 @@ interface Claim {
   name: string;
   value: Quantity;
   at: Span;
-  source: "table" | "prose" | "code";
+  source: "table" | "item" | "prose" | "code";
 }
 
 function inTables(body: Body): Claim[] {
@@ -53,6 +53,17 @@ function inTables(body: Body): Claim[] {
     return [...groupBy(claims, ({ name }) => name).values()]
       .filter((group) => group.length === 1)
       .flat();
+  });
+}
+
+/** An item that is a name and its value: "- `LIMIT`: 20". It defines as a table's row does. */
+function inItems(body: Body): Claim[] {
+  return passagesOf(body).flatMap(({ source, start, end }): Claim[] => {
+    const [label = "", name = ""] = /^[*`]{0,3}(\w{3,80})[*`]{0,3}:[*]{0,2} `?/.exec(source) ?? [];
+    const value = readQuantity(source.slice(label.length, label.length + 60));
+    return value && /^[A-Z]/.test(name) && NAME.test(name) && !QUALIFIED.test(source.slice(0, 300))
+      ? [{ name, value, at: { start, end }, source: "item" }]
+      : [];
   });
 }
 
@@ -110,7 +121,7 @@ export const constantConflict: Rule = {
   summary:
     "One named constant with two values. Units are converted, and old, example and conditional values are spared.",
   check({ body }) {
-    const claims = [...inTables(body), ...inProse(body), ...inCode(body)];
+    const claims = [...inTables(body), ...inItems(body), ...inProse(body), ...inCode(body)];
     return [...groupBy(claims, ({ name }) => name)].flatMap(([name, all]): Hit[] => {
       if (all.length < 2) return [];
       const [first, ...rest] = all.filter(
@@ -126,8 +137,9 @@ export const constantConflict: Rule = {
       if (!first || first.source === "code" || (first.source !== "table" && /^[a-z]/.test(name)))
         return [];
       const isOtherTable = (claim: Claim): boolean =>
-        claim.source === "table" &&
-        (/^[a-z]/.test(name) || all.filter(({ source }) => source === "table").length > 2);
+        claim.source === "item" ||
+        (claim.source === "table" &&
+          (/^[a-z]/.test(name) || all.filter(({ source }) => source === "table").length > 2));
       return rest
         .slice(0, 50)
         .filter((claim) => !mayBeEqual(first.value, claim.value) && !isOtherTable(claim))
@@ -144,6 +156,10 @@ export const constantConflict: Rule = {
     "`SLOT_COST` is 20, so `4 * SLOT_COST = 80`.",
   ],
   invalid: [
+    {
+      markdown: "- **LEASE_TIME**: 20s\n\nA job is freed after `LEASE_TIME` (1 minute).",
+      says: "is 1 minute here, but 20s",
+    },
     {
       markdown:
         "| Setting | Value |\n| - | - |\n| `MAX_RETRIES` | 5 |\n\nThe worker gives up after `MAX_RETRIES` (3) attempts.",

@@ -5,8 +5,8 @@ import type { Body } from "../../document/body.js";
 import { walk } from "../../document/nodes.js";
 import { plural } from "../../document/text.js";
 import type { Hit, Rule } from "./rule.js";
-import { passagesOf } from "./support/prose.js";
-import { sentencesIn } from "./support/sentences.js";
+import { type Passage, passagesOf } from "./support/prose.js";
+import { type Sentence, sentencesIn, sentencesWith } from "./support/sentences.js";
 
 const NUMBERS = [
   "two",
@@ -69,63 +69,99 @@ function mayHoldMore(body: Body, list: Block, items: readonly Nodes[]): boolean 
   return resumes || items.some(joinsNames);
 }
 
+function aboveList(body: Body, passage: Passage): Hit[] {
+  const block = passage.node.type === "paragraph" ? body.blockAt(passage.start) : undefined;
+  const next = block?.node === passage.node ? block.siblings[block.index + 1] : undefined;
+  if (next?.node.type !== "list" && next?.node.type !== "table") return [];
+  const sentence = sentencesIn(passage).at(-1);
+  const [match, second] = [...(sentence?.text.matchAll(COUNT) ?? [])];
+  if (!sentence || !match || second) return [];
+  const [phrase, word = "", noun = ""] = match;
+  const [before, after] = [
+    sentence.text.slice(0, match.index),
+    sentence.text.slice(match.index + phrase.length),
+  ];
+  const isTied =
+    TIES_TO_LIST.test(after) || (/\bthere are\s+$/i.test(before) && /^,[^:]*:$/.test(after));
+  const isLabelled =
+    next.node.type === "list" &&
+    after === "." &&
+    next.node.children.every((item) => /^\S+ +(?:\*\*|`)/.test(body.sourceOf(item).slice(0, 20)));
+  const announces =
+    isLabelled || after.endsWith(":") || /\b(?:following|there are)\s+$/i.test(before);
+  if (
+    !announces ||
+    UNIT.test(noun) ||
+    NOT_EXACT.test(before) ||
+    !isTied ||
+    /\b(?:example|including|such as|e\.g|each|of the)\b/i.test(
+      sentence.text.replace(/one of the|of the following/i, ""),
+    )
+  )
+    return [];
+
+  const { node } = next;
+  const items = node.type === "list" ? node.children : node.children.slice(1);
+  const readings = node.type === "list" ? itemsAtAnyDepth(node) : countsInTable(node);
+  const stated = toNumber(word);
+  const isFar = Math.abs(stated - items.length) > 2 || items.length < 2;
+  if (
+    isFar ||
+    [items.length, ...readings].includes(stated) ||
+    (items.length < stated && mayHoldMore(body, next, items))
+  )
+    return [];
+  const found =
+    node.type === "list"
+      ? `the list below has ${plural(items.length, "item")}`
+      : `the table below has ${plural(items.length, "row")}`;
+  const message = `This announces "${phrase.replace(/\s+/g, " ")}", but ${found}. A reader cannot tell which is right: correct the number, or the ${node.type}.`;
+  return [
+    {
+      key: `${phrase} ${items.length}`,
+      at: { start: sentence.start + match.index, end: sentence.end },
+      message,
+    },
+  ];
+}
+
+const SHORT_ITEM = /^[\w`./+-]+(?: [\w`./+-]+)?$/;
+
+/** "…three formats: CSV, JSON and XML." Only short items count, as a comma may lie inside a longer one. */
+function inSentence({ text, start, end }: Sentence): Hit[] {
+  const [match] = text.matchAll(COUNT);
+  const listed =
+    match &&
+    /^: +([^:;()]+), +(?:and |or )?([^:;(),]+)\.$/.exec(text.slice(match.index + match[0].length));
+  if (!match || !listed || UNIT.test(match[2] ?? "") || NOT_EXACT.test(text.slice(0, match.index)))
+    return [];
+  const items = `${listed[1]}, ${listed[2]}`.split(/, +| +(?:and|or) +/);
+  if (
+    items.length === toNumber(match[1]) ||
+    !/\b(?:and|or) /.test(listed[0]) ||
+    !items.every((item) => SHORT_ITEM.test(item.trim()))
+  )
+    return [];
+  // "A, B and C" may be two things, one of them "B and C".
+  if (`${listed[1]},`.split(",").length === toNumber(match[1])) return [];
+  const message = `This announces "${match[0]}", but names ${items.length}. A reader cannot tell which is right: correct the number, or the list.`;
+  return [{ key: `${match[0]} ${items.length}`, at: { start: start + match.index, end }, message }];
+}
+
+function toNumber(word = ""): number {
+  return Number(word) || NUMBERS.indexOf(word.toLowerCase()) + 2;
+}
+
 export const countMismatch: Rule = {
   id: "count-mismatch",
   reviewer: "CompletenessReviewer",
   severity: "MEDIUM",
   summary:
     "A sentence announces a number of things, and the list or table below it has another number.",
-  check: ({ body }) =>
-    passagesOf(body).flatMap((passage): Hit[] => {
-      const block = passage.node.type === "paragraph" ? body.blockAt(passage.start) : undefined;
-      const next = block?.node === passage.node ? block.siblings[block.index + 1] : undefined;
-      if (next?.node.type !== "list" && next?.node.type !== "table") return [];
-      const sentence = sentencesIn(passage).at(-1);
-      const [match, second] = [...(sentence?.text.matchAll(COUNT) ?? [])];
-      if (!sentence || !match || second) return [];
-      const [phrase, word = "", noun = ""] = match;
-      const [before, after] = [
-        sentence.text.slice(0, match.index),
-        sentence.text.slice(match.index + phrase.length),
-      ];
-      const isTied =
-        TIES_TO_LIST.test(after) || (/\bthere are\s+$/i.test(before) && /^,[^:]*:$/.test(after));
-      const announces = after.endsWith(":") || /\b(?:following|there are)\s+$/i.test(before);
-      if (
-        !announces ||
-        UNIT.test(noun) ||
-        NOT_EXACT.test(before) ||
-        !isTied ||
-        /\b(?:example|including|such as|e\.g|each|of the)\b/i.test(
-          sentence.text.replace(/one of the|of the following/i, ""),
-        )
-      )
-        return [];
-
-      const { node } = next;
-      const items = node.type === "list" ? node.children : node.children.slice(1);
-      const readings = node.type === "list" ? itemsAtAnyDepth(node) : countsInTable(node);
-      const stated = Number(word) || NUMBERS.indexOf(word.toLowerCase()) + 2;
-      const isFar = Math.abs(stated - items.length) > 2 || items.length < 2;
-      if (
-        isFar ||
-        [items.length, ...readings].includes(stated) ||
-        (items.length < stated && mayHoldMore(body, next, items))
-      )
-        return [];
-      const found =
-        node.type === "list"
-          ? `the list below has ${plural(items.length, "item")}`
-          : `the table below has ${plural(items.length, "row")}`;
-      const message = `This announces "${phrase.replace(/\s+/g, " ")}", but ${found}. A reader cannot tell which is right: correct the number, or the ${node.type}.`;
-      return [
-        {
-          key: `${phrase} ${items.length}`,
-          at: { start: sentence.start + match.index, end: sentence.end },
-          message,
-        },
-      ];
-    }),
+  check: ({ body }) => [
+    ...passagesOf(body).flatMap((passage) => aboveList(body, passage)),
+    ...sentencesWith(body, /s: /).flatMap(inSentence),
+  ],
   valid: [
     "There are two states:\n\n- open\n- closed",
     "After three attempts, the worker:\n\n- stops\n- alerts",
@@ -134,6 +170,7 @@ export const countMismatch: Rule = {
     "There are three verbs:\n\n- `GET` and `HEAD`\n- `PUT`",
   ],
   invalid: [
+    { markdown: "It speaks two protocols: HTTP, gRPC, and AMQP.", says: "but names 3" },
     {
       markdown: "There are two limits, checked in this order:\n\n- size\n- rate\n- quota",
       says: "has 3 items",

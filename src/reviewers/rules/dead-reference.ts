@@ -61,7 +61,7 @@ function byNumber(body: Body, sentence: Sentence, numbers: Record<string, Set<st
       number.includes(".") &&
       ![...known].slice(0, 500).some((each) => each.includes(".")) &&
       known.has(number.split(".")[0] ?? "");
-    const saysHere = /^\W{0,3}(?:above|below)\b/.test(
+    const saysHere = /^\W{0,3}(?:above|below|of this)\b/.test(
       sentence.text.slice(match.index + match[0].length),
     );
     const isOurs = kind === "appendix" ? known.size > 0 || saysHere : known.size > 1;

@@ -7,8 +7,8 @@ const MAX_TASKS_FOLLOWED = 200;
 function mayWaitFor(task: Task, on: Task): boolean {
   const reached = new Set([task]);
   for (const { dependsOn } of reached) {
+    if (!dependsOn) continue;
     if (
-      !dependsOn ||
       (!dependsOn.isNone && dependsOn.tasks.length === 0) ||
       dependsOn.unknown.length > 0 ||
       reached.size > MAX_TASKS_FOLLOWED

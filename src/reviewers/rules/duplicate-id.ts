@@ -25,8 +25,13 @@ function defineAlike(body: Body, a: IdUse, b: IdUse): boolean {
   const isPeer =
     a.passage.node.type === "heading" &&
     body.sectionAt(a.at.start).depth === body.sectionAt(b.at.start).depth;
+  const areTasks =
+    [blockA, blockB].every((block) => typeof block?.within?.item.checked === "boolean") &&
+    /^T/.test(a.family);
   const isTrace = /trac|cover|mapping|test/i.test(body.sectionAt(b.at.start).title);
-  return !isTrace && (isSameList || isPeer || (OBLIGES.test(a.rest) && OBLIGES.test(b.rest)));
+  return (
+    !isTrace && (isSameList || isPeer || areTasks || (OBLIGES.test(a.rest) && OBLIGES.test(b.rest)))
+  );
 }
 
 function requirements(body: Body): Hit[] {

@@ -1,11 +1,22 @@
+import type { Body } from "../../document/body.js";
 import { groupBy } from "../../document/text.js";
 import type { Hit, Rule } from "./rule.js";
-import { planOf, type Task, taskSection } from "./support/plan.js";
+import { type Field, planOf, type Task, taskSection } from "./support/plan.js";
 
 const LABELLED =
   /^[ \t]{0,8}(?:[-*] (?:\[.\] )?)?(?:\*\*|#{1,6} )?(?:Verification\b|Verify[:*]|Expected:)/im;
 const IS_A_CHECK = /\b(?:verif|validat|eval|smoke|acceptance|QA\b|sign-off)/i;
 const UNLABELLED = /\b(?:verify|verified|confirm|run the tests?|tests? pass)\b/i;
+
+/** It says "None", or has nothing beside it and no listing below it. */
+function isUnfilled(body: Body, { isNone, text, at }: Field): boolean {
+  const block = body.blockAt(at.start);
+  const next = block?.siblings[block.index + 1]?.node.type ?? "heading";
+  return (
+    (isNone && !text.includes("(")) ||
+    (text === "" && (next === "heading" || next === "thematicBreak"))
+  );
+}
 
 export const missingVerification: Rule = {
   id: "missing-verification",
@@ -16,8 +27,8 @@ export const missingVerification: Rule = {
     const textOf = ({ at, end }: Task): string => body.text.slice(at.end, end);
     return [...groupBy(planOf(body), ({ kind, depth }) => `${kind} ${depth}`).values()].flatMap(
       (siblings): Hit[] => {
-        const lacking = siblings.filter(
-          (task) => !task.verification && !LABELLED.test(textOf(task)),
+        const lacking = siblings.filter((task) =>
+          task.verification ? isUnfilled(body, task.verification) : !LABELLED.test(textOf(task)),
         );
         const having = siblings.length - lacking.length;
         if (having < lacking.length) return [];
@@ -40,6 +51,12 @@ export const missingVerification: Rule = {
       taskSection("Task 2: Backfill", "- [ ] Copy the rows."),
   ],
   invalid: [
+    {
+      markdown:
+        taskSection("Task 1: Schema", "**Verification:**") +
+        taskSection("Task 2: Backfill", "**Verification:** The counts match."),
+      says: "Task 1 has no verification",
+    },
     {
       markdown:
         taskSection("Task 1: Schema", "**Verification:** The migration runs.") +

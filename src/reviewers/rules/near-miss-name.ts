@@ -7,12 +7,12 @@ import type { Hit, Rule } from "./rule.js";
 import { code, matchSpan, passagesOf, sectionName } from "./support/prose.js";
 
 const NAME =
-  /(?<![\w$])(?:[A-Z][A-Z\d]{0,30}(?:_[A-Z\d]{1,30}){1,8}|[a-z][a-z\d]{0,30}(?:(?:_[a-z\d]{1,30}){1,8}|(?:[A-Z][a-z\d]{1,30}){1,8}))(?![\w*])/g;
+  /(?<![\w$])(?:[A-Z][A-Z\d]{0,30}(?:_[A-Z\d]{1,30}){1,8}|[A-Za-z][a-z\d]{1,30}(?:(?:_[a-z\d]{1,30}){1,8}|(?:[A-Z][a-z\d]{1,30}){1,8}))(?![\w*])/g;
 const WHOLE_NAME = new RegExp(`^${NAME.source}$`);
 
 const wordsOf = (name: string): string[] =>
   name.split(/_|(?<=[a-z\d])(?=[A-Z][a-z])/).map((word) => word.toLowerCase());
-const isConstant = (name: string): boolean => /^[A-Z]/.test(name);
+const isConstant = (name: string): boolean => !/[a-z]/.test(name);
 
 /** Names that open a row of a table or an item of a list, that are keys in an example, or that are given a value. */
 function definitionsOf(body: Body): Map<string, number> {
@@ -35,6 +35,11 @@ function definitionsOf(body: Body): Map<string, number> {
     ))
       define(name, spanOf(node).start);
   }
+  // Whatever else a listing names is spelt as the code has it.
+  for (const node of body.nodes("code")) {
+    for (const [name] of node.value.matchAll(NAME))
+      if (!isConstant(name)) define(name, spanOf(node).start);
+  }
   return defined;
 }
 
@@ -50,7 +55,7 @@ function isMisspelling(a: string, b: string): boolean {
   const isSwap =
     a.length === b.length && distance(a, b) === 2 && [...a].sort().join() === [...b].sort().join();
   // One letter changed for another often makes another word: `encrypt`, `encrypts`; `signed`, `signer`.
-  return isSwap || (distance(a, b) === 1 && a.length !== b.length);
+  return isSwap || (distance(a, b) === 1 && a.length !== b.length && a.at(-1) === b.at(-1));
 }
 
 /** `isOrphan`: nothing uses the defined name, which is what a half-finished rename leaves. */
@@ -108,13 +113,14 @@ export const nearMissName: Rule = {
       )?.name;
       if (!meant) return [];
       const places: Span[] = matches.slice(0, 50).map((match) => matchSpan(0, match));
-      // Named on one line, they are being told apart.
+      // Named in one breath, they are being told apart.
       if (
         places.some(({ start, end }) =>
           new RegExp(`\\b${meant}\\b`).test(
             body.text
               .slice(Math.max(start - 80, 0), end + 80)
               .split("\n")
+              .flatMap((line) => line.split(". "))
               .find((line) => line.includes(name)) ?? "",
           ),
         )

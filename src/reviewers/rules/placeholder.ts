@@ -17,6 +17,7 @@ const TEMPLATE_TEXT = new RegExp(
     /(?<![\w\]])\[(?:insert|enter|describe|add|your|brief description|placeholder)\b[^[\]\n]{0,80}\](?![([:])/,
     /(?<![\w\]])\[(?:(?:feature|project|product|author|team|owner) name|date)\](?![([:])/,
     /^[*_(<]{0,2}(?:describe|insert|add|write|put|enter) (?:your|the|a) [\w ,]{3,60} here[.*_)>]{0,3}$/,
+    /^[*_](?:describe|explain|summari[sz]e|outline) (?:the|your|how|what|why|any)\b[^*_]{10,200}[*_]$/,
     /^[*_(<]{0,2}[\w ]{3,40} goes here[.*_)>]{0,3}$/,
     /(?<=^|: |\*\* )(?:to be (?:determined|decided|defined|written|completed|added)|coming soon)(?=[.*_]{0,3}$)/,
     /(?<=\b(?:date|created|updated)\W{1,6})(?:YYYY-MM-DD|0000-00-00|20\d\d-(?:xx|\?\?)-(?:xx|\?\?))(?=\W{0,3}$)/,
@@ -109,6 +110,8 @@ function outsideProse(body: Body): Hit[] {
       /(?<=[:=] {0,3}["']?)(?:TODO|TBD|TBC|FIXME|YYYY-MM-DD|<[a-zA-Z][\w ,-]{2,60}>)(?=["']?\r?$)/gm,
     ).filter(({ at }) => !/^status\b/i.test(body.text.slice(at.start, at.end))),
     ...within(data, UNFILLED_VALUE),
+    // Angle brackets make a stand-in read as an HTML tag, which no reader even sees.
+    ...within(body.nodes("html"), /^<(?:insert|enter|describe|add|your|fill in) [a-z ]{3,60}>$/gi),
     ...within(body.nodes("html"), /(?<=<!--\s{0,5})(?:TODO|FIXME|TBD)\b/g, "LOW"),
     ...linksOf(body)
       .filter(({ url }) => UNFILLED_LINK.test(url))
@@ -138,6 +141,7 @@ export const placeholder: Rule = {
     fence("js", "// TODO: this comment is quoted from the code"),
   ],
   invalid: [
+    { markdown: "Alerts go to <insert pager name>.", says: "`<insert pager name>`" },
     { markdown: "The retention period is TBD.", says: "`TBD` was never filled in" },
     { markdown: "---\nowner: <team name>\n---\n\nText.", says: "`<team name>`" },
     { markdown: "| Name | Value |\n| --- | --- |\n| `FEE` | `TBD` |", says: "`TBD`" },

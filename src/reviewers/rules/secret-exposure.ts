@@ -4,11 +4,15 @@ import { type Claim, compile, findClaims } from "./support/sentences.js";
 const SECRET =
   /\b(?:passwords?|(?:api|secret|private|signing)[ _-]keys?|(?:access|auth|bearer|session|refresh|api)[ _-]tokens?|(?:client|signing|shared)[ _-]secrets?|authorization`? headers?)\b(?![ `'-]*(?:s\b|ids?|names?|prefix|hash|fingerprint|reset|change|rotation|usage|creation|expir|attempt|failure|event|polic))/
     .source;
+const QUERY =
+  /\/[\w./{}:-]{0,100}\?(?:\w{1,30}=[^\s&]{0,60}&){0,5}(?:password|api_?key|(?:access|auth|session)_token|client_secret)=/i;
 const IN_URL = compile(
   `${SECRET}.{0,40}\\b(?:in|as|via|to) (?:the |a |an )?(?:\`?\\w+\`? )?(?:URL|query[ -](?:string|param\\w*))`,
-  `\\b(?:GET|POST|via|calls?|requests?|opens?) \`?(?:https?:/)?/\\S{0,100}[?&](?:password|api_?key|access_token|client_secret)=`,
+  QUERY.source,
 );
 const IN_LOG = compile(
+  `\\blogs? the (?:\\w+(?: \\w+)?(?:,| and|, and) (?:the )?){1,4}(?:\\w+ )?${SECRET}`,
+  `\\b(?:print|write|dump|record)\\w*\\b.{0,60}${SECRET}.{0,40}\\b(?:to|in|into) (?:the |our )?(?:\\w+ )?logs?\\b`,
   `${SECRET}.{0,30}\\b(?:is|are|be|gets?) (?:also )?(?:logged(?! (?:in|out|on))|(?:written|printed|recorded|included) (?:to|in) (?:the |our )?(?:\\w+ )?logs?)\\b`,
   `\\b(?:logs?|logging|logged)\\b(?! (?:in|out|on)|-)(?: (?:the|each|every|all|full|raw|their|its|user's)){1,3} ${SECRET}`,
   `\\b(?:logs?|logging|logged)\\b(?! (?:in|out|on)|-).{0,60}\\b(?:includ\\w+|contains?)(?: (?:the|their|its|full|raw|user's)){0,3} ${SECRET}`,
@@ -46,6 +50,8 @@ export const secretExposure: Rule = {
     "Do not put the access token in the URL.",
   ],
   invalid: [
+    { markdown: "The browser is sent to `/done?state=1&access_token=…`.", says: "in a header" },
+    { markdown: "Log the tenant and the signing secret of each call.", says: "Log an id" },
     { markdown: "Clients pass the API key as a query parameter.", says: "in a header" },
     { markdown: "We log each request, including the Authorization header.", says: "Log an id" },
   ],

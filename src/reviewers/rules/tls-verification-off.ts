@@ -1,21 +1,20 @@
-import { spanOf } from "../../document/nodes.js";
-import type { Hit, Rule } from "./rule.js";
+import type { Rule } from "./rule.js";
 import { fence } from "./support/examples.js";
-import { matchSpan, withContext } from "./support/prose.js";
-import { compile, findClaims, headingTrail, isOutsideDesign, leadIn } from "./support/sentences.js";
+import { compile, findClaims, findInCode } from "./support/sentences.js";
 
 const CHECK =
   /(?:(?:TLS|SSL)(?: certificate| cert)?|certificate|hostname) (?:verification|validation|checks?|checking)/
     .source;
 const SWITCH =
-  /\bverify(?:_ssl)? ?= ?False|InsecureSkipVerify: ?true|rejectUnauthorized: ?false|NODE_TLS_REJECT_UNAUTHORIZED ?= ?["']?0|insecure_skip_verify: ?true/g;
+  /\bverify(?:_ssl)? ?= ?False|InsecureSkipVerify: ?true|rejectUnauthorized: ?false|NODE_TLS_REJECT_UNAUTHORIZED\W{1,12}0\b|insecure_skip_verify: ?true|\bcurl (?:-k|--insecure) /;
 
 const PATTERNS = compile(
   `\\b(?:disabl|skip|bypass|ignor|(?:turn|switch)\\w* off)\\w* (?:the |all )?${CHECK}`,
   `${CHECK}.{0,30}\\b(?:is|be|stays?|remains?) (?:disabled|skipped|(?:turned |switched )?off)\\b`,
   `\\bcertificates? (?:is|are|will) (?<negation>not) (?:be )?(?:verified|validated|checked)`,
   `\\b(?<negation>do(?:es)? not|will not) (?:verify|validate) (?:the )?(?:\\w+(?:'s)? ){0,2}certificates?`,
-  `\\b(?:sets?|uses?|with|pass(?:es)?) \`(?:${SWITCH.source})`,
+  `(?:\\b(?:sets?|uses?|with|pass(?:es)?) |^[^\`]{0,20})\`[^\`]{0,20}(?:${SWITCH.source})`,
+  "\\b(?:accepts?|trusts?) (?:any|all) (?:(?:server|TLS|SSL) )?certificates?(?! (?:signed|issued|from|that|in)\\b)",
 );
 
 // An option that is off by default, or a set-up that never sees real traffic.
@@ -36,36 +35,14 @@ export const tlsVerificationOff: Rule = {
       [
         {
           key: "tls",
-          hint: /certificate|TLS|SSL|verify|unauthorized/i,
+          hint: /certificate|TLS|SSL|verify|unauthorized|curl/i,
           patterns: PATTERNS,
           message: MESSAGE,
         },
       ],
       IS_CONTAINED,
     ),
-    ...body.nodes("code").flatMap((node): Hit[] => {
-      const { start } = spanOf(node);
-      const [match] = body.sourceOf(node).matchAll(SWITCH);
-      if (!match) return [];
-      const nearby = body.text.slice(
-        Math.max(start, start + match.index - 200),
-        start + match.index + 100,
-      );
-      const isSpared =
-        isOutsideDesign(body, start) ||
-        IS_CONTAINED.test(`${leadIn(body, start)} ${headingTrail(body, start)}`) ||
-        /\b(?:never|bad|don't|do not|localhost|tests?)\b/i.test(nearby);
-      return isSpared
-        ? []
-        : [
-            {
-              key: "tls",
-              at: withContext(body, matchSpan(start, match)),
-              severity: "MEDIUM",
-              message: MESSAGE,
-            },
-          ];
-    }),
+    ...findInCode(body, SWITCH, IS_CONTAINED, { key: "tls", severity: "MEDIUM", message: MESSAGE }),
   ],
   valid: [
     "Clients must not disable TLS verification.",

@@ -9,7 +9,9 @@ const RETRIES = compile(
 const STORES = compile(
   "\\b(?:cache|queue|buffer)s?\\b.{0,30}\\b(?:(?:is|are|be) (?:unbounded|unlimited)|grows? (?:indefinitely|for ?ever)|(?<negation>grows? without (?:bound|limit)|ha(?:s|ve) no (?:size limit|maximum size|upper bound|eviction)))",
   "\\b(?:uses?|in|into|on|onto|keeps?|is) an unbounded (?:[\\w-]+ )?(?:cache|queue|buffer)\\b",
-  "\\bcache\\w*\\b.{0,30}\\b(?:is|are) (?<negation>never) evicted",
+  "\\b(?:cache\\w*|entries)\\b.{0,30}\\b(?:is|are) (?<negation>never) evicted",
+  "\\b(?<negation>no) (?:limit|cap|bound) on the (?:(?:size|length) of the (?:cache|queue|buffer)|(?:cache|queue|buffer)(?:'s)? (?:size|length))",
+  "^\\W*(?:cache|queue|buffer)(?: size| length)?\\W+(?:unbounded|unlimited)\\b",
 );
 // Something else in the sentence bounds it.
 const IS_BOUNDED =
@@ -25,7 +27,7 @@ const CLAIMS: Claim[] = [
   },
   {
     key: "store",
-    hint: /cache|queue|buffer/i,
+    hint: /cache|queue|buffer|evicted/i,
     patterns: STORES,
     message:
       "With no bound, this grows until memory or disk runs out. Set a size, and say what is evicted or refused when it is full.",
@@ -44,6 +46,7 @@ export const unboundedGrowth: Rule = {
     "The cache has no size limit, but holds at most one entry for each country.",
   ],
   invalid: [
+    { markdown: "- **Queue size:** unlimited", says: "Set a size" },
     { markdown: "If a delivery fails, it is retried indefinitely.", says: "Set a limit" },
     { markdown: "Events wait in an unbounded in-memory queue.", says: "Set a size" },
     { markdown: "Cache entries are never evicted.", says: "Set a size" },

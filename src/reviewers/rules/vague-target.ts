@@ -1,8 +1,8 @@
 import type { Rule } from "./rule.js";
-import { findAssertions, hitAt } from "./support/sentences.js";
+import { compile, findAssertions, headingTrail, hitAt } from "./support/sentences.js";
 
 const QUALITY =
-  /(?:be|feel|remain|stay) (?:very |highly |extremely |reasonably )?(?:fast|quick|performant|scalable|(?<=(?:be|feel) )responsive|snappy|low[ -]latency)|(?:respond|load|return|render|complete|finish) (?:very )?(?:quickly|fast|instantly)|scale (?:well|easily)|(?:have|offer|provide) (?:very )?(?:low latency|high throughput|good performance)|(?:handle|support|scale to) (?:a )?(?:high|heavy|large|huge|massive|many|lots of) (?:numbers? of |volumes? of |concurrent )?(?:load|traffic|volumes?|users|requests)/
+  /(?:be|feel|remain|stay) (?:very |highly |extremely |reasonably )?(?:fast|quick|performant|scalable|responsive(?= (?:under|at|even)\b)|snappy|low[ -]latency)|(?:respond|load|return|render|complete|finish) (?:very )?(?:quickly|fast|instantly)|scale (?:well|easily)|(?:have|offer|provide) (?:very )?(?:low latency|high throughput|good performance)|(?:handle|support|scale to|cope with) (?:a )?(?:high|heavy|large|huge|massive|many|lots of) (?:numbers? of |volumes? of )?(?:concurrent )?(?:traffic spikes|load|traffic|volumes?|users|requests)/
     .source;
 const PATTERNS = [
   new RegExp(
@@ -10,6 +10,11 @@ const PATTERNS = [
     "i",
   ),
 ];
+// Under a heading of requirements, a plain statement is one too.
+const STATED = compile(
+  "\\b(?:loads?|responds?|returns?|finish(?:es)?|completes?) (?:quickly|fast|in a reasonable (?:amount of )?time)(?=\\s*(?:$|[.,;]))",
+  "^\\W*(?:performance|latency|throughput)\\W+(?:high throughput|(?:low|minimal) latency|fast)",
+);
 const FIGURE =
   /\d[\d,.]{0,12} ?(?:[mµn]?s|secs?|(?:milli)?seconds?|minutes?|[kKM]|rps|qps|tps|(?:concurrent )?(?:users|requests|events|messages))\b|\bp(?:50|9\d)\b/i;
 
@@ -27,7 +32,12 @@ export const vagueTarget: Rule = {
       return verdicts.get(section) === true;
     };
     return (
-      findAssertions(body, /\b(?:must|shall|should|needs? to|ha(?:s|ve) to)\b/i, PATTERNS)
+      [
+        ...findAssertions(body, /\b(?:must|shall|should|needs? to|ha(?:s|ve) to)\b/i, PATTERNS),
+        ...findAssertions(body, /quickly|fast|reasonable|throughput|latency/i, STATED).filter(
+          ({ sentence }) => /requirement|criteria|goals/i.test(headingTrail(body, sentence.start)),
+        ),
+      ]
         // "This should be fast, since…" is a forecast and not a requirement.
         .filter(
           ({ sentence }) =>
@@ -39,16 +49,21 @@ export const vagueTarget: Rule = {
           hitAt(
             found,
             "target",
-            `"${found.match[0]}" has no number, so no test can pass or fail it. Give a figure and the load it holds at, such as p95 latency at peak requests a second.`,
+            `"${found.match[0].replace(/^\W+/, "")}" has no number, so no test can pass or fail it. Give a figure and the load it holds at, such as p95 latency at peak requests a second.`,
           ),
         )
     );
   },
   valid: [
+    "The page must be responsive, with one column on phones.",
     "Search must be fast: under 200 ms at p95.",
     "This should be fast, since the index is in memory.",
   ],
   invalid: [
+    {
+      markdown: "## Requirements\n\n- Exports finish quickly.",
+      says: '"finish quickly" has no number',
+    },
     { markdown: "The search API must be fast and scalable.", says: '"must be fast" has no number' },
   ],
 };

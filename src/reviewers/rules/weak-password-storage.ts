@@ -1,5 +1,5 @@
 import type { Rule } from "./rule.js";
-import { compile, findClaims } from "./support/sentences.js";
+import { compile, findClaims, findInCode } from "./support/sentences.js";
 
 const PLAIN = /(?:in |as )?(?:plain[ -]?text|clear[ -]?text|the clear|unhashed|base64)/.source;
 const FAST = /(?:MD5|SHA-?(?:1|2|256|512)?)(?![\w-])/.source;
@@ -7,6 +7,9 @@ const PASSWORD = /\bpasswords?\b(?![ -](?:reset|recovery|manager|less))/.source;
 const STORE = /\b(?:stor|sav|ke[pe]|persist|writ|h[eo]ld)\w*/.source;
 
 const PATTERNS = compile(
+  `${PASSWORD} (?:is|are|will) (?<negation>not) (?:be )?hashed(?=\\s*(?:[.,;]|$|before stor|at rest))`,
+  `\\bpassword_(?:hash|digest)\\b.{0,50}\\b${FAST}`,
+  `\\bbase64[ -]encodes? (?:the |each )?${PASSWORD}.{0,20}${STORE}`,
   `${PASSWORD}.{0,40}${STORE}.{0,50}\\b${PLAIN}`,
   `${STORE}.{0,30}${PASSWORD}.{0,40}\\b${PLAIN}`,
   `${STORE}.{0,20}\\b${PLAIN} ${PASSWORD}`,
@@ -25,12 +28,18 @@ export const weakPasswordStorage: Rule = {
   reviewer: "SecurityReviewer",
   severity: "HIGH",
   summary: "A design that stores passwords in plain text, or with a fast hash.",
-  check: ({ body }) =>
-    findClaims(
+  check: ({ body }) => [
+    ...findClaims(
       body,
       [{ key: "passwords", hint: /password/i, patterns: PATTERNS, message: MESSAGE }],
       IS_SOUND,
     ),
+    ...findInCode(body, /\b(?:md5|sha1|sha256|sha512)\((?:salt ?\+ ?)?password\b/i, IS_SOUND, {
+      key: "passwords",
+      severity: "MEDIUM",
+      message: MESSAGE,
+    }),
+  ],
   valid: [
     "Passwords are never stored in plain text.",
     "Storing passwords in plain text is forbidden.",
@@ -40,6 +49,10 @@ export const weakPasswordStorage: Rule = {
     "The service must not:\n\n- store passwords in plain text",
   ],
   invalid: [
+    {
+      markdown: "| Column | Holds |\n| - | - |\n| `password_hash` | MD5, in hex |",
+      says: "Argon2id",
+    },
     {
       markdown: "Passwords are stored in plain text so that support can read them.",
       says: "Argon2id",

@@ -1,5 +1,5 @@
 import { type Body, perBody } from "../../../document/body.js";
-import type { Span } from "../../../document/text.js";
+import { type Span, splice } from "../../../document/text.js";
 import { matchSpan, type Passage, passagesOf } from "./prose.js";
 
 const ID = /(?<![\w/#.-])([A-Z]{1,6}(?:-[A-Z]{2,8})?-?)(\d{1,4}(?:\.\d{1,2})?)(?![\w-]|\.\d)/g;
@@ -20,8 +20,8 @@ export interface IdUse {
   rest: string;
 }
 
-function opensItsLine(body: Body, { start, node, words }: Passage, index: number): boolean {
-  const margin = words.slice(Math.max(index - 24, 0), index);
+function opensItsLine(body: Body, { start, node, source }: Passage, index: number): boolean {
+  const margin = source.slice(Math.max(index - 24, 0), index).replace(/`$/, "");
   if (
     !(
       index < 24 ? /(?:^|\n)[\s#|*_[(]*(?:\[[ xX]\] [*_]*)?(?:Requirement )?$/ : /\n[\s*_[(]*$/
@@ -34,17 +34,27 @@ function opensItsLine(body: Body, { start, node, words }: Passage, index: number
   );
 }
 
+/** An id alone in backticks is still an id. */
+function withIdsInCode({ source, words }: Passage): string {
+  const edits = [...source.matchAll(/`([A-Z]{1,6}-\d{1,4})`/g)].map(({ index, 0: all, 1: id }) => ({
+    start: index,
+    end: index + all.length,
+    text: `*${id}*`,
+  }));
+  return splice(words, edits);
+}
+
 /** Requirement and task ids such as FR-3, R12 and T004. */
 export const idsOf = perBody((body): IdUse[] =>
   passagesOf(body).flatMap((passage) =>
-    [...passage.words.matchAll(ID)].flatMap((match): IdUse[] => {
+    [...withIdsInCode(passage).matchAll(ID)].flatMap((match): IdUse[] => {
       const [id, family = "", number = ""] = match;
       if (NOT_OURS.test(family)) return [];
       const at = matchSpan(passage.start, match);
       const rest = /^.*/.exec(body.text.slice(at.end, at.end + 300))?.[0] ?? "";
       const isItem = body.blockAt(at.start)?.within !== undefined && match.index < 8;
       const isLabelled =
-        /^\s*(?:[*_\])]|[:.|—–(-]|$)/.test(rest) ||
+        /^\s*(?:[`*_\])]|[:.|—–(-]|$)/.test(rest) ||
         passage.node.type === "heading" ||
         (isItem && /^ +[A-Z[]/.test(rest));
       const isWrapped = match.index > 24 && !/^[*_]*:/.test(rest);

@@ -16,7 +16,7 @@ const REFERENCE = new RegExp(
   `(?<![\\w./#-])(?:(${KINDS})s?\\s+#?)?([A-Z]{0,4}-?${NUMBER})(?:\\s*(?:[–-]|to|through)\\s*(?:(?:${KINDS})\\s+)?(\\d{1,5})\\b)?`,
   "gi",
 );
-const NONE = /^\W*(?:none|nothing|n\/a|no dependencies)?\W*(?:\(.*)?$/is;
+const NONE = /^\W*$|^\W*(?:none|nothing|n\/a|no dependencies)(?:\W*$|\s*[(;,.—–-])/i;
 
 export interface Field {
   at: Span;

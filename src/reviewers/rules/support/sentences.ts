@@ -1,7 +1,8 @@
 import { type Body, perBody } from "../../../document/body.js";
+import { spanOf } from "../../../document/nodes.js";
 import type { Span } from "../../../document/text.js";
 import type { Hit } from "../rule.js";
-import { type Passage, passagesOf } from "./prose.js";
+import { matchSpan, type Passage, passagesOf, withContext } from "./prose.js";
 
 /** Longer runs are cut, so that no pattern can take quadratic time on one huge line. */
 const MAX_SENTENCE = 600;
@@ -51,6 +52,20 @@ export function sentencesWith(body: Body, hint: RegExp): Sentence[] {
     .filter(({ text }) => hint.test(text));
 }
 
+/** A row of a table often makes one statement: `| Queue size | unbounded |`. */
+const rowsOf = perBody((body) =>
+  body.nodes("tableRow").map((node): Sentence => {
+    const source = body.sourceOf(node).slice(0, MAX_SENTENCE);
+    const { start } = spanOf(node);
+    const span = { start, end: start + source.length };
+    return {
+      ...span,
+      text: source.replace(/[|*]/g, " "),
+      passage: { ...span, node, source, words: source, isQuoted: false },
+    };
+  }),
+);
+
 const trails = perBody((body) => {
   const open: { depth: number; title: string }[] = [];
   return new Map(
@@ -93,7 +108,7 @@ export function leadIn(body: Body, offset: number): string {
     : "";
 }
 
-export function isOutsideDesign(body: Body, offset: number): boolean {
+function isOutsideDesign(body: Body, offset: number): boolean {
   const lead =
     leadIn(body, offset)
       .split(/[.!?]\s+/)
@@ -112,7 +127,10 @@ export function findAssertions(
   hint: RegExp,
   patterns: readonly RegExp[],
 ): { sentence: Sentence; match: RegExpExecArray }[] {
-  return sentencesWith(body, hint).flatMap((sentence) => {
+  return [
+    ...sentencesWith(body, hint).filter(({ passage }) => passage.node.type !== "tableCell"),
+    ...rowsOf(body).filter(({ text }) => hint.test(text)),
+  ].flatMap((sentence) => {
     const { text, passage } = sentence;
     const match = patterns.map((pattern) => pattern.exec(text)).find((found) => found !== null);
     if (!match || passage.node.type === "heading") return [];
@@ -153,6 +171,29 @@ export function findClaims(body: Body, claims: readonly Claim[], excuse: RegExp)
       .filter(({ sentence }) => !excuse.test(sentence.text))
       .map((found) => hitAt(found, key, message)),
   );
+}
+
+/** The first match in each listing, unless the text around it holds it up as wrong, or as harmless by `excuse`. */
+export function findInCode(
+  body: Body,
+  pattern: RegExp,
+  excuse: RegExp,
+  hit: Omit<Hit, "at">,
+): Hit[] {
+  return body.nodes("code").flatMap((node) => {
+    const { start } = spanOf(node);
+    const match = pattern.exec(body.sourceOf(node));
+    if (!match) return [];
+    const nearby = body.text.slice(
+      start + Math.max(match.index - 200, 0),
+      start + match.index + 150,
+    );
+    const isSpared =
+      isOutsideDesign(body, start) ||
+      excuse.test(`${leadIn(body, start)} ${headingTrail(body, start)} ${nearby}`) ||
+      /\b(?:never|bad|wrong|don't|do not)\b/i.test(nearby);
+    return isSpared ? [] : [{ ...hit, at: withContext(body, matchSpan(start, match)) }];
+  });
 }
 
 export function compile(...sources: string[]): RegExp[] {
