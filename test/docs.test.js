@@ -7,6 +7,7 @@ import { parse } from "yaml";
 import { buildProgram } from "../src/cli/program.js";
 import { listThreads, review } from "../src/index.js";
 import { validateConfig } from "../src/pipeline/config-schema.js";
+import { readAgentPrompt } from "../src/reviewers/personas.js";
 import { RULES } from "../src/reviewers/rules/index.js";
 import { HELP } from "../src/ui/terminal/keys.js";
 import { fakeOpenAi } from "./support/fake-openai.js";
@@ -75,6 +76,21 @@ test("the docs' configs are valid, and the library's example prints what it says
   expect(printed.split("\n").filter(Boolean)).toEqual(
     [...code.matchAll(/\/\/ (.*)/g)].map(([, text]) => text),
   );
+});
+
+test("the docs' persona loads under its name, and no front matter reaches a model", async () => {
+  const space = workspace({
+    "doc.md": "Text.\n",
+    "team/a.md": fences(read("docs/personas.md"), "markdown")[0],
+    "spec-review.config.json": { personas: "team" },
+  });
+  expect((await space.run(["prompts", "doc.md", "--out", "p"])).stdout).toContain(
+    "prompt-PrivacyReviewer.md",
+  );
+  const prompts = readdirSync(join(PROJECT, "agents")).map((name) =>
+    readAgentPrompt(name.replace(".md", "")),
+  );
+  expect(prompts.filter((text) => /^---|name: /.test(text))).toEqual([]);
 });
 
 test("the docs name every report field, Action input and output, terminal key, page and rule count", async () => {

@@ -1,5 +1,7 @@
+import { readFileSync, statSync } from "node:fs";
 import { UserError } from "../document/errors.js";
 import { realPath } from "../document/project.js";
+import { MARKDOWN_FILE } from "../document/syntax.js";
 
 import type { Report } from "../pipeline/report.js";
 import { FORMATS } from "../report/formats.js";
@@ -17,11 +19,28 @@ export function wantsColor(flags: Flags, stream: NodeJS.WriteStream = process.st
   return !flags.output && usesColor(stream);
 }
 
+const OUR_REPORT = /^\s*$|^## Spec review\n|^\{\n|open threads?\b.* in [\d,]+ files?/;
+
+function isOthersMarkdown(path: string): boolean {
+  try {
+    return (
+      MARKDOWN_FILE.test(path) &&
+      statSync(path).isFile() &&
+      !OUR_REPORT.test(readFileSync(path, "utf8"))
+    );
+  } catch {
+    return false;
+  }
+}
+
 /** A slip such as `--output doc.md` must not replace a document with its own report. */
 export function checkOutput({ output }: Flags, documents: readonly string[]): void {
-  if (output && documents.some((path) => realPath(path) === realPath(output))) {
+  if (
+    output &&
+    (isOthersMarkdown(output) || documents.some((path) => realPath(path) === realPath(output)))
+  ) {
     throw new UserError(
-      `${output}: --output would overwrite a document under review. Name another file.`,
+      `${output}: --output would overwrite a document. Name another file, or delete that one first.`,
     );
   }
 }
@@ -48,7 +67,7 @@ export async function finish(
 ): Promise<number> {
   checkOutput(
     flags,
-    report.files.map(({ path }) => path),
+    report.files.map(({ path }) => path).filter((path) => path !== "-"),
   );
   printProblems(report);
   const options = { color: wantsColor(flags, stream), reviewed, verbose: flags.verbose };

@@ -11,7 +11,7 @@ export type JournalEvent =
   | { type: "opened"; pid: number }
   /** `revision` is the text that was judged, and `blocks` the digests of its blocks. */
   | { type: Decision; by: string; revision: string; blocks: string[] }
-  | { type: "left" }
+  | { type: "left"; pid: number }
   | { type: "read"; by: string; marks: string[] }
   | { type: "watching"; pid: number }
   /** The agent has been told of the first `count` events. */
@@ -21,7 +21,7 @@ const FIELDS: Record<JournalEvent["type"], string[]> = {
   opened: ["pid"],
   approved: ["revision", "blocks"],
   "changes-requested": ["revision", "blocks"],
-  left: [],
+  left: ["pid"],
   read: ["marks"],
   watching: ["pid"],
   delivered: ["count"],

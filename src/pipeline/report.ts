@@ -68,12 +68,13 @@ export interface Report {
 export async function diffOf(path: string, before: Document, after: Document): Promise<string> {
   const [old, fresh] = [compose(before), compose(after)];
   if (old === fresh) return "";
-  const { createTwoFilesPatch, FILE_HEADERS_ONLY } = await import("diff");
+  const { createTwoFilesPatch, OMIT_HEADERS } = await import("diff");
   const patch = createTwoFilesPatch(`a/${path}`, `b/${path}`, old, fresh, undefined, undefined, {
     context: 2,
-    headerOptions: FILE_HEADERS_ONLY,
+    headerOptions: OMIT_HEADERS,
   });
-  return masked(before.body, patch);
+  // The library would spell a name that is not ASCII in octal.
+  return `--- a/${path}\n+++ b/${path}\n${masked(before.body, patch)}`;
 }
 
 /** The report on a file that was `before` and now is, or in a dry run would be, `after`. */

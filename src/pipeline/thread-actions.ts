@@ -44,9 +44,15 @@ function threadsWithIds(document: Document, ids: readonly string[]): Thread[] {
   const lookup = new ThreadLookup(document);
   return ids.flatMap((id) => {
     const threads = lookup.withId(id);
-    if (threads.length === 0)
-      throw new UserError(`no thread has the id "${id}". List them with "spec-review status".`);
-    return threads;
+    if (threads.length > 0) return threads;
+    const known = threadsOf(document).map((thread) => thread.id);
+    const listing =
+      known.length > 0
+        ? `Its threads are ${truncate(known.join(", "), 120)}.`
+        : "It has no threads.";
+    throw new UserError(
+      `no thread has the id "${id}". ${id.includes(" ") ? 'To add words to a thread, use "reply".' : listing}`,
+    );
   });
 }
 

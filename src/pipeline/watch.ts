@@ -42,6 +42,16 @@ function awaitsAgent(
   return status === "OPEN" && isPersons && !others.has(last?.author ?? reviewer);
 }
 
+/** The processes that opened the document and never said that they had left. There can be several. */
+function sittings(events: readonly JournalEvent[]): number[] {
+  const pids = new Set<number>();
+  for (const event of events) {
+    if (event.type === "opened") pids.add(event.pid);
+    if (event.type === "left") pids.delete(event.pid);
+  }
+  return [...pids];
+}
+
 /** The round event that the agent has not heard of, if there is one that still holds. */
 function roundEvent(
   events: readonly JournalEvent[],
@@ -49,9 +59,7 @@ function roundEvent(
   document: Document,
 ): { event?: Decision | "left"; isOpen: boolean } {
   const start = events.findLastIndex(({ type }) => type === "opened");
-  const opened = events[start];
-  const hasLeft = events.slice(start + 1).some(({ type }) => type === "left");
-  const isOpen = opened?.type === "opened" && !hasLeft && isAlive(opened.pid);
+  const isOpen = sittings(events).some(isAlive);
   const told = events.findLast((event) => event.type === "delivered" && event.by === agent);
   const heard = told?.type === "delivered" ? told.count : 0;
   const news = events.slice(Math.max(heard, start + 1));
@@ -62,11 +70,8 @@ function roundEvent(
     decision.revision !== revisionOf(document) ||
     threadsOf(document).some(({ status }) => status === "OPEN");
   if (!isVoid) return { event: "approved", isOpen };
-  const hasCrashed = opened !== undefined && !isOpen && !hasLeft;
-  return {
-    event: hasCrashed || news.some(({ type }) => type === "left") ? "left" : undefined,
-    isOpen,
-  };
+  const hasEnded = sittings(events).length > 0 || news.some(({ type }) => type === "left");
+  return { event: hasEnded && !isOpen ? "left" : undefined, isOpen };
 }
 
 function withContext(document: Document, ids: ReadonlySet<string>): WatchedThread[] {
@@ -122,11 +127,9 @@ export async function watch(
     if (!event && wanted.length === 0 && Date.now() < deadline) continue;
     const acknowledge = (): void => {
       if (!event) return;
-      const hasCrashed =
-        !isOpen &&
-        events.findLast(({ type }) => type === "opened" || type === "left")?.type === "opened";
-      if (hasCrashed) journal.append({ type: "left" });
-      journal.append({ type: "delivered", by: agent, count: events.length + Number(hasCrashed) });
+      const crashed = isOpen ? [] : sittings(events);
+      for (const pid of crashed) journal.append({ type: "left", pid });
+      journal.append({ type: "delivered", by: agent, count: events.length + crashed.length });
     };
     return {
       event: event ?? (wanted.length > 0 ? "threads" : "timeout"),

@@ -31,6 +31,13 @@ export function formatAnnotations(report: Report, findings: readonly Finding[]):
     ...faultsOf(report)
       .slice(0, 3)
       .map((text) => annotation("error", text)),
+    ...report.files
+      .flatMap(({ path, warnings }) =>
+        warnings.map(({ line, message }) =>
+          annotation("warning", `${path}${line ? `:${line}` : ""}: ${message}`),
+        ),
+      )
+      .slice(0, 3),
     ...findings.map(({ path, line, level, ruleId, thread }) =>
       annotation(level === "note" ? "notice" : level, thread.comment, {
         file: path,

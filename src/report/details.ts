@@ -29,6 +29,16 @@ export function heldBackList({ path, heldBack }: FileReport): string[] {
   );
 }
 
+/** The gate takes "resolved" at its word, so the report says how many it has taken. */
+export function resolvedLine({ files }: Report): string | undefined {
+  const count = files
+    .flatMap(({ threads }) => threads)
+    .filter(({ status, wontFix }) => status === "RESOLVED" && !wontFix).length;
+  return count > 0
+    ? `${plural(count, "thread")} marked resolved, which no reviewer has confirmed as fixed.`
+    : undefined;
+}
+
 export function contextLine({ path, context }: FileReport): string | undefined {
   const notes = { whole: "", outline: " (outline)", omitted: " (not sent)" };
   return context.length > 0

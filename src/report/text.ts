@@ -5,7 +5,7 @@ import { blocks } from "../pipeline/gate.js";
 import type { Report } from "../pipeline/report.js";
 import type { ThreadInfo } from "../threads/list.js";
 import { SEVERITIES, type Severity } from "../threads/thread.js";
-import { contextLine, heldBackLine, heldBackList, roundsTable } from "./details.js";
+import { contextLine, heldBackLine, heldBackList, resolvedLine, roundsTable } from "./details.js";
 
 export type Colors = ReturnType<typeof picocolors.createColors>;
 
@@ -30,12 +30,15 @@ export function shellWord(text: string): string {
 }
 
 export function stateOf(thread: ThreadInfo): string[] {
+  const isLost = thread.quote !== null && thread.targetLine === null && !thread.outdated;
   const state = thread.wontFix
     ? "won't fix"
     : thread.status === "RESOLVED"
       ? "resolved"
       : thread.pending && "pending";
-  return [state, thread.outdated && "outdated"].filter((word) => typeof word === "string");
+  return [state, thread.outdated && "outdated", isLost && "quote not found"].filter(
+    (word) => typeof word === "string",
+  );
 }
 
 export function formatThread(path: string, thread: ThreadInfo, colors: Colors): string {
@@ -140,12 +143,14 @@ export function formatProblems({ files, errors }: Pick<Report, "files" | "errors
 
 export function formatText(report: Report, options: TextOptions): string {
   if (report.files.length === 0 && report.errors.length > 0) return "";
+  if (report.files.length === 0) return "No document has changed, or is in this shard. Passed.\n";
   const colors = picocolors.createColors(options.color);
   const { files } = report;
   const summary = [
     `${countsBySeverity(report)} in ${plural(files.length, "file")}${changesLine(report)}.`,
     report.heldBack > 0 &&
       `${heldBackLine(report)}${options.verbose ? "" : " --verbose lists them."}`,
+    resolvedLine(report),
     ...files.map(contextLine),
     options.reviewed && colors.dim(usageLine(report)),
     (report.passed ? colors.green : colors.red)(verdictOf(report)),

@@ -56,7 +56,7 @@ export function threadsOf(document: Document): Thread[] {
 }
 
 const NEAR_MARKER =
-  'this looks like a thread but is not one. Start the line with "> **[SEVERITY | Reviewer | STATE]**", using CRITICAL, HIGH, MEDIUM or LOW, and OPEN or RESOLVED.';
+  'this looks like a thread but is not one. Start the line with "> **[SEVERITY | Reviewer | STATE]**", using CRITICAL, HIGH, MEDIUM or LOW, and OPEN or RESOLVED. Until then the gate does not count it.';
 
 export function warningsOf(document: Document): Warning[] {
   const lines = new LineMap(document);

@@ -206,7 +206,7 @@ export class Desk {
     this.isOver = true;
     clearInterval(this.timer);
     this.runs.dismiss();
-    this.journal.append({ type: "left" });
+    this.journal.append({ type: "left", pid: process.pid });
   }
 
   /** The Markdown report, for the agent that has to act on it. */

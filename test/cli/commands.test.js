@@ -41,6 +41,8 @@ test.each([
   [["doc.md", "--fail-on", "huge"], /Choose from/],
   [["doc.md", "--reviewers", "Nobody"], /no reviewer "Nobody"/],
   [["doc.md", "--output", "./doc.md"], /would overwrite/],
+  [["-", "--output", "doc.md"], /would overwrite a document/],
+  [["resolve", "doc.md", "fixed it"], /use "reply"/],
   [["doc.md", "--bogus"], /unknown option/],
   [["merge", "doc.md", "comments-A.json"], /no such file/],
   [["*.txt"], /no Markdown file/],
@@ -54,6 +56,19 @@ test.each([
     1,
     DOC,
   ]);
+});
+
+test("a report may replace an earlier report, and prompts clear earlier answers", async () => {
+  const space = workspace({ "设计.md": "Size is TBD.\n", "p/comments-A.json": [] });
+  expect((await space.run(["设计.md", "--dry-run"])).stdout).toMatch(
+    /^--- a\/设计\.md\n\+\+\+ b\/设计\.md\n@@/,
+  );
+  for (const format of ["markdown", "text", "json", "markdown"])
+    expect((await space.run(["设计.md", "--format", format, "--output", "report.md"])).code).toBe(
+      0,
+    );
+  await space.run(["prompts", "设计.md", "--out", "p"]);
+  expect(space.has("p/comments-A.json")).toBe(false);
 });
 
 test("with -, the document goes to stdout and the report to stderr", async () => {

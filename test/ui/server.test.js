@@ -140,9 +140,12 @@ describe("watch", () => {
     expect(space.git("status", "--short")).toBe("?? doc.md");
   });
 
-  test("hears that the person has left when the page's process is killed", async () => {
+  test("hears that the person has left only when the last sitting ends, even by a kill", async () => {
     const space = workspace({ "doc.md": DOC });
     const { child } = await openDesk(space);
+    const second = await openDesk(space);
+    await second.act({ type: "leave" });
+    expect(await eventOf(space)).toBe("timeout");
     const watching = space.json(["watch", "doc.md"]);
     child.kill("SIGKILL");
     expect([(await watching).report.event, await eventOf(space)]).toEqual(["left", "timeout"]);

@@ -56,9 +56,12 @@ export async function run(
   const action = flags.action ?? actionSource(root);
   create(root, CONFIG_NAME, configText(include, root), `, which includes ${include.join(", ")}`);
   if (create(root, WORKFLOW, workflowText(action ?? UNKNOWN_ACTION))) {
-    if (!action)
-      say(`In it, replace <owner> with the GitHub account that hosts your copy of spec-review.`);
     say("Next: commit both files. For a model's review, add the repository secret OPENAI_API_KEY.");
+  }
+  if (readFileSync(join(root, WORKFLOW), "utf8").includes(UNKNOWN_ACTION)) {
+    say(
+      `The workflow cannot run yet: replace ${UNKNOWN_ACTION} in it with ${action ?? "the GitHub repository that holds your copy of spec-review"}.`,
+    );
   }
   return 0;
 }

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { flatten } from "../../models/model.js";
-import { commentFileName } from "../../pipeline/comment-files.js";
+import { clearCommentFiles, commentFileName } from "../../pipeline/comment-files.js";
 import { contextFor, gatherMaterial } from "../../pipeline/material.js";
 import { briefFor } from "../../pipeline/model-pass.js";
 import { surroundingsOf } from "../../pipeline/rule-context.js";
@@ -22,6 +22,8 @@ export async function run([path = ""]: string[], flags: Flags & { out: string })
   const context = await contextFor(path, settings);
   const found = runRules(document, session, surroundingsOf(path, context, settings));
   const material = { ...(await gatherMaterial(path, document.body, context, settings)), found };
+  // Answers to some other document's prompts would be merged into this one.
+  clearCommentFiles(flags.out);
   const answers: string[] = [];
   for (const persona of session.personas) {
     const file = join(flags.out, `prompt-${persona.name}.md`);
@@ -31,7 +33,7 @@ export async function run([path = ""]: string[], flags: Flags & { out: string })
   }
   print(
     process.stderr,
-    `Save each answer as comments-<Reviewer>.json beside its prompt, then run:\n  spec-review merge ${shellWord(path)} ${answers.join(" ")}\nThe prompts leave the rules' findings out; "spec-review ${shellWord(path)} --backend offline" adds those.\n`,
+    `Save each answer as comments-<Reviewer>.json beside its prompt, then run:\n  spec-review merge ${shellWord(path)} ${answers.join(" ")}\nThat adds the answers alone. For the rules' findings, run:\n  spec-review ${shellWord(path)} --backend offline\n`,
   );
   return 0;
 }

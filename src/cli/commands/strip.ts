@@ -38,9 +38,19 @@ export async function run(paths: string[], flags: Flags & { resolved?: boolean }
     const removed = describeThreads(before, flags.dryRun ? before : result.document).filter(
       ({ id }) => ids.has(id),
     );
+    const closed = flags.resolved ? removed.filter(({ wontFix }) => wontFix).length : 0;
+    const warnings =
+      closed > 0
+        ? [
+            {
+              line: null,
+              message: `without ${plural(closed, "won't-fix thread")}, a later review may raise the same again.`,
+            },
+          ]
+        : [];
     const changes = { added: 0, reopened: 0, removed: removed.length };
     return {
-      ...(await reportFile(source.path, before, result.document, settings, { changes })),
+      ...(await reportFile(source.path, before, result.document, settings, { changes, warnings })),
       removed,
     };
   };
