@@ -51,7 +51,7 @@ function byNumber(body: Body, sentence: Sentence, numbers: Record<string, Set<st
     const isOtherForm =
       kind === "appendix"
         ? !/^[A-Z]$/.test(number)
-        : !/^[1-9]/.test(number) || (kind === "step" && number.includes("."));
+        : !/^[1-9]\d?(?!\d)/.test(number) || (kind === "step" && number.includes("."));
     const isCode =
       sentence.passage.words.charAt(sentence.start - sentence.passage.start + match.index) !==
       match[0].charAt(0);
@@ -143,6 +143,7 @@ export const deadReference: Rule = {
     ]);
   },
   valid: [
+    "## 1. Law\n\nIt is covered by Section 230.\n\n## 2. Design\n\nText.",
     "## 1. Goals\n\nSee section 2.\n\n## 2. Design\n\nIt follows section 4.2 of RFC 9110.",
     "1. Read.\n2. Write.\n\nIf step 2 fails, stop.",
     '# Plan\n\nSee the "Rollout" section.\n\n## Rollout plan\n\nAll at once.',

@@ -11,10 +11,10 @@ const MARK =
   /(?<![\w./#"“'=-])(?:TODO|TBD|TBC|TBA|FIXME|XXX|\?\?\?)(?![\w/"”'?+-]|\.\w)|(?<![\w])(?:[Tt]odo:|[Tt]bd\b)|待补充|待定(?![\u4e00-\u9fff])/g;
 const TEMPLATE_TEXT = new RegExp(
   [
-    /\blorem ipsum\b/,
+    /\blorem ipsum dolor\b|^lorem ipsum\b/,
     /\bfill (?:me|this) (?:in|out)\b(?= with|\s*[.…)]|$)/,
     /\[NEEDS CLARIFICATION\b[^\]\n]{0,200}\]/,
-    /(?<![\w\]])\[(?:insert|enter|describe|add|your|brief description|placeholder)\b[^[\]\n]{0,80}\](?![([:])/,
+    /(?<![\w\]])\[(?:(?:insert|enter|describe|add|your) \w|brief description|placeholder)[^[\]\n]{0,80}\](?![([:])/,
     /(?<![\w\]])\[(?:(?:feature|project|product|author|team|owner) name|date)\](?![([:])/,
     /^[*_(<]{0,2}(?:describe|insert|add|write|put|enter) (?:your|the|a) [\w ,]{3,60} here[.*_)>]{0,3}$/,
     /^[*_](?:describe|explain|summari[sz]e|outline) (?:the|your|how|what|why|any)\b[^*_]{10,200}[*_]$/,
@@ -30,6 +30,8 @@ const UNFILLED_LINK =
   /^(?:TODO|TBD|FIXME|link|url|#TODO|#TBD)$|\/(?:pull|issues)\/(?:0{3,}|N{3,}|X{3,}|TBD|TODO)\/?$/i;
 const UNFILLED_VALUE =
   /(?<=^[ \t]{0,20}(?:const )?["']?[\w.-]{1,60}["']? ?[:=] {0,3}["']?)(?:TBD|TBC|FIXME|<TBD>)(?=["']?[,;]?[ \t]{0,20}\r?$)/gm;
+// Beside these, TODO is a state of some work.
+const STATUS = /\b(?:DONE|IN[_ ]PROGRESS|DOING)\b/;
 // Where being undecided is the point.
 const OPEN_BY_DESIGN =
   /open (?:question|issue|item)|unresolved|future|follow-?up|next steps|to-?dos?\b|backlog/i;
@@ -70,7 +72,7 @@ function hit(body: Body, at: Span, found: string, severity?: "LOW"): Hit {
 }
 
 function inProse(body: Body): Hit[] {
-  const hasStatuses = /\b(?:DONE|IN[_ ]PROGRESS|DOING)\b/.test(body.text);
+  const hasStatuses = STATUS.test(body.text);
   return passagesOf(body).flatMap((passage) => {
     const { words, source, start, node, isQuoted } = passage;
     // A cell that holds nothing but the mark is unfilled, in code or not.
@@ -78,7 +80,12 @@ function inProse(body: Body): Hit[] {
     const marks = [...words.matchAll(MARK)].filter(
       (match) =>
         !isMention(passage, match) &&
-        !(hasStatuses && match[0] === "TODO" && node.type === "tableCell"),
+        !(
+          hasStatuses &&
+          match[0] === "TODO" &&
+          (node.type === "tableCell" ||
+            STATUS.test(words.slice(Math.max(match.index - 100, 0), match.index + 100)))
+        ),
     );
     const matches = [
       ...marks,
@@ -133,6 +140,7 @@ export const placeholder: Rule = {
   summary: "A placeholder or template text that was never filled in, outside the open questions.",
   check: ({ body }) => [...inProse(body), ...outsideProse(body)],
   valid: [
+    "Press [Enter] to move it from the state TODO, which precedes DONE.",
     "The linter reports `TODO` comments.",
     "Each user has a TODO list, and a card moves TODO → DOING → DONE.",
     "## Open questions\n\n- The price is TBD.",

@@ -1,11 +1,14 @@
 import type { Rule } from "./rule.js";
-import { type Claim, compile, findClaims } from "./support/sentences.js";
+import { type Claim, compile, findClaims, findInCode } from "./support/sentences.js";
 
 const SECRET =
   /\b(?:passwords?|(?:api|secret|private|signing)[ _-]keys?|(?:access|auth|bearer|session|refresh|api)[ _-]tokens?|(?:client|signing|shared)[ _-]secrets?|authorization`? headers?)\b(?![ `'-]*(?:s\b|ids?|names?|prefix|hash|fingerprint|reset|change|rotation|usage|creation|expir|attempt|failure|event|polic))/
     .source;
 const QUERY =
   /\/[\w./{}:-]{0,100}\?(?:\w{1,30}=[^\s&]{0,60}&){0,5}(?:password|api_?key|(?:access|auth|session)_token|client_secret)=/i;
+const REQUEST_LINE = new RegExp(`\\b(?:GET|POST|PUT|DELETE) ${QUERY.source}`);
+const URL_MESSAGE =
+  "A secret in a URL is copied into access logs, browser history and `Referer` headers. Send it in a header or in the body.";
 const IN_URL = compile(
   `${SECRET}.{0,40}\\b(?:in|as|via|to) (?:the |a |an )?(?:\`?\\w+\`? )?(?:URL|query[ -](?:string|param\\w*))`,
   QUERY.source,
@@ -25,8 +28,7 @@ const CLAIMS: Claim[] = [
     key: "url",
     hint: /URL|query|\?\w+=/i,
     patterns: IN_URL,
-    message:
-      "A secret in a URL is copied into access logs, browser history and `Referer` headers. Send it in a header or in the body.",
+    message: URL_MESSAGE,
   },
   {
     key: "log",
@@ -42,7 +44,10 @@ export const secretExposure: Rule = {
   reviewer: "SecurityReviewer",
   severity: "MEDIUM",
   summary: "A design that puts passwords, keys or tokens in URLs or logs.",
-  check: ({ body }) => findClaims(body, CLAIMS, IS_REDUCED),
+  check: ({ body }) => [
+    ...findClaims(body, CLAIMS, IS_REDUCED),
+    ...findInCode(body, REQUEST_LINE, IS_REDUCED, { key: "url", message: URL_MESSAGE }),
+  ],
   valid: [
     "API keys are never logged.",
     "We log the API key id.",

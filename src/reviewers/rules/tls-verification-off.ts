@@ -6,7 +6,7 @@ const CHECK =
   /(?:(?:TLS|SSL)(?: certificate| cert)?|certificate|hostname) (?:verification|validation|checks?|checking)/
     .source;
 const SWITCH =
-  /\bverify(?:_ssl)? ?= ?False|InsecureSkipVerify: ?true|rejectUnauthorized: ?false|NODE_TLS_REJECT_UNAUTHORIZED\W{1,12}0\b|insecure_skip_verify: ?true|\bcurl (?:-k|--insecure) /;
+  /\bverify(?:_ssl)? ?= ?False|InsecureSkipVerify: ?true|rejectUnauthorized: ?false|NODE_TLS_REJECT_UNAUTHORIZED\W{1,12}0\b|insecure_skip_verify: ?true|\bcurl (?:-[fsSL]{0,4}k[fsSL]{0,4}|--insecure) /;
 
 const PATTERNS = compile(
   `\\b(?:disabl|skip|bypass|ignor|(?:turn|switch)\\w* off)\\w* (?:the |all )?${CHECK}`,

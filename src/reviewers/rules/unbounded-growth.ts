@@ -2,7 +2,8 @@ import type { Rule } from "./rule.js";
 import { type Claim, compile, findClaims } from "./support/sentences.js";
 
 const RETRIES = compile(
-  "\\bretr(?:y|ies|ied|ying)\\b.{0,40}\\b(?:indefinitely|for ?ever|endlessly|until (?:it|they) succeeds?|until success\\w*|(?<negation>without (?:a |any )?limit|with no (?:upper )?(?:limit|cap|maximum)))",
+  "^\\W*(?:max(?:imum)? )?retries\\W+(?:unlimited|unbounded|infinite)\\b",
+  "\\bretr(?:y|ies|ied|ying)\\b.{0,40}\\b(?:indefinitely|for ?ever|endlessly|until (?:it|they|the \\w+) succeeds?|until success\\w*|(?<negation>without (?:a |any )?limit|with no (?:upper )?(?:limit|cap|maximum)))",
   "\\b(?:unlimited|infinite|unbounded) (?:number of )?retries|\\bretries (?:is|are) (?:unlimited|unbounded)",
   "\\b(?<negation>no) (?:limit|cap|maximum) on (?:the number of )?retries",
 );
@@ -15,7 +16,7 @@ const STORES = compile(
 );
 // Something else in the sentence bounds it.
 const IS_BOUNDED =
-  /\b(?:at most|up to|bounded by|limited (?:by|to)|capped|deadline|TTL|expire\w*|but|only|or (?:until|\w+ (?:else|is|changes))|can|may|might)\b/i;
+  /\b(?:at most|up to|bounded by|limited (?:by|to)|capped|deadline|(?<!no )TTL|expire\w*|but|only|or (?:until|\w+ (?:else|is|changes))|can|may|might)\b/i;
 
 const CLAIMS: Claim[] = [
   {
@@ -46,6 +47,7 @@ export const unboundedGrowth: Rule = {
     "The cache has no size limit, but holds at most one entry for each country.",
   ],
   invalid: [
+    { markdown: "Jobs wait in an unbounded queue, so callers never wait.", says: "Set a size" },
     { markdown: "- **Queue size:** unlimited", says: "Set a size" },
     { markdown: "If a delivery fails, it is retried indefinitely.", says: "Set a limit" },
     { markdown: "Events wait in an unbounded in-memory queue.", says: "Set a size" },

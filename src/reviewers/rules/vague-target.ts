@@ -6,7 +6,7 @@ const QUALITY =
     .source;
 const PATTERNS = [
   new RegExp(
-    `\\b(?:must|shall|should|needs? to|ha(?:s|ve) to) (?:${QUALITY})(?=\\s*(?:$|[.,;]|and\\b|enough\\b|under\\b|even\\b|at\\b|for\\b|with\\b))`,
+    `\\b(?:must|shall|should|needs? to|ha(?:s|ve) to) (?:${QUALITY})(?=\\s*(?:$|[.,;]|and\\b|enough\\b|under\\b|even\\b|during\\b|at\\b|for\\b|with\\b))`,
     "i",
   ),
 ];

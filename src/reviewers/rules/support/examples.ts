@@ -19,6 +19,7 @@ export function isBrokenOnPurpose(body: Body, node: Code): boolean {
     : "";
   // "An invalid token returns:" introduces a valid example.
   const isOutcome = /\b(?:returns?|respon\w+|repl\w+|gets?|yields?|answers?)\b/i.test(lead ?? "");
+  if (/on purpose|deliberately|intentionally/i.test(lead ?? "")) return true;
   return BROKEN_ON_PURPOSE.test(`${isOutcome ? "" : lead} ${node.meta ?? ""}`);
 }
 

@@ -92,11 +92,11 @@ export function headingTrail(body: Body, offset: number): string {
 }
 
 const NOT_THE_DESIGN =
-  /alternativ|reject|non-?goal|out of scope|background|motivation|prior art|current|existing|today|problem|history|threat|attack|risk|drawback|anti-?pattern|pitfall|considered|related work|change ?log/i;
+  /alternativ|reject|forbid|banned|prohibit|that fail|root cause|^cause|non-?goal|out of scope|background|motivation|prior art|current|existing|today|problem|history|threat|attack|risk|drawback|anti-?pattern|pitfall|considered|related work|change ?log/i;
 const DENIAL =
   /\b(?:no|not|never|none|nothing|neither|nor|cannot|without|avoid\w*|prevent\w*|stop\w*|instead of|rather than|if|unless|whether|when someone|otherwise)\b|n['’]t\b/i;
 const DISAPPROVAL =
-  /\b(?:never|forbid\w*|prohibit\w*|reject\w*|refus\w*|disallow\w*|bann?(?:ed|s)?|not (?:allowed|permitted|acceptable|supported|an option|recommended|safe)|unacceptable|(?<![-.\w])insecure|unsafe|danger\w*|vulnerab\w*|attacker|risk\w*|bug|mistake|would|could|currently|today|previously|legacy|used to|no longer|was|were|replac\w*|migrat\w*|redact\w*|mask\w*|scrub\w*|strip\w*|flags?|detects?|warn\w*|discouraged)\b|\?$|❌/i;
+  /\b(?:(?:must|should|shall) never|the old|forbid\w*|prohibit\w*|reject\w*|refus\w*|disallow\w*|bann?(?:ed|s)?|not (?:allowed|permitted|acceptable|supported|an option|recommended|safe)|unacceptable|(?<![-.\w])insecure|unsafe|danger\w*|vulnerab\w*|attacker|risk\w*|bug|mistake|would|could|currently|today|previously|legacy|used to|no longer|was|were|replac\w*|migrat\w*|redact\w*|mask\w*|scrub\w*|strip\w*|flags?|detects?|warn\w*|discouraged)\b|\?$|❌/i;
 
 /** The paragraph that introduces the list, table or code at this offset. */
 export function leadIn(body: Body, offset: number): string {
