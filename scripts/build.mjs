@@ -2,10 +2,10 @@
 import { execFileSync, execSync } from "node:child_process";
 import { chmodSync, copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { delimiter, join, resolve } from "node:path";
+import { basename, delimiter, join, resolve } from "node:path";
 import { build } from "esbuild";
 import { buildPage } from "./build-page.mjs";
-import { quickerTokenCopies, vendored } from "./bundle-plugins.mjs";
+import { lateChildProcess, quickerTokenCopies, vendored } from "./bundle-plugins.mjs";
 import { writeNotices } from "./notices.mjs";
 
 /** @type {import("esbuild").BuildOptions} */
@@ -20,7 +20,8 @@ const VENDORED = {
 /** Runs one review, so that V8's compiled code for it can be kept beside the bundle. */
 function warmUp() {
   const cwd = mkdtempSync(join(tmpdir(), "spec-review-build-"));
-  copyFileSync("fixtures/session-store.md", join(cwd, "doc.md"));
+  for (const name of ["session-store.md", "eval/e-feature-flags.md"])
+    copyFileSync(join("fixtures", name), join(cwd, basename(name)));
   const env = { ...process.env, SPEC_REVIEW_BUILD_CACHE: "write", XDG_CACHE_HOME: cwd };
   try {
     execFileSync(
@@ -42,7 +43,7 @@ await build({
   ...NODE,
   entryPoints: ["src/cli/launch.ts"],
   outfile: "dist/cli.js",
-  format: "esm",
+  format: "cjs",
   banner: { js: "#!/usr/bin/env node" },
 });
 const cli = await build({
@@ -55,7 +56,7 @@ const cli = await build({
   define: { "import.meta.url": "moduleUrl" },
   // Large, and seldom needed.
   external: ["iconv-lite"],
-  plugins: [vendored(VENDORED), quickerTokenCopies],
+  plugins: [vendored(VENDORED), quickerTokenCopies, lateChildProcess],
   minifyWhitespace: true,
   lineLimit: 200,
   metafile: true,
@@ -92,6 +93,14 @@ const escaped = readFileSync("dist/bundle.cjs", "utf8").replace(
   (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`,
 );
 writeFileSync("dist/bundle.cjs", escaped);
+// Node starts a CommonJS executable sooner, so only these two folders hold ES modules.
+for (const [folder, type] of [
+  ["", "commonjs"],
+  ["lib", "module"],
+  ["ui", "module"],
+]) {
+  writeFileSync(`dist/${folder}/package.json`, JSON.stringify({ type }));
+}
 chmodSync("dist/cli.js", 0o755);
 warmUp();
 writeNotices("dist/THIRD-PARTY-NOTICES.txt", [

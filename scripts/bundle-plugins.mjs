@@ -53,3 +53,25 @@ export const quickerTokenCopies = {
     }));
   },
 };
+
+/**
+ * `node:child_process` brings in the network stack, and most runs start no process.
+ * @type {import("esbuild").Plugin}
+ */
+export const lateChildProcess = {
+  name: "late-child-process",
+  setup(build) {
+    build.onResolve({ filter: /^node:child_process$/ }, ({ path }) => ({
+      path,
+      namespace: "late",
+    }));
+    build.onLoad({ filter: /./, namespace: "late" }, () => ({
+      contents: ["spawn", "spawnSync"]
+        .map(
+          (name) =>
+            `export const ${name} = (...args) => require("child_process").${name}(...args);`,
+        )
+        .join("\n"),
+    }));
+  },
+};

@@ -1,13 +1,11 @@
 // The executable. It runs the bundle from V8's compiled code where the build left some for this
 // version of Node, which spares parsing and compiling on every start.
-import type { Script } from "node:vm";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { Script } from "node:vm";
 
-// Importing a built-in as a module evaluates all its lazy parts, which takes longer than this whole file.
-const require = (await import("node:module")).createRequire(import.meta.url);
-const { readFileSync, writeFileSync } = require("node:fs") as typeof import("node:fs");
-const vm = require("node:vm") as typeof import("node:vm");
-
-const bundle = require.resolve("./bundle.cjs");
+const bundle = join(__dirname, "bundle.cjs");
 const compiled = `${bundle}.${process.version}-${process.platform}-${process.arch}.v8`;
 
 function readCompiled(): Buffer | undefined {
@@ -18,7 +16,7 @@ function readCompiled(): Buffer | undefined {
   }
 }
 
-const script: Script = new vm.Script(
+const script = new Script(
   `(function (require, moduleUrl, importModule) {${readFileSync(bundle, "latin1")}\n})`,
   { filename: bundle, cachedData: readCompiled() },
 );
@@ -27,6 +25,6 @@ if (process.env.SPEC_REVIEW_BUILD_CACHE === "write")
   process.on("exit", () => writeFileSync(compiled, script.createCachedData()));
 script.runInThisContext()(
   require,
-  import.meta.url,
+  pathToFileURL(__filename).href,
   (name: string): Promise<unknown> => import(name),
 );

@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 /** A file that ships with spec-review, whether this code runs from source or from a bundle. */
 export function packagePath(...parts: string[]): string {
   let folder = dirname(fileURLToPath(import.meta.url));
-  while (!existsSync(join(folder, "package.json")) && folder !== dirname(folder))
+  while (!existsSync(join(folder, "agents")) && folder !== dirname(folder))
     folder = dirname(folder);
   return join(folder, ...parts);
 }

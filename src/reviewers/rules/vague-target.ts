@@ -10,6 +10,8 @@ const PATTERNS = [
     "i",
   ),
 ];
+const HINT =
+  /fast|quick|perform|scal|responsive|snappy|latency|instantly|throughput|handle|support|cope/i;
 // Under a heading of requirements, a plain statement is one too.
 const STATED = compile(
   "\\b(?:loads?|responds?|returns?|finish(?:es)?|completes?) (?:quickly|fast|in a reasonable (?:amount of )?time)(?=\\s*(?:$|[.,;]))",
@@ -33,7 +35,7 @@ export const vagueTarget: Rule = {
     };
     return (
       [
-        ...findAssertions(body, /\b(?:must|shall|should|needs? to|ha(?:s|ve) to)\b/i, PATTERNS),
+        ...findAssertions(body, HINT, PATTERNS),
         ...findAssertions(body, /quickly|fast|reasonable|throughput|latency/i, STATED).filter(
           ({ sentence }) => /requirement|criteria|goals/i.test(headingTrail(body, sentence.start)),
         ),
