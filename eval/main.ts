@@ -10,7 +10,7 @@ import { reviewRound } from "../src/pipeline/round.js";
 import { openSession } from "../src/pipeline/session.js";
 import { resolveSettings } from "../src/pipeline/settings.js";
 import { fileSource } from "../src/pipeline/source.js";
-import { formatProblems } from "../src/report/text.js";
+import { formatProblems } from "../src/report/summary.js";
 import { markdownlintMarks } from "./peer.js";
 import { recordedModel } from "./recorded.js";
 import { type Defect, marksAt, marksOf, scoreMarks, scoreModel } from "./score.js";

@@ -5,7 +5,7 @@ import { MARKDOWN_FILE } from "../document/syntax.js";
 
 import type { Report } from "../pipeline/report.js";
 import { FORMATS } from "../report/formats.js";
-import { formatProblems } from "../report/text.js";
+import { formatProblems } from "../report/summary.js";
 import type { Flags } from "./flags.js";
 import { print, usesColor, writeOutput } from "./streams.js";
 

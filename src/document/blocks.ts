@@ -1,6 +1,6 @@
 import type { ListItem, Root, RootContent } from "mdast";
 import { spanOf } from "./nodes.js";
-import type { Span } from "./text.js";
+import type { Span } from "./splice.js";
 
 /** A child of the root or of a list item: the things that a thread can follow. */
 export interface Block extends Span {

@@ -1,10 +1,10 @@
 import type { Nodes, Root } from "mdast";
 import { type Block, type Blocks, indexBlocks } from "./blocks.js";
+import { countWhile, groupBy } from "./collections.js";
 import { Lines } from "./lines.js";
 import { type NodeOf, spanOf, walk } from "./nodes.js";
 import { parse } from "./parse.js";
 import { type Section, splitSections } from "./sections.js";
-import { countWhile, groupBy } from "./text.js";
 
 /** The author's text, with no threads in it, and the views of it. Each is built on first use. */
 export class Body {

@@ -1,6 +1,6 @@
 import { normalizeIdentifier } from "micromark-util-normalize-identifier";
 import type { Construct, Extension } from "micromark-util-types";
-import { digest } from "./text.js";
+import { digest } from "./digest.js";
 
 /** The link and footnote labels that a whole document defines. Footnotes' begin with `^`. */
 export type Labels = ReadonlySet<string>;

@@ -21,10 +21,12 @@ export function tooLarge(): UserError {
 }
 
 /** The lines outside fenced code, with their numbers. It does not know containers, so it is only a guide. */
-function* linesOutsideCode(text: string): Generator<[number, string]> {
+export function* linesOutsideCode(text: string): Generator<[number, string]> {
   let fence: string | undefined;
   for (const [index, line] of text.split(LINE_END).entries()) {
-    const [, mark, rest = ""] = /^ {0,12}(`{3,}(?!.*`)|~{3,})(.*)/.exec(line.slice(0, 300)) ?? [];
+    const [, mark, rest = ""] =
+      /^ {0,12}(?:(?:[-*+]|\d{1,9}[.)]) {1,4})?(`{3,}(?!.*`)|~{3,})(.*)/.exec(line.slice(0, 300)) ??
+      [];
     if (fence) fence = mark?.startsWith(fence) && rest.trim() === "" ? undefined : fence;
     else if (mark) fence = mark;
     else yield [index + 1, line];
@@ -92,17 +94,4 @@ export function checkLimits(text: string, mdx: boolean): void {
     );
   }
   checkLines(text);
-}
-
-/** A merge that is half done has two versions of its threads, and of its text. */
-export function refuseConflicts(text: string): void {
-  if (!text.includes("<<<<<<<")) return;
-  let start: number | undefined;
-  for (const [line, content] of linesOutsideCode(text)) {
-    if (/^\ufeff?<{7}(?: |$)/.test(content)) start ??= line;
-    if (start && /^>{7}(?: |$)/.test(content))
-      throw new UserError(
-        `line ${start} has an unresolved git conflict marker. Finish the merge, then run again.`,
-      );
-  }
 }

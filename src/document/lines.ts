@@ -1,4 +1,4 @@
-import { countWhile } from "./text.js";
+import { countWhile } from "./collections.js";
 
 export const LINE_END = /\r\n|\n|\r/;
 

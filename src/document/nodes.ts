@@ -1,5 +1,5 @@
 import type { Nodes } from "mdast";
-import type { Span } from "./text.js";
+import type { Span } from "./splice.js";
 
 export type NodeOf<Type extends Nodes["type"]> = Extract<Nodes, { type: Type }>;
 

@@ -1,4 +1,5 @@
 import type { Heading, Nodes, Paragraph, Root, TableCell } from "mdast";
+import { digest } from "./digest.js";
 import { guessLabels, type Labels, labelOf, labelsKey, withLabels } from "./labels.js";
 import { countLineEnds, isBlank, Lines } from "./lines.js";
 import { parseInlineInParts, valueFromSource } from "./long-blocks.js";
@@ -6,7 +7,6 @@ import { shiftTree, walk } from "./nodes.js";
 import { recallPiece } from "./piece-memory.js";
 import { canCut, cutTree, joinPiece, type Seam } from "./seams.js";
 import { parseMarkdown, type Syntax } from "./syntax.js";
-import { digest } from "./text.js";
 
 const PIECE_SIZE = 7000;
 /** A piece that had to grow past this holds some huge block, and gets the careful treatment. */

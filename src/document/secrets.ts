@@ -1,4 +1,4 @@
-import { type Span, splice } from "./text.js";
+import { type Span, splice } from "./splice.js";
 
 export interface Secret extends Span {
   kind: string;

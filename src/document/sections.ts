@@ -1,7 +1,9 @@
 import type { Heading, Root } from "mdast";
 import { toString as textOf } from "mdast-util-to-string";
+import { shortDigest } from "./digest.js";
 import { spanOf } from "./nodes.js";
-import { oneLine, type Span, shortDigest } from "./text.js";
+import type { Span } from "./splice.js";
+import { oneLine } from "./text.js";
 
 /** A heading and the text up to the next heading of any depth. */
 export interface Section extends Span {

@@ -1,5 +1,6 @@
+import { groupBy } from "../document/collections.js";
 import { errorMessage } from "../document/errors.js";
-import { groupBy, plural } from "../document/text.js";
+import { plural } from "../document/text.js";
 import type { Report } from "../pipeline/report.js";
 import { reviewAll } from "../pipeline/review.js";
 import { reviewRound } from "../pipeline/round.js";

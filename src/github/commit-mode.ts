@@ -4,7 +4,7 @@ import type { Report } from "../pipeline/report.js";
 import { reviewAll } from "../pipeline/review.js";
 import { reviewRound } from "../pipeline/round.js";
 import { fileSource } from "../pipeline/source.js";
-import { countsBySeverity, verdictOf } from "../report/text.js";
+import { countsBySeverity, verdictOf } from "../report/summary.js";
 import { ApiError, optional } from "./api.js";
 import { type Delivered, offlineNotice, type Run } from "./delivery.js";
 

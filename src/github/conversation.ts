@@ -1,4 +1,5 @@
-import { groupBy, oneLine, truncate } from "../document/text.js";
+import { groupBy } from "../document/collections.js";
+import { oneLine, truncate } from "../document/text.js";
 import { toName } from "../threads/marker.js";
 import { type Reply, WONT_FIX } from "../threads/thread.js";
 import { type Api, optional } from "./api.js";

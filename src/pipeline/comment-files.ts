@@ -1,10 +1,11 @@
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { fileError, UserError } from "../document/errors.js";
-import { masked, quoteOf } from "../threads/anchor.js";
+import { quoteOf } from "../threads/anchor.js";
 import type { Comment } from "../threads/comments.js";
 import { type Document, LineMap, threadsOf } from "../threads/document.js";
 import { toName } from "../threads/marker.js";
+import { masked } from "../threads/masking.js";
 import type { Plan } from "../threads/merge.js";
 import type { Settings } from "./settings.js";
 

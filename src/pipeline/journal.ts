@@ -1,8 +1,8 @@
 import * as fs from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
+import { shortDigest } from "../document/digest.js";
 import { fileError } from "../document/errors.js";
 import { findRoot, isPermitted, realPath } from "../document/project.js";
-import { shortDigest } from "../document/text.js";
 import { isRecord } from "../threads/comments.js";
 
 export type Decision = "approved" | "changes-requested";

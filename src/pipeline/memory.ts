@@ -1,6 +1,6 @@
 import type { Body } from "../document/body.js";
+import { digest } from "../document/digest.js";
 import { type Section, sectionDigest } from "../document/sections.js";
-import { digest } from "../document/text.js";
 import type { Cache } from "../models/cache.js";
 import { type Answer, modelThreads } from "../reviewers/ask.js";
 import { type Brief, protocol } from "../reviewers/prompt.js";

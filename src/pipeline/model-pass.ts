@@ -1,5 +1,7 @@
+import { digest } from "../document/digest.js";
 import type { Section } from "../document/sections.js";
-import { digest, plural, type Span } from "../document/text.js";
+import type { Span } from "../document/splice.js";
+import { plural } from "../document/text.js";
 import type { Caller } from "../models/caller.js";
 import { planWithAgreement } from "../reviewers/agreement.js";
 import { type Answer, askReviewer, modelThreads } from "../reviewers/ask.js";

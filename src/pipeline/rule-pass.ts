@@ -1,9 +1,9 @@
-import { groupBy } from "../document/text.js";
+import { groupBy } from "../document/collections.js";
 import type { Hit } from "../reviewers/rules/rule.js";
 import { findHits, type RuleFinding, threadKey, toFindings } from "../reviewers/rules/run.js";
-import { masked } from "../threads/anchor.js";
 import { type Document, threadsOf } from "../threads/document.js";
 import { blockOf, locateThreads } from "../threads/list.js";
+import { masked } from "../threads/masking.js";
 import type { Plan } from "../threads/merge.js";
 import { wordsKey } from "../threads/similarity.js";
 import { isWontFix } from "../threads/thread.js";

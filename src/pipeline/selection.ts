@@ -1,8 +1,8 @@
 import { existsSync, lstatSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
+import { compareText } from "../document/collections.js";
 import { UserError } from "../document/errors.js";
 import { isPermitted, realPath, toPosix } from "../document/project.js";
-import { compareText } from "../document/text.js";
 import { type Discovered, discover } from "./discover.js";
 import type { Settings } from "./settings.js";
 import type { Baseline, ChangeSet } from "./since.js";

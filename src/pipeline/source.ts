@@ -1,8 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { resolve } from "node:path";
+import { refuseConflicts } from "../document/conflicts.js";
 import { naming, UserError } from "../document/errors.js";
 import { assertWritable, type FileOptions, readText, updateText } from "../document/file.js";
-import { checkLimits, refuseConflicts } from "../document/limits.js";
+import { checkLimits } from "../document/limits.js";
 import { realPath } from "../document/project.js";
 import { isMdxPath } from "../document/syntax.js";
 import { compose, type Document } from "../threads/document.js";

@@ -1,5 +1,6 @@
 import { UserError } from "../document/errors.js";
-import { oneLine, type Span, truncate } from "../document/text.js";
+import type { Span } from "../document/splice.js";
+import { oneLine, truncate } from "../document/text.js";
 import { findQuote } from "../threads/anchor.js";
 import { MAX_COMMENT_LENGTH } from "../threads/comments.js";
 import { type Document, LineMap, threadsOf } from "../threads/document.js";

@@ -1,5 +1,5 @@
+import { digest } from "../document/digest.js";
 import { buildStamp } from "../document/package.js";
-import { digest } from "../document/text.js";
 import type { FileReport } from "./report.js";
 import type { Surroundings } from "./rule-context.js";
 import type { Session } from "./session.js";

@@ -1,4 +1,4 @@
-import { digest } from "../document/text.js";
+import { digest } from "../document/digest.js";
 import { graver, withAgreement } from "../reviewers/agreement.js";
 import { holdBack } from "../reviewers/screen.js";
 import { askVerifier, type Objection } from "../reviewers/verify.js";

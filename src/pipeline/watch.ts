@@ -1,13 +1,12 @@
 import { resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { digest } from "../document/digest.js";
 import { UserError } from "../document/errors.js";
-
 import { POLL_MS, stampOf } from "../document/stamp.js";
-import { digest } from "../document/text.js";
 import { AUTHOR } from "../reviewers/author/answers.js";
-import { masked } from "../threads/anchor.js";
 import { type Document, LineMap, threadsOf } from "../threads/document.js";
 import { describeThreads, type ThreadInfo } from "../threads/list.js";
+import { masked } from "../threads/masking.js";
 import type { Thread } from "../threads/thread.js";
 import { type Decision, isAlive, Journal, type JournalEvent } from "./journal.js";
 import type { Session } from "./session.js";

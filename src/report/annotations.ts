@@ -1,7 +1,7 @@
 import { oneLine, plural, truncate } from "../document/text.js";
 import type { Report } from "../pipeline/report.js";
 import { type Finding, faultsOf } from "./findings.js";
-import { countsBySeverity, verdictOf } from "./text.js";
+import { countsBySeverity, verdictOf } from "./summary.js";
 
 /** GitHub shows no more than this many of each level for a step. */
 const SHOWN_PER_LEVEL = 10;

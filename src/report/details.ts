@@ -1,4 +1,5 @@
-import { groupBy, oneLine, plural, withCommas } from "../document/text.js";
+import { groupBy } from "../document/collections.js";
+import { oneLine, plural, withCommas } from "../document/text.js";
 import type { FileReport, Report } from "../pipeline/report.js";
 import type { HoldReason } from "../reviewers/screen.js";
 

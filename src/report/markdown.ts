@@ -1,5 +1,6 @@
 import type { List, PhrasingContent, RootContent } from "mdast";
-import { groupBy, plural } from "../document/text.js";
+import { groupBy } from "../document/collections.js";
+import { plural } from "../document/text.js";
 import type { FileReport, Report } from "../pipeline/report.js";
 import type { ThreadInfo } from "../threads/list.js";
 import { heldBackLine } from "./details.js";
@@ -14,7 +15,7 @@ import {
   untrusted,
   warning,
 } from "./markdown-nodes.js";
-import { countsBySeverity, stateOf, usageLine, verdictOf } from "./text.js";
+import { countsBySeverity, stateOf, usageLine, verdictOf } from "./summary.js";
 
 export interface MarkdownOptions {
   reviewed: boolean;

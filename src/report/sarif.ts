@@ -1,5 +1,5 @@
+import { digest } from "../document/digest.js";
 import { packageVersion } from "../document/package.js";
-import { digest } from "../document/text.js";
 import type { Report } from "../pipeline/report.js";
 import { RULES } from "../reviewers/rules/index.js";
 import { faultsOf, openFindings } from "./findings.js";

@@ -1,11 +1,10 @@
 import picocolors from "picocolors";
-import { oneLine, plural, printable, withCommas } from "../document/text.js";
-import { HOW_TO_ENABLE } from "../models/choose.js";
-import { blocks } from "../pipeline/gate.js";
+import { oneLine, plural, printable } from "../document/text.js";
 import type { Report } from "../pipeline/report.js";
 import type { ThreadInfo } from "../threads/list.js";
-import { SEVERITIES, type Severity } from "../threads/thread.js";
+import type { Severity } from "../threads/thread.js";
 import { contextLine, heldBackLine, heldBackList, resolvedLine, roundsTable } from "./details.js";
+import { countsBySeverity, stateOf, usageLine, verdictOf } from "./summary.js";
 
 export type Colors = ReturnType<typeof picocolors.createColors>;
 
@@ -29,18 +28,6 @@ export function shellWord(text: string): string {
   return /^[\p{L}\p{N}_./@:+,-]+$/u.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-export function stateOf(thread: ThreadInfo): string[] {
-  const isLost = thread.quote !== null && thread.targetLine === null && !thread.outdated;
-  const state = thread.wontFix
-    ? "won't fix"
-    : thread.status === "RESOLVED"
-      ? "resolved"
-      : thread.pending && "pending";
-  return [state, thread.outdated && "outdated", isLost && "quote not found"].filter(
-    (word) => typeof word === "string",
-  );
-}
-
 export function formatThread(path: string, thread: ThreadInfo, colors: Colors): string {
   const line = thread.targetLine ?? thread.line;
   const severity = thread.status === "OPEN" ? colors[SEVERITY_COLORS[thread.severity]] : colors.dim;
@@ -61,15 +48,6 @@ export function formatDiff(diff: string, colors: Colors): string {
     .replace(/^-.*/gm, (line) => colors.red(line));
 }
 
-export function countsBySeverity({ open }: Pick<Report, "open">): string {
-  const counts = SEVERITIES.filter((severity) => open[severity] > 0).map(
-    (severity) => `${open[severity]} ${severity}`,
-  );
-  return open.total === 0
-    ? "No open threads"
-    : `${plural(open.total, "open thread")} (${counts.join(", ")})`;
-}
-
 function changesLine({ files, dryRun }: Report): string {
   const parts = (["added", "reopened", "removed"] as const)
     .map((kind) => [files.reduce((sum, file) => sum + file.changes[kind], 0), kind] as const)
@@ -82,31 +60,6 @@ function changesLine({ files, dryRun }: Report): string {
   );
 }
 
-export function usageLine({ backend, model, usage }: Report): string {
-  if (backend === "offline")
-    return `Offline: only the rules ran. To add a model, ${HOW_TO_ENABLE}.`;
-  const cached = usage.cachedTokens > 0 ? ` (${withCommas(usage.cachedTokens)} cached)` : "";
-  const tokens =
-    usage.inputTokens > 0
-      ? `, ${withCommas(usage.inputTokens)} input tokens${cached}, ${withCommas(usage.outputTokens)} output tokens`
-      : "";
-  return `${oneLine(model ?? "")}: ${plural(usage.calls, "call")}${tokens}.`;
-}
-
-export function verdictOf(report: Report): string {
-  const blocking = report.files
-    .flatMap((file) => file.threads)
-    .filter((thread) => blocks(thread, report.failOn));
-  const failures = report.files.flatMap((file) => file.failures).length;
-  if (report.errors.length > 0)
-    return `Incomplete: ${plural(report.errors.length, "input")} could not be used.`;
-  if (failures > 0 && !report.passed && report.exitCode !== 1)
-    return `Incomplete: ${plural(failures, "review")} failed.`;
-  if (blocking.length > 0)
-    return `Blocked: ${plural(blocking.length, "open thread")} at ${report.failOn.toUpperCase()} or above.`;
-  return failures > 0 ? `Passed, though ${plural(failures, "review")} failed.` : "Passed.";
-}
-
 function nextStep(report: Report): string | undefined {
   if (report.errors.length > 0 || report.exitCode === 3)
     return "Next: mend the cause given above, and run again.";
@@ -115,30 +68,6 @@ function nextStep(report: Report): string | undefined {
   if (report.dryRun && file.diff) return "Next: run again without --dry-run to write this.";
   const path = shellWord(file.path);
   return `Next: edit the text and run spec-review ${path} again, or decline a thread with\n      spec-review resolve ${path} <id> --wontfix "reason"`;
-}
-
-/** Warnings, failures and errors, one line each. A cause that repeats is given once. */
-export function formatProblems({ files, errors }: Pick<Report, "files" | "errors">): string[] {
-  const failed = new Map<string, { paths: Set<string>; reviewers: Set<string> }>();
-  for (const { path, failures } of files) {
-    for (const { reviewer, message } of failures) {
-      const group = failed.get(message) ?? { paths: new Set(), reviewers: new Set() };
-      failed.set(message, {
-        paths: group.paths.add(path),
-        reviewers: group.reviewers.add(reviewer),
-      });
-    }
-  }
-  return [
-    ...files.flatMap(({ path, warnings }) =>
-      warnings.map(({ line, message }) => `warning: ${path}${line ? `:${line}` : ""}: ${message}`),
-    ),
-    ...[...failed].map(
-      ([message, { paths, reviewers }]) =>
-        `error: ${paths.size > 1 ? plural(paths.size, "file") : [...paths][0]}: ${[...reviewers].join(", ")} failed: ${message}`,
-    ),
-    ...errors.map(({ message }) => `error: ${message}`),
-  ].map(oneLine);
 }
 
 export function formatText(report: Report, options: TextOptions): string {

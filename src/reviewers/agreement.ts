@@ -1,5 +1,5 @@
 import type { Body } from "../document/body.js";
-import { groupBy } from "../document/text.js";
+import { groupBy } from "../document/collections.js";
 import type { NewThread } from "../threads/edit.js";
 import { compareFindings, type Plan } from "../threads/merge.js";
 import type { Repeats } from "../threads/repeats.js";

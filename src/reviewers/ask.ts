@@ -1,13 +1,16 @@
-import { type Span, truncate } from "../document/text.js";
+import type { Span } from "../document/splice.js";
+import { truncate } from "../document/text.js";
 import type { Caller } from "../models/caller.js";
 import { converse } from "../models/conversation.js";
-import { findQuote, masked } from "../threads/anchor.js";
+import { findQuote } from "../threads/anchor.js";
 import { type Comment, readComment } from "../threads/comments.js";
 import type { Document } from "../threads/document.js";
 import { type Located, locateThreads } from "../threads/list.js";
 import { ThreadLookup } from "../threads/lookup.js";
+import { masked } from "../threads/masking.js";
 import { threadsWithin } from "./parts.js";
-import { type Brief, buildPrompt, COMMENTS_REPLY } from "./prompt.js";
+import { type Brief, buildPrompt } from "./prompt.js";
+import { COMMENTS_REPLY } from "./reply-schema.js";
 
 export interface Answer {
   /** Verdicts name their thread by id, and lines are lines of the body. */

@@ -1,5 +1,6 @@
 import type { Body } from "../document/body.js";
-import { countWhile, type Span } from "../document/text.js";
+import { countWhile } from "../document/collections.js";
+import type { Span } from "../document/splice.js";
 import { type Message, ModelError } from "../models/model.js";
 import { estimatePrompt, estimateTokens } from "../models/tokens.js";
 import type { Located } from "../threads/list.js";

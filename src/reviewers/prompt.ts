@@ -1,10 +1,13 @@
 import type { Body } from "../document/body.js";
+import { shortDigest } from "../document/digest.js";
 import { outlineOf, type Section } from "../document/sections.js";
-import { overlaps, type Span, shortDigest, truncate } from "../document/text.js";
-import type { Message, ReplySchema } from "../models/model.js";
-import { masked, quoteOf } from "../threads/anchor.js";
+import { overlaps, type Span } from "../document/splice.js";
+import { truncate } from "../document/text.js";
+import type { Message } from "../models/model.js";
+import { quoteOf } from "../threads/anchor.js";
 import type { Located } from "../threads/list.js";
-import { isWontFix, SEVERITIES } from "../threads/thread.js";
+import { masked } from "../threads/masking.js";
+import { isWontFix } from "../threads/thread.js";
 import type { ContextItem } from "./context.js";
 import { threadsWithin } from "./parts.js";
 import { type Mode, type Persona, readAgentPrompt } from "./personas.js";
@@ -28,32 +31,6 @@ export interface Brief extends Material {
   /** The sections that the change under review touches; undefined when all of it is under review. */
   scope?: readonly Section[];
 }
-
-/** Strict schemas need every key required, no others allowed, and no `$ref` for llama.cpp. */
-export function strictObject(properties: Record<string, unknown>): Record<string, unknown> {
-  return {
-    type: "object",
-    properties,
-    required: Object.keys(properties),
-    additionalProperties: false,
-  };
-}
-
-export function listSchema(key: string, properties: Record<string, unknown>): ReplySchema {
-  return {
-    key,
-    schema: strictObject({ [key]: { type: "array", items: strictObject(properties) } }),
-  };
-}
-
-export const COMMENTS_REPLY = listSchema("comments", {
-  action: { type: "string", enum: ["add", "reopen", "remove"] },
-  anchor: { type: "string" },
-  severity: { type: ["string", "null"], enum: [...SEVERITIES, null] },
-  comment: { type: ["string", "null"] },
-  confidence: { type: ["string", "null"], enum: ["high", "medium", "low", null] },
-  line: { type: ["integer", "null"] },
-});
 
 /** The tag depends on the text, so the text cannot hold its own closing tag. */
 export function enclose(name: string, text: string): string {

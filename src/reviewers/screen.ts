@@ -1,4 +1,5 @@
-import { overlaps, type Span, truncate } from "../document/text.js";
+import { overlaps, type Span } from "../document/splice.js";
+import { truncate } from "../document/text.js";
 import type { Addition, Comment, Verdict } from "../threads/comments.js";
 import { type Document, threadsOf } from "../threads/document.js";
 import type { NewThread } from "../threads/edit.js";

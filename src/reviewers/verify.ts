@@ -1,4 +1,4 @@
-import type { Span } from "../document/text.js";
+import type { Span } from "../document/splice.js";
 import type { Caller } from "../models/caller.js";
 import { converse } from "../models/conversation.js";
 import type { Message } from "../models/model.js";
@@ -6,7 +6,8 @@ import { findQuote } from "../threads/anchor.js";
 import { type Addition, isRecord } from "../threads/comments.js";
 import { inParts, type Parted } from "./parts.js";
 import { readAgentPrompt } from "./personas.js";
-import { listSchema, type Material, presentMaterial } from "./prompt.js";
+import { type Material, presentMaterial } from "./prompt.js";
+import { listSchema } from "./reply-schema.js";
 
 const VERDICTS_REPLY = listSchema("verdicts", {
   number: { type: "integer" },

@@ -1,8 +1,10 @@
 import { type Body, perBody } from "../document/body.js";
-import { findSecrets, maskSecrets } from "../document/secrets.js";
-import { countWhile, oneLine, type Span, truncate } from "../document/text.js";
+import { countWhile } from "../document/collections.js";
+import type { Span } from "../document/splice.js";
+import { oneLine, truncate } from "../document/text.js";
 import { type Folded, type FoldLevel, fold } from "./fold.js";
 import { findClose } from "./fuzzy.js";
+import { masked, secretsOf } from "./masking.js";
 import { TextIndex } from "./text-index.js";
 import type { Hidden } from "./thread.js";
 
@@ -55,16 +57,6 @@ const VIEWS = {
   layout: perBody((body) => foldedView(body, "layout")),
   markup: perBody((body) => foldedView(body, "markup")),
 };
-
-const secretsOf = perBody((body) => findSecrets(body.text));
-
-/** Each is looked for in every comment, so their number is bounded. Known formats are masked regardless. */
-const MAX_SECRET_VALUES = 200;
-const secretValuesOf = perBody((body) =>
-  [
-    ...new Set(secretsOf(body).map(({ hiddenFrom, end }) => body.text.slice(hiddenFrom, end))),
-  ].slice(0, MAX_SECRET_VALUES),
-);
 
 function search(
   body: Body,
@@ -168,11 +160,6 @@ export function quoteOf(body: Body, target: Span): { quote: string; start: numbe
 /** What a thread keeps of an anchor that is not in the document. */
 export function lostQuote(body: Body, anchor: string): string {
   return truncate(masked(body, oneLine(anchor)), MAX_QUOTE_LENGTH);
-}
-
-/** Hides the document's credentials in text that is about to be stored or shown. */
-export function masked(body: Body, text: string): string {
-  return maskSecrets(text, secretValuesOf(body));
 }
 
 /** The `skip` that leads `locateQuote` from a thread at `at` back to this occurrence. */

@@ -1,6 +1,7 @@
 import type { Body } from "../document/body.js";
+import { countWhile } from "../document/collections.js";
 import { countLineEnds } from "../document/lines.js";
-import { countWhile, splice } from "../document/text.js";
+import { splice } from "../document/splice.js";
 import type { Padding, Thread } from "./thread.js";
 
 export interface Entry {

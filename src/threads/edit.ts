@@ -1,8 +1,11 @@
 import type { Body } from "../document/body.js";
-import { compareText, groupBy, type Span, shortDigest } from "../document/text.js";
-import { lostQuote, masked, quoteOf, skipTo } from "./anchor.js";
+import { compareText, groupBy } from "../document/collections.js";
+import { shortDigest } from "../document/digest.js";
+import type { Span } from "../document/splice.js";
+import { lostQuote, quoteOf, skipTo } from "./anchor.js";
 import { type Document, type Entry, type Run, threadsOf } from "./document.js";
 import { quotePrefix } from "./marker.js";
+import { masked } from "./masking.js";
 import { needsVisibleQuote, type Slot, slotFor } from "./placement.js";
 import { ID_LENGTH } from "./read.js";
 import { assertReadsBack, isHandPlaced } from "./read-back.js";

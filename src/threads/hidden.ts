@@ -1,4 +1,4 @@
-import type { Span } from "../document/text.js";
+import type { Span } from "../document/splice.js";
 import { CODE_OR_ESCAPE, decodeReferences } from "./inline.js";
 import type { Hidden } from "./thread.js";
 

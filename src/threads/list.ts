@@ -1,5 +1,5 @@
 import type { Block } from "../document/blocks.js";
-import type { Span } from "../document/text.js";
+import type { Span } from "../document/splice.js";
 import { findQuote, locateQuote } from "./anchor.js";
 import { type Document, LineMap } from "./document.js";
 import {

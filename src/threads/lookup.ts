@@ -1,4 +1,4 @@
-import { compareText, countWhile, groupBy } from "../document/text.js";
+import { compareText, countWhile, groupBy } from "../document/collections.js";
 import { type Document, LineMap, threadsOf } from "./document.js";
 import { findHidden } from "./hidden.js";
 import { splitParagraphs } from "./read.js";

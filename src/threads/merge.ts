@@ -1,6 +1,6 @@
+import { compareText } from "../document/collections.js";
 import { UserError } from "../document/errors.js";
 import { MAX_COMMENTS } from "../document/limits.js";
-import { compareText } from "../document/text.js";
 import { findQuote } from "./anchor.js";
 import {
   type Addition,

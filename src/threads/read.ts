@@ -1,5 +1,5 @@
+import { shortDigest } from "../document/digest.js";
 import { LINE_END } from "../document/lines.js";
-import { shortDigest } from "../document/text.js";
 import { findHidden } from "./hidden.js";
 import { decodeReferences, readInline } from "./inline.js";
 import { MARKER, quotePrefix } from "./marker.js";

@@ -1,5 +1,6 @@
 import { Body } from "../document/body.js";
-import { countWhile, type Edit, splice } from "../document/text.js";
+import { countWhile } from "../document/collections.js";
+import { type Edit, splice } from "../document/splice.js";
 import type { Document, Run } from "./document.js";
 import { editThreads, type NewThread } from "./edit.js";
 import { type Located, locateThreads } from "./list.js";

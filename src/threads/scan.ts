@@ -1,8 +1,8 @@
 import type { Blockquote, Nodes } from "mdast";
+import { countWhile } from "../document/collections.js";
 import type { Lines } from "../document/lines.js";
 import { childrenOf, spanOf } from "../document/nodes.js";
 import { parse } from "../document/parse.js";
-import { countWhile } from "../document/text.js";
 
 import { isMarkerLine, quotePrefix, resemblesMarker } from "./marker.js";
 

@@ -1,9 +1,10 @@
 import type { Nodes } from "mdast";
 import { Body } from "../document/body.js";
+import { countWhile } from "../document/collections.js";
 import { checkLimits } from "../document/limits.js";
 import { isBlank, Lines } from "../document/lines.js";
 import { childrenOf, spanOf } from "../document/nodes.js";
-import { countWhile, type Edit, splice } from "../document/text.js";
+import { type Edit, splice } from "../document/splice.js";
 import { type Document, type Entry, LineMap, type Run } from "./document.js";
 import { quotePrefix } from "./marker.js";
 import { readThread } from "./read.js";

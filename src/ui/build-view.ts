@@ -1,5 +1,6 @@
 import type { Body } from "../document/body.js";
-import { groupBy, shortDigest } from "../document/text.js";
+import { groupBy } from "../document/collections.js";
+import { shortDigest } from "../document/digest.js";
 import { planOf } from "../reviewers/rules/support/plan.js";
 import type { Document } from "../threads/document.js";
 import { describeThreads, locateThreads, type ThreadInfo } from "../threads/list.js";

@@ -1,6 +1,7 @@
 import { Body } from "../document/body.js";
 import { UserError } from "../document/errors.js";
-import { oneLine, type Span, truncate } from "../document/text.js";
+import type { Span } from "../document/splice.js";
+import { oneLine, truncate } from "../document/text.js";
 import { act, type ThreadAction } from "../pipeline/thread-actions.js";
 import { findQuote } from "../threads/anchor.js";
 import { type Document, threadsOf } from "../threads/document.js";

@@ -7,7 +7,7 @@ import { reviewRound } from "../pipeline/round.js";
 import { openSession, type Session } from "../pipeline/session.js";
 import type { Settings } from "../pipeline/settings.js";
 import type { Source } from "../pipeline/source.js";
-import { formatProblems, usageLine } from "../report/text.js";
+import { formatProblems, usageLine } from "../report/summary.js";
 import { compose, type Document } from "../threads/document.js";
 import type { Work } from "./view.js";
 

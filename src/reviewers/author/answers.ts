@@ -1,5 +1,6 @@
 import { UserError } from "../../document/errors.js";
-import { type Edit, oneLine, truncate } from "../../document/text.js";
+import type { Edit } from "../../document/splice.js";
+import { oneLine, truncate } from "../../document/text.js";
 import { isRecord } from "../../threads/comments.js";
 import type { Document } from "../../threads/document.js";
 import { editThreads } from "../../threads/edit.js";

@@ -1,17 +1,12 @@
-import type { Span } from "../../document/text.js";
+import type { Span } from "../../document/splice.js";
 import type { Caller } from "../../models/caller.js";
 import { converse } from "../../models/conversation.js";
 import type { Message } from "../../models/model.js";
 import type { Document } from "../../threads/document.js";
 import { inParts, type Parted, threadsWithin } from "../parts.js";
 import { readAgentPrompt } from "../personas.js";
-import {
-  describeForModel,
-  listSchema,
-  type Material,
-  presentMaterial,
-  strictObject,
-} from "../prompt.js";
+import { describeForModel, type Material, presentMaterial } from "../prompt.js";
+import { listSchema, strictObject } from "../reply-schema.js";
 import { type AuthorAnswer, applyAnswers, readAnswer, threadsToAnswer } from "./answers.js";
 
 const REPAIRS = 2;

@@ -1,7 +1,8 @@
 import type { Body } from "../../document/body.js";
 import { findFrontMatter } from "../../document/front-matter.js";
 import { LINE_END } from "../../document/lines.js";
-import { type Edit, printable, type Span, truncate } from "../../document/text.js";
+import type { Edit, Span } from "../../document/splice.js";
+import { printable, truncate } from "../../document/text.js";
 import { isRecord } from "../../threads/comments.js";
 import type { Located } from "../../threads/list.js";
 import { resemblesMarker } from "../../threads/marker.js";

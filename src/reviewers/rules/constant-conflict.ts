@@ -1,7 +1,8 @@
 import { toString as textOf } from "mdast-util-to-string";
 import type { Body } from "../../document/body.js";
+import { groupBy } from "../../document/collections.js";
 import { spanOf } from "../../document/nodes.js";
-import { groupBy, type Span } from "../../document/text.js";
+import type { Span } from "../../document/splice.js";
 import type { Hit, Rule } from "./rule.js";
 import { fence } from "./support/examples.js";
 import { code, matchSpan, passagesOf, sectionName } from "./support/prose.js";

@@ -1,5 +1,7 @@
 import type { Body } from "../../document/body.js";
-import { groupBy, type Span, truncate } from "../../document/text.js";
+import { groupBy } from "../../document/collections.js";
+import type { Span } from "../../document/splice.js";
+import { truncate } from "../../document/text.js";
 import { likeness } from "../../threads/similarity.js";
 import type { Hit, Rule } from "./rule.js";
 import { type IdUse, idsOf } from "./support/ids.js";

@@ -1,5 +1,5 @@
 import type { Body } from "../../document/body.js";
-import { groupBy } from "../../document/text.js";
+import { groupBy } from "../../document/collections.js";
 import type { Hit, Rule } from "./rule.js";
 import { type Field, planOf, type Task, taskSection } from "./support/plan.js";
 

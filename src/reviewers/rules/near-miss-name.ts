@@ -1,8 +1,9 @@
 import { distance } from "fastest-levenshtein";
 import { toString as textOf } from "mdast-util-to-string";
 import type { Body } from "../../document/body.js";
+import { groupBy } from "../../document/collections.js";
 import { spanOf } from "../../document/nodes.js";
-import { groupBy, type Span } from "../../document/text.js";
+import type { Span } from "../../document/splice.js";
 import type { Hit, Rule } from "./rule.js";
 import { code, matchSpan, passagesOf, sectionName } from "./support/prose.js";
 

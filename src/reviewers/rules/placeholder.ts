@@ -1,6 +1,6 @@
 import type { Body } from "../../document/body.js";
 import { spanOf } from "../../document/nodes.js";
-import type { Span } from "../../document/text.js";
+import type { Span } from "../../document/splice.js";
 import type { Hit, Rule } from "./rule.js";
 import { fence } from "./support/examples.js";
 import { linksOf } from "./support/links.js";

@@ -1,5 +1,5 @@
 import type { Body } from "../../document/body.js";
-import type { Span } from "../../document/text.js";
+import type { Span } from "../../document/splice.js";
 import type { Severity } from "../../threads/thread.js";
 import type { BuiltInReviewer } from "../personas.js";
 

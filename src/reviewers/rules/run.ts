@@ -1,5 +1,8 @@
 import type { Body } from "../../document/body.js";
-import { groupBy, plural, type Span, shortDigest } from "../../document/text.js";
+import { groupBy } from "../../document/collections.js";
+import { shortDigest } from "../../document/digest.js";
+import type { Span } from "../../document/splice.js";
+import { plural } from "../../document/text.js";
 import { quoteOf } from "../../threads/anchor.js";
 import { rank, type Severity } from "../../threads/thread.js";
 import type { Hit, Rule, RuleContext } from "./rule.js";

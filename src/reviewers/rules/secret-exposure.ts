@@ -1,5 +1,5 @@
 import type { Rule } from "./rule.js";
-import { type Claim, compile, findClaims, findInCode } from "./support/sentences.js";
+import { type Claim, compile, findClaims, findInCode } from "./support/claims.js";
 
 const SECRET =
   /\b(?:passwords?|(?:api|secret|private|signing)[ _-]keys?|(?:access|auth|bearer|session|refresh|api)[ _-]tokens?|(?:client|signing|shared)[ _-]secrets?|authorization`? headers?)\b(?![ `'-]*(?:s\b|ids?|names?|prefix|hash|fingerprint|reset|change|rotation|usage|creation|expir|attempt|failure|event|polic))/

@@ -1,6 +1,6 @@
 import type { Rule } from "./rule.js";
+import { compile, findClaims, findInCode } from "./support/claims.js";
 import { fence } from "./support/examples.js";
-import { compile, findClaims, findInCode } from "./support/sentences.js";
 
 const CHECK =
   /(?:(?:TLS|SSL)(?: certificate| cert)?|certificate|hostname) (?:verification|validation|checks?|checking)/

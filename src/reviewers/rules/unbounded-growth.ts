@@ -1,5 +1,5 @@
 import type { Rule } from "./rule.js";
-import { type Claim, compile, findClaims } from "./support/sentences.js";
+import { type Claim, compile, findClaims } from "./support/claims.js";
 
 const RETRIES = compile(
   "^\\W*(?:max(?:imum)? )?retries\\W+(?:unlimited|unbounded|infinite)\\b",

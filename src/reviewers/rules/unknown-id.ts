@@ -1,4 +1,4 @@
-import { groupBy } from "../../document/text.js";
+import { groupBy } from "../../document/collections.js";
 import type { Hit, Rule } from "./rule.js";
 import { idsOf } from "./support/ids.js";
 import { includesOtherFiles } from "./support/links.js";

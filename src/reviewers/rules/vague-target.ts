@@ -1,5 +1,6 @@
 import type { Rule } from "./rule.js";
-import { compile, findAssertions, headingTrail, hitAt } from "./support/sentences.js";
+import { compile, findAssertions, hitAt } from "./support/claims.js";
+import { headingTrail } from "./support/sentences.js";
 
 const QUALITY =
   /(?:be|feel|remain|stay) (?:very |highly |extremely |reasonably )?(?:fast|quick|performant|scalable|responsive(?= (?:under|at|even)\b)|snappy|low[ -]latency)|(?:respond|load|return|render|complete|finish) (?:very )?(?:quickly|fast|instantly)|scale (?:well|easily)|(?:have|offer|provide) (?:very )?(?:low latency|high throughput|good performance)|(?:handle|support|scale to|cope with) (?:a )?(?:high|heavy|large|huge|massive|many|lots of) (?:numbers? of |volumes? of )?(?:concurrent )?(?:traffic spikes|load|traffic|volumes?|users|requests)/

@@ -1,5 +1,5 @@
 import type { Rule } from "./rule.js";
-import { compile, findClaims, findInCode } from "./support/sentences.js";
+import { compile, findClaims, findInCode } from "./support/claims.js";
 
 const PLAIN = /(?:in |as )?(?:plain[ -]?text|clear[ -]?text|the clear|unhashed|base64)/.source;
 const FAST = /(?:MD5|SHA-?(?:1|2|256|512)?)(?![\w-])/.source;

@@ -1,5 +1,5 @@
 import stringWidth from "string-width";
-import type { Span } from "../../document/text.js";
+import type { Span } from "../../document/splice.js";
 
 const graphemes = new Intl.Segmenter();
 const widths = new Map<string, number>();

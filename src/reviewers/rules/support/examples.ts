@@ -1,7 +1,7 @@
 import type { Code } from "mdast";
 import type { Body } from "../../../document/body.js";
 import { spanOf } from "../../../document/nodes.js";
-import type { Span } from "../../../document/text.js";
+import type { Span } from "../../../document/splice.js";
 
 const BROKEN_ON_PURPOSE =
   /\b(?:invalid|malformed|not valid|ill-formed|broken|incorrect|wrong|bad|pseudo\w*|syntax error|(?:fails? to|does not|cannot|won't) parse|truncated)\b|❌/i;

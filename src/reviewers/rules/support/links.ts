@@ -1,6 +1,6 @@
 import { type Body, perBody } from "../../../document/body.js";
 import { spanOf } from "../../../document/nodes.js";
-import type { Span } from "../../../document/text.js";
+import type { Span } from "../../../document/splice.js";
 
 export interface Link {
   url: string;

@@ -1,6 +1,7 @@
 import { type Body, perBody } from "../../../document/body.js";
+import { countWhile, groupBy } from "../../../document/collections.js";
 import { spanOf } from "../../../document/nodes.js";
-import { countWhile, groupBy, type Span } from "../../../document/text.js";
+import type { Span } from "../../../document/splice.js";
 import { wordsKey } from "../../../threads/similarity.js";
 import { passagesOf } from "./prose.js";
 

@@ -1,7 +1,8 @@
 import type { Nodes } from "mdast";
 import { type Body, perBody } from "../../../document/body.js";
 import { spanOf, walk } from "../../../document/nodes.js";
-import { type Edit, oneLine, type Span, splice, truncate } from "../../../document/text.js";
+import { type Edit, type Span, splice } from "../../../document/splice.js";
+import { oneLine, truncate } from "../../../document/text.js";
 
 /** A paragraph, heading or table cell. Its three texts have the same offsets as the source. */
 export interface Passage extends Span {

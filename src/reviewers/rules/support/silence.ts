@@ -1,6 +1,7 @@
 import { type Body, perBody } from "../../../document/body.js";
+import { countWhile } from "../../../document/collections.js";
 import { spanOf } from "../../../document/nodes.js";
-import { countWhile, type Span } from "../../../document/text.js";
+import type { Span } from "../../../document/splice.js";
 
 const DIRECTIVE =
   /(?:<!--|\/\*)\s{0,20}spec-review-(disable-next-line|disable-line|disable-file|disable|enable)\b([\w ,-]{0,300}?)(?: -- [^>]{0,300}?)?\s{0,20}(?:-->|\*\/)/g;

@@ -1,0 +1,76 @@
+import { oneLine, plural, withCommas } from "../document/text.js";
+import { HOW_TO_ENABLE } from "../models/choose.js";
+import { blocks } from "../pipeline/gate.js";
+import type { Report } from "../pipeline/report.js";
+import type { ThreadInfo } from "../threads/list.js";
+import { SEVERITIES } from "../threads/thread.js";
+
+export function stateOf(thread: ThreadInfo): string[] {
+  const isLost = thread.quote !== null && thread.targetLine === null && !thread.outdated;
+  const state = thread.wontFix
+    ? "won't fix"
+    : thread.status === "RESOLVED"
+      ? "resolved"
+      : thread.pending && "pending";
+  return [state, thread.outdated && "outdated", isLost && "quote not found"].filter(
+    (word) => typeof word === "string",
+  );
+}
+
+export function countsBySeverity({ open }: Pick<Report, "open">): string {
+  const counts = SEVERITIES.filter((severity) => open[severity] > 0).map(
+    (severity) => `${open[severity]} ${severity}`,
+  );
+  return open.total === 0
+    ? "No open threads"
+    : `${plural(open.total, "open thread")} (${counts.join(", ")})`;
+}
+
+export function usageLine({ backend, model, usage }: Report): string {
+  if (backend === "offline")
+    return `Offline: only the rules ran. To add a model, ${HOW_TO_ENABLE}.`;
+  const cached = usage.cachedTokens > 0 ? ` (${withCommas(usage.cachedTokens)} cached)` : "";
+  const tokens =
+    usage.inputTokens > 0
+      ? `, ${withCommas(usage.inputTokens)} input tokens${cached}, ${withCommas(usage.outputTokens)} output tokens`
+      : "";
+  return `${oneLine(model ?? "")}: ${plural(usage.calls, "call")}${tokens}.`;
+}
+
+export function verdictOf(report: Report): string {
+  const blocking = report.files
+    .flatMap((file) => file.threads)
+    .filter((thread) => blocks(thread, report.failOn));
+  const failures = report.files.flatMap((file) => file.failures).length;
+  if (report.errors.length > 0)
+    return `Incomplete: ${plural(report.errors.length, "input")} could not be used.`;
+  if (failures > 0 && !report.passed && report.exitCode !== 1)
+    return `Incomplete: ${plural(failures, "review")} failed.`;
+  if (blocking.length > 0)
+    return `Blocked: ${plural(blocking.length, "open thread")} at ${report.failOn.toUpperCase()} or above.`;
+  return failures > 0 ? `Passed, though ${plural(failures, "review")} failed.` : "Passed.";
+}
+
+/** Warnings, failures and errors, one line each. A cause that repeats is given once. */
+export function formatProblems({ files, errors }: Pick<Report, "files" | "errors">): string[] {
+  const failed = new Map<string, { paths: Set<string>; reviewers: Set<string> }>();
+  for (const { path, failures } of files) {
+    for (const { reviewer, message } of failures) {
+      const group = failed.get(message) ?? { paths: new Set(), reviewers: new Set() };
+      failed.set(message, {
+        paths: group.paths.add(path),
+        reviewers: group.reviewers.add(reviewer),
+      });
+    }
+  }
+  return [
+    ...files.flatMap(({ path, warnings }) =>
+      warnings.map(({ line, message }) => `warning: ${path}${line ? `:${line}` : ""}: ${message}`),
+    ),
+    ...[...failed].map(
+      ([message, { paths, reviewers }]) =>
+        `error: ${paths.size > 1 ? plural(paths.size, "file") : [...paths][0]}: ${[...reviewers].join(", ")} failed: ${message}`,
+    ),
+    ...errors.map(({ message }) => `error: ${message}`),
+  ].map(oneLine);
+}
