@@ -15,7 +15,8 @@ const BYTE_ORDER_MARKS: [hex: string, encoding: string][] = [
   ["feff", "utf16be"],
 ];
 
-const NAME_IT = "Name it with --encoding (gbk, shift_jis, windows-1251, windows-1252, …)";
+const NAME_IT =
+  "Save it as UTF-8, or name your documents' encoding with --encoding (gbk, shift_jis, windows-1251, …)";
 
 async function codec(): Promise<typeof import("iconv-lite")> {
   return (await import("iconv-lite")).default;

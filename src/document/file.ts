@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import * as fs from "node:fs";
 import { dirname, resolve } from "node:path";
 import { writeAtomically } from "./atomic-write.js";
@@ -47,6 +48,15 @@ function readBytes(path: string, cwd: string): Buffer {
 export async function readText(path: string, options: FileOptions): Promise<Snapshot> {
   const bytes = readBytes(path, options.cwd);
   return { bytes, ...(await decodeNamed(path, bytes, options.encoding)) };
+}
+
+/** A file that goes with a document. Tools write UTF-8 whatever the document's own encoding is. */
+export async function readCompanion(path: string, { cwd, encoding }: FileOptions): Promise<string> {
+  const bytes = readBytes(path, cwd);
+  return (await decodeNamed(path, bytes, isUtf8(bytes) ? undefined : encoding)).text.replace(
+    /^\ufeff/,
+    "",
+  );
 }
 
 export function assertWritable(path: string, cwd: string): void {

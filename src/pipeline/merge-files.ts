@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { resolve } from "node:path";
 import { UserError } from "../document/errors.js";
-import { readText } from "../document/file.js";
+import { readCompanion } from "../document/file.js";
 import { parseJsonText } from "../document/json-file.js";
 import { MAX_COMMENTS } from "../document/limits.js";
 import { readReply } from "../models/reply.js";
@@ -32,7 +32,7 @@ function explain(path: string, text: string): string {
 /** A file that is missing is a slip of the user's; one that holds no answer is a failed reviewer. */
 async function readCommentFile(path: string, settings: Settings): Promise<CommentFile> {
   const reviewer = reviewerOfFile(path);
-  const { text } = await readText(path, settings);
+  const text = await readCompanion(path, settings);
   // Agents save replies as they gave them, fence and all.
   const comments = readReply(text, "comments", "");
   if (typeof comments === "string")

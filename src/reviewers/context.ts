@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { naming, UserError } from "../document/errors.js";
-import { type FileOptions, readText } from "../document/file.js";
+import { type FileOptions, readCompanion } from "../document/file.js";
 import { parseJsonText, readJson } from "../document/json-file.js";
 import { assertPermitted, isPermitted, realPath, toPosix } from "../document/project.js";
 import { isMdxPath } from "../document/syntax.js";
@@ -104,12 +104,8 @@ function criteriaIn(path: string, text: string): string[] {
 export async function readContextText(file: string, options: ContextOptions): Promise<string> {
   const name = shown(file, options);
   const isJson = /\.json$/i.test(file);
-  const { text } = await readText(name, {
-    cwd: realPath(options.cwd),
-    encoding: isJson ? undefined : options.encoding,
-  });
-  const bare = text.replace(/^\ufeff/, "");
-  return isJson ? bare : naming(name, () => stripThreads(bare, { mdx: isMdxPath(file) }));
+  const text = await readCompanion(name, { ...options, cwd: realPath(options.cwd) });
+  return isJson ? text : naming(name, () => stripThreads(text, { mdx: isMdxPath(file) }));
 }
 
 /** The ticket and the other files that go with a document by name, by state file or by flag. */

@@ -61,7 +61,7 @@ function toPersona(name: string, text: string): Persona {
 }
 
 function readCustom({ path, text: raw }: PersonaFile): Persona {
-  const text = raw.replace(/^\ufeff/, "");
+  const text = raw.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
 
   const matter = parseDocument(findFrontMatter(text)?.value ?? "");
   const [error] = matter.errors;

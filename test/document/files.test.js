@@ -43,6 +43,16 @@ test.each([
   expect([code, stderr]).toEqual([2, expect.stringMatching(/doc\.md: .*--encoding/)]);
 });
 
+test("--encoding is the document's, and a comment file in UTF-8 is still read as UTF-8", async () => {
+  const space = workspace({
+    "doc.md": iconv.encode(CHINESE, "gbk"),
+    "comments-A.json": [add("保存在内存中", "重启后怎么办？")],
+  });
+  expect(
+    (await space.json(["merge", "doc.md", "comments-A.json", "--encoding", "gbk"])).file.threads,
+  ).toMatchObject([{ comment: "重启后怎么办？", targetLine: 3 }]);
+});
+
 test("a write keeps the mode and the link, and happens only for a change", async () => {
   const space = workspace({ "real/doc.md": "The limit is TBD.\n" });
   chmodSync(space.path("real/doc.md"), 0o640);
