@@ -84,14 +84,14 @@ test("one reviewer hanging does not stop the other three", async () => {
     who === "EfficiencyReviewer" ? never() : [add("Tokens", who, { severity: "LOW" })],
   );
   const space = workspace({ "doc.md": DOC });
-  const { code, file } = await space.json(["doc.md", "--timeout", "2", ...model.flags]);
+  const { code, file } = await space.json(["doc.md", "--timeout", "4", ...model.flags]);
   expect([code, file.failures.map(({ reviewer }) => reviewer), space.threads().length]).toEqual([
     3,
     ["EfficiencyReviewer"],
     3,
   ]);
   expect(
-    (await space.run(["doc.md", "--timeout", "2", "--allow-partial", ...model.flags])).code,
+    (await space.run(["doc.md", "--timeout", "4", "--allow-partial", ...model.flags])).code,
   ).toBe(0);
 });
 

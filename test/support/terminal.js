@@ -40,6 +40,7 @@ export function inTerminal(space, command, { cols = 80, rows = 24 } = {}) {
     terminal.raw += data;
     emulator.write(data);
   });
-  onTestFinished(() => pty.kill("SIGKILL"));
+  // The whole group, or the program would see a hang-up and write to a folder that is being removed.
+  onTestFinished(() => void process.kill(-pty.pid, "SIGKILL"));
   return terminal;
 }

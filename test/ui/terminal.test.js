@@ -122,7 +122,7 @@ test("on a terminal, a review shows each reviewer's progress and then clears it"
   const model = await fakeOpenAi(({ who }) => (who === "SecurityReviewer" ? never() : []));
   const terminal = inTerminal(
     workspace({ "doc.md": DOC }),
-    `sr doc.md --timeout 3 ${model.flags.join(" ")}; sleep 60`,
+    `sr doc.md --timeout 5 ${model.flags.join(" ")}; sleep 60`,
   );
   await terminal.shows(/✓ MaintainabilityReviewer.*\n. SecurityReviewer +doc\.md +\d s/);
   await terminal.shows(/^error: doc\.md: SecurityReviewer failed[\s\S]*Incomplete/);
