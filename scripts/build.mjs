@@ -69,6 +69,7 @@ const vendor = await build({
   outExtension: { ".js": ".cjs" },
   format: "cjs",
   minifyWhitespace: true,
+  lineLimit: 200,
   metafile: true,
 });
 // The front ends are bundles of their own, so that they add nothing to the start of a review.
@@ -88,11 +89,15 @@ const frontEnds = await build({
   metafile: true,
 });
 // Pure ASCII loads as it is, with no decoding. esbuild escapes all but regular expressions.
-const escaped = readFileSync("dist/bundle.cjs", "utf8").replace(
-  /[\u0080-\uffff]/g,
-  (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`,
-);
-writeFileSync("dist/bundle.cjs", escaped);
+for (const path of [cli, vendor].flatMap(({ metafile }) => Object.keys(metafile.outputs))) {
+  writeFileSync(
+    path,
+    readFileSync(path, "utf8").replace(
+      /[\u0080-\uffff]/g,
+      (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`,
+    ),
+  );
+}
 // Node starts a CommonJS executable sooner, so only these two folders hold ES modules.
 for (const [folder, type] of [
   ["", "commonjs"],

@@ -1,30 +1,42 @@
-// The executable. It runs the bundle from V8's compiled code where the build left some for this
+// The executable. It runs our bundles from V8's compiled code where the build left some for this
 // version of Node, which spares parsing and compiling on every start.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { Script } from "node:vm";
 
-const bundle = join(__dirname, "bundle.cjs");
-const compiled = `${bundle}.${process.version}-${process.platform}-${process.arch}.v8`;
+/** Set by the build alone, for one run that warms up the code that a review needs. */
+const isWarmUp = process.env.SPEC_REVIEW_BUILD_CACHE === "write";
+const loaded = new Map<string, unknown>();
 
-function readCompiled(): Buffer | undefined {
+function readCompiled(path: string): Buffer | undefined {
   try {
-    return readFileSync(compiled);
+    return readFileSync(path);
   } catch {
     return undefined;
   }
 }
 
-const script = new Script(
-  `(function (require, moduleUrl, importModule) {${readFileSync(bundle, "latin1")}\n})`,
-  { filename: bundle, cachedData: readCompiled() },
-);
-// Set by the build alone, for one run that warms up the code that a review needs.
-if (process.env.SPEC_REVIEW_BUILD_CACHE === "write")
-  process.on("exit", () => writeFileSync(compiled, script.createCachedData()));
-script.runInThisContext()(
-  require,
-  pathToFileURL(__filename).href,
-  (name: string): Promise<unknown> => import(name),
-);
+function load(name: string): unknown {
+  if (!name.startsWith("./")) return require(name);
+  if (loaded.has(name)) return loaded.get(name);
+  const filename = join(__dirname, name);
+  const compiled = `${filename}.${process.version}-${process.platform}-${process.arch}.v8`;
+  const source = `(function (require, module, exports, moduleUrl, importModule) {${readFileSync(filename, "latin1")}\n})`;
+  const script = new Script(source, { filename, cachedData: readCompiled(compiled) });
+  if (isWarmUp) process.on("exit", () => writeFileSync(compiled, script.createCachedData()));
+  const holder = { exports: {} };
+  const importModule = (specifier: string): Promise<unknown> => import(specifier);
+  script.runInThisContext()(
+    load,
+    holder,
+    holder.exports,
+    pathToFileURL(__filename).href,
+    importModule,
+  );
+  loaded.set(name, holder.exports);
+  return holder.exports;
+}
+
+load("./bundle.cjs");
+if (isWarmUp) for (const name of ["openai", "yaml"]) load(`./vendor/${name}.cjs`);
