@@ -8,20 +8,26 @@ import { errorCode, UserError } from "./errors.js";
 const STALE_MS = 5000;
 const PATIENCE_MS = 60_000;
 
-type Release = () => Promise<void>;
+type Release = () => void;
 
 async function tryLock(lockfilePath: string, stale: number): Promise<Release | undefined> {
-  const { lock } = (await import("proper-lockfile")).default;
+  const { lockSync } = (await import("proper-lockfile")).default;
   try {
     // A lost lock is survivable: the writer compares the file again just before replacing it.
-    const release = await lock(lockfilePath, {
+    const release = lockSync(lockfilePath, {
       lockfilePath,
       stale,
       update: 1000,
       realpath: false,
       onCompromised: () => {},
     });
-    return () => release().catch(() => {});
+    return () => {
+      try {
+        release();
+      } catch {
+        // It was lost, and there is nothing left to release.
+      }
+    };
   } catch (error) {
     if (errorCode(error) === "ELOCKED") return undefined;
     throw error;
@@ -38,7 +44,7 @@ async function removeIfDead(lockPath: string): Promise<void> {
   const release = isDead() ? await tryLock(`${lockPath}-takeover`, STALE_MS) : undefined;
   if (!release) return;
   if (isDead()) rmSync(lockPath, { recursive: true, force: true });
-  await release();
+  release();
 }
 
 /** Runs `work` as the only writer of the file. */
@@ -53,7 +59,7 @@ export async function withLock<T>(path: string, work: () => Promise<T>): Promise
         if (wasHeld) removeLeftovers(path);
         return await work();
       } finally {
-        await release();
+        release();
       }
     }
     if (Date.now() > deadline)

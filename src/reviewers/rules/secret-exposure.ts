@@ -23,15 +23,20 @@ const IN_LOG = compile(
 const IS_REDUCED =
   /\b(?:hash\w*|last (?:four|4)|prefix|fingerprint|truncat\w+|id of|single-use|one-time|except|exclud\w+|omit\w*)\b/i;
 
+// The patterns are slow to compile, so they wait for a sentence that names a secret.
+const subject = new RegExp(`${SECRET}|\\?\\w+=`, "i");
+
 const CLAIMS: Claim[] = [
   {
     key: "url",
+    subject,
     hint: /URL|query|\?\w+=/i,
     patterns: IN_URL,
     message: URL_MESSAGE,
   },
   {
     key: "log",
+    subject,
     hint: /\blog/i,
     patterns: IN_LOG,
     message:

@@ -43,12 +43,14 @@ export function findAssertions(
   body: Body,
   hint: RegExp,
   patterns: readonly RegExp[],
+  subject?: RegExp,
 ): { sentence: Sentence; match: RegExpExecArray }[] {
   return [
     ...sentencesWith(body, hint).filter(({ passage }) => passage.node.type !== "tableCell"),
     ...rowsOf(body).filter(({ text }) => hint.test(text)),
   ].flatMap((sentence) => {
     const { text, passage } = sentence;
+    if (subject && !subject.test(text)) return [];
     const match = patterns.map((pattern) => pattern.exec(text)).find((found) => found !== null);
     if (!match || passage.node.type === "heading") return [];
     const own = match.groups?.negation ?? "";
@@ -77,14 +79,16 @@ export interface Claim {
   key: string;
   /** A cheap test that a sentence has to pass first. */
   hint: RegExp;
+  /** A second such test. */
+  subject?: RegExp;
   patterns: readonly RegExp[];
   message: string;
 }
 
 /** A hit for each sentence that makes one of the claims, unless it also matches `excuse`. */
 export function findClaims(body: Body, claims: readonly Claim[], excuse: RegExp): Hit[] {
-  return claims.flatMap(({ key, hint, patterns, message }) =>
-    findAssertions(body, hint, patterns)
+  return claims.flatMap(({ key, hint, subject, patterns, message }) =>
+    findAssertions(body, hint, patterns, subject)
       .filter(({ sentence }) => !excuse.test(sentence.text))
       .map((found) => hitAt(found, key, message)),
   );
