@@ -79,7 +79,7 @@ async function corpus(): Promise<void> {
 async function models(): Promise<void> {
   const server = await slowServer(2000);
   const flags = ["--no-cache", ...server.flags];
-  const [one] = await compare(5, on({ "doc.md": sampleSpec() }, CLI, "doc.md", ...flags));
+  const [one] = await compare(9, on({ "doc.md": sampleSpec() }, CLI, "doc.md", ...flags));
   row(
     "One spec, four reviewers, 2 s a call",
     show(one),
