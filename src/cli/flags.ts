@@ -51,13 +51,16 @@ const names = (text: string): string[] =>
     .map((name) => name.trim())
     .filter(Boolean);
 
-export const fileFlags = (): Option[] => [
+export const encodingFlag = (): Option =>
   new Option(
     "--encoding <name>",
     "the files' encoding, when it cannot be told (gbk, shift_jis, …)",
-  ),
-  new Option("--config <file>", "a config file other than spec-review.config.json"),
-];
+  );
+
+export const configFlag = (): Option =>
+  new Option("--config <file>", "a config file other than spec-review.config.json");
+
+export const fileFlags = (): Option[] => [encodingFlag(), configFlag()];
 
 export const selectionFlags = (): Option[] => [
   new Option("--since <ref>", "only what has changed since the merge base with a git ref"),
@@ -74,13 +77,19 @@ export const outputFlags = (formats: readonly string[] = Object.keys(FORMATS)): 
   new Option("--output <file>", "write the report to a file"),
 ];
 
+export const failOnFlag = (): Option =>
+  choice("--fail-on <severity>", "fail on open threads at or above this (default: high)", FAIL_ON);
+
 export const gateFlags = (): Option[] => [
-  choice("--fail-on <severity>", "fail on open threads at or above this (default: high)", FAIL_ON),
+  failOnFlag(),
   new Option("--allow-partial", "let the gate decide even when a reviewer failed"),
 ];
 
+export const reviewersFlag = (): Option =>
+  parsed("--reviewers <names>", "comma-separated reviewers to run (default: all)", names);
+
 export const reviewerFlags = (): Option[] => [
-  parsed("--reviewers <names>", "comma-separated reviewers to run (default: all)", names),
+  reviewersFlag(),
   choice("--mode <mode>", "how to read the document (default: impl for X-impl.md, else spec)", [
     "spec",
     "impl",

@@ -4,7 +4,10 @@ import { SEVERITIES } from "../threads/thread.js";
 import {
   choice,
   commentsDirFlag,
+  configFlag,
   dryRunFlag,
+  encodingFlag,
+  failOnFlag,
   fileFlags,
   gateFlags,
   modelFlags,
@@ -13,6 +16,7 @@ import {
   port,
   positive,
   reviewerFlags,
+  reviewersFlag,
   selectionFlags,
   whole,
 } from "./flags.js";
@@ -29,8 +33,11 @@ interface CommandSpec {
   load(): Promise<CommandModule>;
 }
 
+const asFlag = (): Option =>
+  new Option("--as <name>", "who is speaking (default: git's user.name)");
+
 const editFlags = (): Option[] => [
-  new Option("--as <name>", "who is speaking (default: git's user.name)"),
+  asFlag(),
   dryRunFlag(),
   ...outputFlags(["text", "json"]),
   ...fileFlags(),
@@ -71,7 +78,7 @@ const commands = (): CommandSpec[] => [
   {
     usage: "status [paths...]",
     summary: "report and gate on the threads that are there; no reviewers, no writes",
-    options: [...gateFlags().slice(0, 1), ...selectionFlags(), ...outputFlags(), ...fileFlags()],
+    options: [failOnFlag(), ...selectionFlags(), ...outputFlags(), ...fileFlags()],
     load: () => import("./commands/status.js"),
   },
   {
@@ -145,7 +152,7 @@ const commands = (): CommandSpec[] => [
       new Option("--no-open", "print the address without opening a browser"),
       parsed("--port <n>", "the port on 127.0.0.1 (default: any free one)", port),
       new Option("--stay", "stay open after a decision, and when the page is closed"),
-      ...editFlags().slice(0, 1),
+      asFlag(),
       new Option("--output <file>", "write the feedback to a file"),
       ...reviewerFlags(),
       ...modelFlags(),
@@ -167,7 +174,7 @@ const commands = (): CommandSpec[] => [
   {
     usage: "rules [id]",
     summary: "list the rules as this project sets them, or show one with its examples",
-    options: [...outputFlags(["text", "json"]), ...fileFlags().slice(1)],
+    options: [...outputFlags(["text", "json"]), configFlag()],
     load: () => import("./commands/rules.js"),
   },
   {
@@ -188,10 +195,10 @@ const commands = (): CommandSpec[] => [
         "commit",
         "check",
       ]),
-      ...reviewerFlags().slice(0, 1),
+      reviewersFlag(),
       ...modelFlags(),
       ...gateFlags(),
-      ...fileFlags().slice(0, 1),
+      encodingFlag(),
     ],
     load: () => import("./commands/github.js"),
   },

@@ -1,6 +1,6 @@
 import { oneLine, plural, withCommas } from "../document/text.js";
 import { HOW_TO_ENABLE } from "../models/choose.js";
-import { blocks } from "../pipeline/gate.js";
+import { blocks, EXIT } from "../pipeline/gate.js";
 import type { Report } from "../pipeline/report.js";
 import type { ThreadInfo } from "../threads/list.js";
 import { SEVERITIES } from "../threads/thread.js";
@@ -44,7 +44,7 @@ export function verdictOf(report: Report): string {
   const failures = report.files.flatMap((file) => file.failures).length;
   if (report.errors.length > 0)
     return `Incomplete: ${plural(report.errors.length, "input")} could not be used.`;
-  if (failures > 0 && !report.passed && report.exitCode !== 1)
+  if (failures > 0 && !report.passed && report.exitCode !== EXIT.blocked)
     return `Incomplete: ${plural(failures, "review")} failed.`;
   if (blocking.length > 0)
     return `Blocked: ${plural(blocking.length, "open thread")} at ${report.failOn.toUpperCase()} or above.`;

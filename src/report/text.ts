@@ -1,5 +1,6 @@
 import picocolors from "picocolors";
 import { oneLine, plural, printable } from "../document/text.js";
+import { EXIT } from "../pipeline/gate.js";
 import type { Report } from "../pipeline/report.js";
 import type { ThreadInfo } from "../threads/list.js";
 import type { Severity } from "../threads/thread.js";
@@ -61,7 +62,7 @@ function changesLine({ files, dryRun }: Report): string {
 }
 
 function nextStep(report: Report): string | undefined {
-  if (report.errors.length > 0 || report.exitCode === 3)
+  if (report.errors.length > 0 || report.exitCode === EXIT.reviewerFailed)
     return "Next: mend the cause given above, and run again.";
   const file = report.files.find(({ threads }) => threads.some(({ status }) => status === "OPEN"));
   if (!file || file.path === "-") return undefined;
