@@ -8,7 +8,7 @@ import type { Settings } from "../pipeline/settings.js";
 import { fileSource, type MemorySource, memorySource, type Source } from "../pipeline/source.js";
 import { readStdin } from "./streams.js";
 
-export const STDIN = "-";
+const STDIN = "-";
 
 export interface Piped extends MemorySource {
   /** Writes the document as it now stands to stdout, in the encoding that it came in. */

@@ -25,7 +25,7 @@ export interface Session {
   caller?: Caller;
 }
 
-export async function personaFiles({ project, root }: Settings): Promise<PersonaFile[]> {
+async function personaFiles({ project, root }: Settings): Promise<PersonaFile[]> {
   const folder = project.values.personas;
   return folder ? readPersonaFolder(resolve(project.folder, folder), root) : [];
 }

@@ -7,7 +7,7 @@ import { type LoadedConfig, loadConfig } from "./config.js";
 import { FAIL_ON, type FailOn } from "./gate.js";
 import type { ReviewOptions } from "./options.js";
 
-export const DEFAULTS = {
+const DEFAULTS = {
   failOn: "high",
   concurrency: 4,
   timeout: 240,

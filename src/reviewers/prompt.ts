@@ -33,7 +33,7 @@ export interface Brief extends Material {
 }
 
 /** The tag depends on the text, so the text cannot hold its own closing tag. */
-export function enclose(name: string, text: string): string {
+function enclose(name: string, text: string): string {
   const tag = `${name}-${shortDigest(8, text)}`;
   return `<${tag}>\n${text.trimEnd()}\n</${tag}>`;
 }

@@ -7,7 +7,7 @@ import { type Located, locateThreads } from "./list.js";
 import type { Thread } from "./thread.js";
 
 /** An existing thread, ready to be placed somewhere else as it is. */
-export function carry(thread: Omit<Thread, "raw">, target: NewThread["target"]): NewThread {
+function carry(thread: Omit<Thread, "raw">, target: NewThread["target"]): NewThread {
   const { id, reviewer, severity, status, comment, replies, hidden } = thread;
   return {
     id,

@@ -1,7 +1,7 @@
 import type { Selection } from "../view.js";
 
 /** The server marks each paragraph, heading, item, row and listing with its place in the source. */
-export const BLOCK = "[data-start]";
+const BLOCK = "[data-start]";
 
 export const startOf = (block: HTMLElement): number => Number(block.dataset.start);
 const endOf = (block: HTMLElement): number => Number(block.dataset.end);

@@ -18,10 +18,8 @@ function align(margin: HTMLElement): void {
     );
   });
   const pivot =
-    Math.max(
-      cards.findIndex((card) => card.matches(".draft")),
-      -1,
-    ) + 1 || cards.findIndex((card) => card.matches(".active")) + 1;
+    cards.findIndex((card) => card.matches(".draft")) + 1 ||
+    cards.findIndex((card) => card.matches(".active")) + 1;
   for (let index = pivot - 2; index >= 0; index--)
     tops[index] = Math.min(tops[index] ?? 0, (tops[index + 1] ?? 0) - (heights[index] ?? 0));
   let floor = GAP;

@@ -23,7 +23,7 @@ const NOT_WORDS = new Set([
   "mdxTextExpression",
 ]);
 /** Stands in for blanked text: neither a letter nor a space. */
-export const BLANK = "\u00b7";
+const BLANK = "\u00b7";
 
 function toPassage(body: Body, node: Nodes, isQuoted: boolean): Passage {
   const { start, end } = spanOf(node);
