@@ -28,6 +28,11 @@ export function toPosix(path: string): string {
   return path.split(sep).join("/");
 }
 
+/** The file that a link in `folder` names. A leading slash starts from the project root. */
+export function linkTarget(root: string, folder: string, path: string): string {
+  return join(path.startsWith("/") ? root : folder, path);
+}
+
 export function isInside(root: string, path: string): boolean {
   const way = relative(root, path);
   return way !== ".." && !way.startsWith(`..${sep}`) && !isAbsolute(way);

@@ -14,9 +14,9 @@ import { rank } from "../threads/thread.js";
 import { ApiError, optional } from "./api.js";
 import { type PullMemory, readMemory } from "./conversation.js";
 import { type Delivered, offlineNotice, type Run } from "./delivery.js";
-import { nameOf, type Placed, postReview, updateInline } from "./inline.js";
+import { type Placed, postReview, updateInline } from "./inline.js";
 import { findingsToStore, restoreThreads } from "./restore.js";
-import { packSummary, type StoredSummary, summaryCache } from "./stored.js";
+import { nameOf, packSummary, type StoredSummary, summaryCache } from "./stored.js";
 
 const MAX_BODY = 65_000;
 

@@ -4,7 +4,13 @@ import { toName } from "../threads/marker.js";
 import { type Reply, WONT_FIX } from "../threads/thread.js";
 import { type Api, optional } from "./api.js";
 import type { PullRequest } from "./event.js";
-import { type StoredFinding, type StoredSummary, unpackFinding, unpackSummary } from "./stored.js";
+import {
+  nameOf,
+  type StoredFinding,
+  type StoredSummary,
+  unpackFinding,
+  unpackSummary,
+} from "./stored.js";
 
 export interface ApiComment {
   id: number;
@@ -158,7 +164,7 @@ export async function readMemory(api: Api, pull: PullRequest): Promise<PullMemor
       });
     }
     const isDismissed = replies.some(({ text }) => WONT_FIX.test(text));
-    findings.set(`${finding.id} ${finding.path}`, {
+    findings.set(nameOf(finding), {
       finding,
       replies,
       isDismissed,

@@ -4,7 +4,7 @@ import { paragraph, stringify, strong, text, untrusted } from "../report/markdow
 import { type Api, ApiError, optional } from "./api.js";
 import type { ApiComment, Remembered } from "./conversation.js";
 import type { PullRequest } from "./event.js";
-import { packFinding, type StoredFinding, unpackFinding } from "./stored.js";
+import { nameOf, packFinding, type StoredFinding, unpackFinding } from "./stored.js";
 
 /** More than this in one review buries the diff; the rest go in the summary. */
 const MAX_INLINE = 50;
@@ -14,8 +14,6 @@ export interface Placed {
   /** In the file at the head. */
   line: number | null;
 }
-
-export const nameOf = ({ id, path }: { id: string; path: string }): string => `${id} ${path}`;
 
 function bodyOf(finding: StoredFinding, note?: string): string {
   const words = [

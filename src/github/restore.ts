@@ -1,7 +1,7 @@
 import { findQuote } from "../threads/anchor.js";
 import { type Document, threadsOf } from "../threads/document.js";
 import { editThreads, type NewThread } from "../threads/edit.js";
-import { locateThreads } from "../threads/list.js";
+import { locateThreads, offsetOf } from "../threads/list.js";
 import type { Remembered } from "./conversation.js";
 import type { StoredFinding } from "./stored.js";
 
@@ -45,7 +45,7 @@ export function findingsToStore(
       const line =
         hidden?.lead === "lost"
           ? undefined
-          : reviewed.body.lines.numberAt(target?.start ?? Math.max(at - 1, 0));
+          : reviewed.body.lines.numberAt(offsetOf({ target, at }));
       return {
         path,
         id,

@@ -32,6 +32,8 @@ const summarySchema = z.object({
 export type StoredFinding = z.infer<typeof findingSchema>;
 export type StoredSummary = z.infer<typeof summarySchema>;
 
+export const nameOf = ({ id, path }: { id: string; path: string }): string => `${id} ${path}`;
+
 function pack(kind: string, value: unknown): string {
   return `<!-- spec-review:${kind}:1 ${deflateRawSync(JSON.stringify(value)).toString("base64")} -->`;
 }

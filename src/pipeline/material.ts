@@ -14,7 +14,7 @@ function listMarkdown(settings: Settings): Promise<string[]> {
 }
 
 export function contextFor(path: string, settings: Settings): Promise<Context> {
-  return loadContext(path, settings.mode ?? modeOf(path), settings);
+  return loadContext(path, modeOf(path, settings), settings);
 }
 
 /** Everything that a model is shown with a document. */
@@ -31,5 +31,5 @@ export async function gatherMaterial(
     budget,
     listMarkdown: () => listMarkdown(settings),
   });
-  return { mode: settings.mode ?? modeOf(path), body, context: [...items, ...linked] };
+  return { mode: modeOf(path, settings), body, context: [...items, ...linked] };
 }

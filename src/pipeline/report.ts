@@ -88,7 +88,7 @@ export async function reportFile(
   const onDisk = settings.dryRun ? before : after;
   return {
     path,
-    mode: settings.mode ?? modeOf(path),
+    mode: modeOf(path, settings),
     changes: { added: 0, reopened: 0, removed: 0 },
     failures: [],
     heldBack: [],

@@ -1,7 +1,6 @@
 import { existsSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
-
-import { isPermitted, realPath, toPosix } from "../document/project.js";
+import { isPermitted, linkTarget, realPath, toPosix } from "../document/project.js";
 import type { Context } from "../reviewers/context.js";
 import { modeOf } from "../reviewers/personas.js";
 import type { RuleContext } from "../reviewers/rules/rule.js";
@@ -19,7 +18,7 @@ function linkChecker(
   const folder = dirname(document);
   const answers = new Map<string, boolean | undefined>();
   return (path) => {
-    const file = join(path.startsWith("/") ? root : folder, path);
+    const file = linkTarget(root, folder, path);
     if (!answers.has(file)) answers.set(file, isPermitted(root, file) ? has(file) : undefined);
     return answers.get(file);
   };
@@ -31,7 +30,7 @@ export function surroundingsOf(
   settings: Settings,
 ): Surroundings {
   // A plan or a page of background is not a spec, and need not have a spec's sections.
-  const isSpec = (settings.mode ?? modeOf(path)) === "spec" && !path.endsWith("-context.md");
+  const isSpec = modeOf(path, settings) === "spec" && !path.endsWith("-context.md");
   return {
     acceptanceCriteria: path.endsWith("-context.md") ? [] : acceptanceCriteria,
     requiredSections: (isSpec && settings.project.values.requiredSections) || [],

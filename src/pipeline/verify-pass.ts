@@ -1,9 +1,10 @@
 import { digest } from "../document/digest.js";
-import { graver, withAgreement } from "../reviewers/agreement.js";
+import { withAgreement } from "../reviewers/agreement.js";
 import { holdBack } from "../reviewers/screen.js";
 import { askVerifier, type Objection } from "../reviewers/verify.js";
 import { toNewThread } from "../threads/merge.js";
 import { Repeats } from "../threads/repeats.js";
+import { graver } from "../threads/thread.js";
 import type { Job, Outcome } from "./model-pass.js";
 
 export const VERIFIER = "Verifier";

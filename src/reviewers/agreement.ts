@@ -4,7 +4,7 @@ import type { NewThread } from "../threads/edit.js";
 import { compareFindings, type Plan } from "../threads/merge.js";
 import type { Repeats } from "../threads/repeats.js";
 import { likeness, saysTheSame } from "../threads/similarity.js";
-import { rank, type Severity } from "../threads/thread.js";
+import { graver, rank } from "../threads/thread.js";
 
 /** At equal severity a shared thread goes to the specialist, who can best judge its fix. */
 const GENERALISTS = ["MaintainabilityReviewer", "CompletenessReviewer"];
@@ -33,10 +33,6 @@ function isSameDefect(
   // Two full accounts of one defect share most of their words, though each works its own figures.
   const { shared, share } = likeness(first, second);
   return saysTheSame(first, second) || (shared >= 10 && share >= 0.55);
-}
-
-export function graver(a: Severity, b: Severity): Severity {
-  return rank(a) <= rank(b) ? a : b;
 }
 
 /** Joins an open thread that makes the same point, if there is one. */

@@ -3,7 +3,7 @@ import { dirname, join, relative, resolve } from "node:path";
 import type { Body } from "../document/body.js";
 import { UserError } from "../document/errors.js";
 import { parse } from "../document/parse.js";
-import { isPermitted, realPath, toPosix } from "../document/project.js";
+import { isPermitted, linkTarget, realPath, toPosix } from "../document/project.js";
 import { outlineOf, splitSections } from "../document/sections.js";
 import { MARKDOWN_FILE } from "../document/syntax.js";
 import { estimateTokens } from "../models/tokens.js";
@@ -40,9 +40,7 @@ async function linkedFiles(
       .map(({ url }) => localPath(url) ?? "")
       .filter((path) => MARKDOWN_FILE.test(path)),
   );
-  const files = [...paths]
-    .map((path) => join(path.startsWith("/") ? root : folder, path))
-    .filter(usable);
+  const files = [...paths].map((path) => linkTarget(root, folder, path)).filter(usable);
   const names = passagesOf(body).flatMap(({ words }) =>
     [...words.matchAll(/\[\[([^[\]|#\n]{1,200})[^[\]\n]{0,200}\]\]/g)].map(([, name = ""]) =>
       name.replace(/\\$/, "").trim(),

@@ -4,6 +4,7 @@ import type { Span } from "../document/splice.js";
 import { type Message, ModelError } from "../models/model.js";
 import { estimatePrompt, estimateTokens } from "../models/tokens.js";
 import type { Located } from "../threads/list.js";
+import { offsetOf } from "../threads/list.js";
 
 /** A part shorter than this cannot be why a prompt overflowed. */
 const SMALLEST_PART = 400;
@@ -32,7 +33,7 @@ export function threadsWithin(
   part: Span | undefined,
 ): Located[] {
   return threads.filter(({ target, at }) => {
-    const offset = Math.min(target?.start ?? Math.max(at - 1, 0), body.text.length - 1);
+    const offset = Math.min(offsetOf({ target, at }), body.text.length - 1);
     return !part || (offset >= part.start && offset < part.end);
   });
 }

@@ -140,6 +140,6 @@ export function selectPersonas(
   return personas.filter((persona) => chosen.includes(persona));
 }
 
-export function modeOf(path: string): Mode {
-  return /-impl\.mdx?$/.test(path) ? "impl" : "spec";
+export function modeOf(path: string, { mode }: { mode?: Mode }): Mode {
+  return mode ?? (/-impl\.mdx?$/.test(path) ? "impl" : "spec");
 }

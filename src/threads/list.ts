@@ -52,6 +52,11 @@ export function locateThreads({ body, runs }: Document): Located[] {
   );
 }
 
+/** The offset that a thread is about: its quote's, or else the end of the text above it. */
+export function offsetOf({ target, at }: Pick<Located, "target" | "at">): number {
+  return target?.start ?? Math.max(at - 1, 0);
+}
+
 export function blockOf({ body }: Document, { target, at }: Located): Block | undefined {
   return target ? body.blockAt(target.start) : body.blockBefore(at);
 }
@@ -74,7 +79,7 @@ export function describeThreads(document: Document, onDisk: Document = document)
     rule: thread.hidden?.rule ?? null,
     line: lines.threadLines.get(thread.id) ?? null,
     targetLine: lineOf(target, thread.hidden?.quote),
-    section: document.body.sectionAt(target?.start ?? at - 1).title || null,
+    section: document.body.sectionAt(offsetOf({ target, at })).title || null,
     replies: thread.replies,
     pending: isPending(thread),
     outdated: isOutdated,

@@ -44,6 +44,10 @@ export function rank(severity: Severity): number {
   return SEVERITIES.indexOf(severity);
 }
 
+export function graver(a: Severity, b: Severity): Severity {
+  return rank(a) <= rank(b) ? a : b;
+}
+
 export function toSeverity(text: string): Severity | undefined {
   return SEVERITIES.find((severity) => severity === text.trim().toUpperCase());
 }

@@ -5,6 +5,7 @@ import type { Edit, Span } from "../../document/splice.js";
 import { printable, truncate } from "../../document/text.js";
 import { isRecord } from "../../threads/comments.js";
 import type { Located } from "../../threads/list.js";
+import { offsetOf } from "../../threads/list.js";
 import { resemblesMarker } from "../../threads/marker.js";
 import { wordsKey } from "../../threads/similarity.js";
 
@@ -108,7 +109,7 @@ function checkEdit(body: Body, entry: unknown, located: Located): CheckedEdit | 
   const fault = structuralFault(body, edit, located);
   if (fault) return `the edit of ${quoted} is refused: ${fault}`;
 
-  const home = body.sectionAt(located.target?.start ?? Math.max(located.at - 1, 0));
+  const home = body.sectionAt(offsetOf(located));
   const other = [edit.start, Math.max(edit.end - 1, edit.start)]
     .map((offset) => body.sectionAt(offset))
     .find((section) => section !== home);

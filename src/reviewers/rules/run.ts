@@ -4,7 +4,7 @@ import { shortDigest } from "../../document/digest.js";
 import type { Span } from "../../document/splice.js";
 import { plural } from "../../document/text.js";
 import { quoteOf } from "../../threads/anchor.js";
-import { rank, type Severity } from "../../threads/thread.js";
+import { graver, type Severity } from "../../threads/thread.js";
 import type { Hit, Rule, RuleContext } from "./rule.js";
 import { code, listOf, sectionName } from "./support/prose.js";
 import { silencer } from "./support/silence.js";
@@ -59,9 +59,7 @@ export function toFindings(
   const severityOf = (group: Hit[]): Severity =>
     grade && grade !== "off"
       ? grade
-      : group
-          .map((hit) => hit.severity ?? rule.severity)
-          .reduce((a, b) => (rank(b) < rank(a) ? b : a));
+      : group.map((hit) => hit.severity ?? rule.severity).reduce(graver);
   const finding = (key: string, group: Hit[], comment: string): RuleFinding => {
     const places = group.map(({ at }) => at);
     return {

@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
-import { extname, join } from "node:path";
+import { extname } from "node:path";
 import { type Context, Hono } from "hono";
 import { bodyLimit } from "hono/body-limit";
 import { streamSSE } from "hono/streaming";
 import { perBody } from "../../document/body.js";
 import { packagePath } from "../../document/package.js";
-import { isPermitted, realPath } from "../../document/project.js";
+import { isPermitted, linkTarget, realPath } from "../../document/project.js";
 import type { Desk } from "../desk.js";
 import type { View } from "../view.js";
 import { readAction } from "./actions.js";
@@ -109,7 +109,7 @@ export function createApp(desk: Desk, { folder, root, onPages }: AppOptions): Ho
 
   app.get("/image", (context) => {
     const path = context.req.query("path") ?? "";
-    const file = join(path.startsWith("/") ? root : folder, path);
+    const file = linkTarget(root, folder, path);
     if (!renderedOf(desk.document.body).images.has(path) || !isPermitted(root, file))
       return context.notFound();
     // An SVG that is opened by itself could run script.
