@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { flatten, type Model, ModelError } from "../src/models/model.js";
 import { estimatePrompt, estimateTokens } from "../src/models/tokens.js";
-import { commentFileName } from "../src/pipeline/comment-files.js";
+import { commentFileName } from "../src/review/comment-files.js";
 
 /** Plays back a folder of comment files, so that they pass the same screening as a live model's. */
 export function recordedModel(folder: () => string): Model {

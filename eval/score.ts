@@ -1,4 +1,4 @@
-import type { Report } from "../src/pipeline/report.js";
+import type { Report } from "../src/review/report.js";
 import { saysTheSame } from "../src/threads/similarity.js";
 
 type Range = [first: number, last: number];

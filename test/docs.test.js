@@ -6,9 +6,9 @@ import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { buildProgram } from "../src/cli/program.js";
 import { listThreads, review } from "../src/index.js";
-import { validateConfig } from "../src/pipeline/config-schema.js";
+import { validateConfig } from "../src/project/config-schema.js";
 import { readAgentPrompt } from "../src/reviewers/personas.js";
-import { RULES } from "../src/reviewers/rules/index.js";
+import { RULES } from "../src/rules/index.js";
 import { HELP } from "../src/ui/terminal/keys.js";
 import { fakeOpenAi } from "./support/fake-openai.js";
 import { PROJECT, workspace } from "./support/workspace.js";
@@ -148,5 +148,5 @@ test("imports follow the order of the architecture page", () => {
       .filter(([, target]) => layerOf(join(dirname(file), target)) > layerOf(file))
       .map(([, target]) => `${file} → ${target}`),
   );
-  expect([layers.length, wrong]).toEqual([9, []]);
+  expect([layers.length, wrong]).toEqual([14, []]);
 });

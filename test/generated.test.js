@@ -1,7 +1,7 @@
 // Files that are derived from the source. `npm run generate` rewrites them.
 import { expect, test } from "vitest";
 import { toJSONSchema } from "zod/mini";
-import { configSchema } from "../src/pipeline/config-schema.js";
+import { configSchema } from "../src/project/config-schema.js";
 import { referencePage, rulesPage } from "./support/reference.js";
 
 test("config.schema.json", async () => {

@@ -1,8 +1,8 @@
 import { InvalidArgumentError, Option } from "commander";
 import { BACKENDS, DEFAULT_MODEL } from "../models/choose.js";
-import { FAIL_ON } from "../pipeline/gate.js";
-import type { ReviewOptions } from "../pipeline/options.js";
+import type { ReviewOptions } from "../project/options.js";
 import { FORMATS, type Format } from "../report/formats.js";
+import { FAIL_ON } from "../threads/thread.js";
 
 export interface Flags extends ReviewOptions {
   format?: Format;

@@ -1,11 +1,11 @@
-import { encode } from "../document/encoding.js";
-import { UserError } from "../document/errors.js";
-import { decodeNamed } from "../document/file.js";
-import type { InputError } from "../pipeline/discover.js";
-import { orInputError } from "../pipeline/report.js";
-import { selectDocuments } from "../pipeline/selection.js";
-import type { Settings } from "../pipeline/settings.js";
-import { fileSource, type MemorySource, memorySource, type Source } from "../pipeline/source.js";
+import { encode } from "../files/encoding.js";
+import { decodeNamed } from "../files/file.js";
+import type { InputError } from "../project/discover.js";
+import { selectDocuments } from "../project/selection.js";
+import type { Settings } from "../project/settings.js";
+import { fileSource, type MemorySource, memorySource, type Source } from "../project/source.js";
+import { orInputError } from "../review/report.js";
+import { UserError } from "../support/errors.js";
 import { readStdin } from "./streams.js";
 
 const STDIN = "-";

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { type Command, CommanderError } from "commander";
 import { distance } from "fastest-levenshtein";
-import { errorCode, UserError } from "../document/errors.js";
-import { oneLine, printable } from "../document/text.js";
-import { EXIT } from "../pipeline/gate.js";
+import { EXIT } from "../review/gate.js";
+import { errorCode, UserError } from "../support/errors.js";
+import { oneLine, printable } from "../support/text.js";
 import { buildProgram } from "./program.js";
 import { exitOnSignals } from "./signals.js";
 import { print } from "./streams.js";

@@ -1,11 +1,10 @@
 import { readFileSync, statSync } from "node:fs";
-import { UserError } from "../document/errors.js";
-import { realPath } from "../document/project.js";
-import { MARKDOWN_FILE } from "../document/syntax.js";
-
-import type { Report } from "../pipeline/report.js";
+import { realPath } from "../files/bounds.js";
+import { MARKDOWN_FILE } from "../markdown/syntax.js";
 import { FORMATS } from "../report/formats.js";
 import { formatProblems } from "../report/summary.js";
+import type { Report } from "../review/report.js";
+import { UserError } from "../support/errors.js";
 import type { Flags } from "./flags.js";
 import { print, usesColor, writeOutput } from "./streams.js";
 

@@ -1,5 +1,5 @@
 import { Command, Option } from "commander";
-import { packageVersion } from "../document/package.js";
+import { packageVersion } from "../files/package.js";
 import { SEVERITIES } from "../threads/thread.js";
 import {
   choice,

@@ -1,5 +1,5 @@
-import { oneLine, truncate } from "../document/text.js";
-import type { Progress } from "../pipeline/options.js";
+import type { Progress } from "../project/options.js";
+import { oneLine, truncate } from "../support/text.js";
 
 const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 const MAX_ROWS = 12;

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { glob } from "tinyglobby";
-import { packagePath } from "../document/package.js";
-import { toPosix } from "../document/project.js";
-import { gitIgnore } from "../pipeline/git-ignore.js";
+import { toPosix } from "../files/bounds.js";
+import { gitIgnore } from "../files/git-ignore.js";
+import { packagePath } from "../files/package.js";
 
 const SPEC_FOLDER =
   /^(?:specs?|specifications?|rfcs?|designs?|design-docs?|proposals?|adrs?|decisions|plans?|keps|prds?)$/i;

@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { fileError, UserError } from "../document/errors.js";
-import { MAX_FILE_BYTES, tooLarge } from "../document/limits.js";
+import { MAX_FILE_BYTES, tooLarge } from "../markdown/limits.js";
+import { fileError, UserError } from "../support/errors.js";
 
 export function usesColor(stream: NodeJS.WriteStream): boolean {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;

@@ -1,6 +1,6 @@
 import { openSync } from "node:fs";
 import { ReadStream } from "node:tty";
-import { UserError } from "../document/errors.js";
+import { UserError } from "../support/errors.js";
 import type { Desk } from "../ui/desk.js";
 import type { Terminal } from "../ui/terminal/show.js";
 import { loadModule } from "./modules.js";

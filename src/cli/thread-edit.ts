@@ -1,11 +1,11 @@
 import picocolors from "picocolors";
-import { authorName } from "../pipeline/identity.js";
-import { reportFile } from "../pipeline/report.js";
-import { resolveSettings } from "../pipeline/settings.js";
-import { fileSource } from "../pipeline/source.js";
-import { act, type ThreadAction } from "../pipeline/thread-actions.js";
+import { authorName } from "../project/identity.js";
+import { resolveSettings } from "../project/settings.js";
+import { fileSource } from "../project/source.js";
 import { formatJson } from "../report/json.js";
 import { formatDiff, formatThread } from "../report/text.js";
+import { reportFile } from "../review/report.js";
+import { act, type ThreadAction } from "../workflows/thread-actions.js";
 import type { Flags } from "./flags.js";
 import { checkOutput, deliver, printProblems, wantsColor } from "./output.js";
 

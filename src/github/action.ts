@@ -1,11 +1,11 @@
-import { UserError } from "../document/errors.js";
-import type { FailOn } from "../pipeline/gate.js";
-import type { ReviewOptions } from "../pipeline/options.js";
-import { reviewAll } from "../pipeline/review.js";
-import { openSession } from "../pipeline/session.js";
-import { resolveSettings } from "../pipeline/settings.js";
+import type { ReviewOptions } from "../project/options.js";
+import { resolveSettings } from "../project/settings.js";
 import { formatAnnotations } from "../report/annotations.js";
 import { openFindings } from "../report/findings.js";
+import { reviewAll } from "../review/review.js";
+import { openSession } from "../review/session.js";
+import { UserError } from "../support/errors.js";
+import type { FailOn } from "../threads/thread.js";
 import { Api } from "./api.js";
 import { Checkout } from "./checkout.js";
 import { runCommentMode } from "./comment-mode.js";

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { errorMessage, UserError } from "../document/errors.js";
+import { errorMessage, UserError } from "../support/errors.js";
 import type { Env } from "./event.js";
 
 const MAX_ATTEMPTS = 4;

@@ -1,13 +1,13 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, posix, relative, resolve } from "node:path";
-import { UserError } from "../document/errors.js";
-import { decodeNamed } from "../document/file.js";
-import { parseJsonText } from "../document/json-file.js";
-import { realPath, toPosix } from "../document/project.js";
-import { CONFIG_NAME, checkConfig, type LoadedConfig } from "../pipeline/config.js";
-import { Git } from "../pipeline/git.js";
+import { realPath, toPosix } from "../files/bounds.js";
+import { decodeNamed } from "../files/file.js";
+import { Git } from "../files/git.js";
+import { parseJsonText } from "../files/json-file.js";
+import { CONFIG_NAME, checkConfig, type LoadedConfig } from "../project/config.js";
 import { isPersonaFile, type PersonaFile } from "../reviewers/personas.js";
+import { UserError } from "../support/errors.js";
 import type { Env, PullRequest } from "./event.js";
 
 /** The token goes in the environment, where no process list or config file shows it. */

@@ -1,10 +1,10 @@
-import { UserError } from "../document/errors.js";
-import { EXIT } from "../pipeline/gate.js";
-import type { Report } from "../pipeline/report.js";
-import { reviewAll } from "../pipeline/review.js";
-import { reviewRound } from "../pipeline/round.js";
-import { fileSource } from "../pipeline/source.js";
+import { fileSource } from "../project/source.js";
 import { countsBySeverity, verdictOf } from "../report/summary.js";
+import { EXIT } from "../review/gate.js";
+import type { Report } from "../review/report.js";
+import { reviewAll } from "../review/review.js";
+import { reviewRound } from "../review/round.js";
+import { UserError } from "../support/errors.js";
 import { ApiError, optional } from "./api.js";
 import { type Delivered, offlineNotice, type Run } from "./delivery.js";
 

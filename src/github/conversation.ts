@@ -1,6 +1,6 @@
-import { groupBy } from "../document/collections.js";
-import { oneLine, truncate } from "../document/text.js";
-import { toName } from "../threads/marker.js";
+import { groupBy } from "../support/collections.js";
+import { oneLine, truncate } from "../support/text.js";
+import { toName } from "../threads/syntax/marker.js";
 import { type Reply, WONT_FIX } from "../threads/thread.js";
 import { type Api, optional } from "./api.js";
 import type { PullRequest } from "./event.js";

@@ -1,5 +1,5 @@
-import type { Report } from "../pipeline/report.js";
-import type { Session } from "../pipeline/session.js";
+import type { Report } from "../review/report.js";
+import type { Session } from "../review/session.js";
 import type { Api } from "./api.js";
 import type { Checkout } from "./checkout.js";
 import type { PullRequest } from "./event.js";

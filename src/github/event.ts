@@ -1,5 +1,5 @@
-import { UserError } from "../document/errors.js";
-import { readJson } from "../document/json-file.js";
+import { readJson } from "../files/json-file.js";
+import { UserError } from "../support/errors.js";
 
 export type Env = Record<string, string | undefined>;
 

@@ -1,6 +1,6 @@
-import { plural } from "../document/text.js";
 import { labelOf } from "../report/markdown.js";
 import { paragraph, stringify, strong, text, untrusted } from "../report/markdown-nodes.js";
+import { plural } from "../support/text.js";
 import { type Api, ApiError, optional } from "./api.js";
 import type { ApiComment, Remembered } from "./conversation.js";
 import type { PullRequest } from "./event.js";

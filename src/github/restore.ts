@@ -1,4 +1,4 @@
-import { findQuote } from "../threads/anchor.js";
+import { findQuote } from "../threads/anchoring/anchor.js";
 import { type Document, threadsOf } from "../threads/document.js";
 import { editThreads, type NewThread } from "../threads/edit.js";
 import { locateThreads, offsetOf } from "../threads/list.js";

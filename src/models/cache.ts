@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import { homedir } from "node:os";
 import { isAbsolute, join } from "node:path";
-import { digest } from "../document/digest.js";
+import { digest } from "../support/digest.js";
 
 /** Keys are hex digests. Nothing here throws: whatever goes wrong is a miss. */
 export interface Cache {

@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import pLimit, { type LimitFunction } from "p-limit";
-import { maskSecrets } from "../document/secrets.js";
-import { oneLine, truncate } from "../document/text.js";
+import { maskSecrets } from "../support/secrets.js";
+import { oneLine, truncate } from "../support/text.js";
 import { Budget } from "./budget.js";
 import {
   type Completion,

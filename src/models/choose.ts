@@ -1,4 +1,4 @@
-import { UserError } from "../document/errors.js";
+import { UserError } from "../support/errors.js";
 import type { Model } from "./model.js";
 
 export const BACKENDS = ["openai", "command", "offline"] as const;

@@ -2,8 +2,8 @@ import type { ChildProcess } from "node:child_process";
 import { basename } from "node:path";
 import spawn from "cross-spawn";
 import { parseArgsStringToArgv } from "string-argv";
-import { digest } from "../document/digest.js";
-import { errorCode, UserError } from "../document/errors.js";
+import { digest } from "../support/digest.js";
+import { errorCode, UserError } from "../support/errors.js";
 import {
   type Completion,
   flatten,

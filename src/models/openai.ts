@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import OpenAI from "openai";
-import { digest } from "../document/digest.js";
-import { errorCode, errorMessage } from "../document/errors.js";
+import { digest } from "../support/digest.js";
+import { errorCode, errorMessage } from "../support/errors.js";
 import { type Completion, type Model, ModelError, type Request } from "./model.js";
 import { buildRequest, FORMATS, type Format, type Target } from "./openai-request.js";
 import { readCompletion, ServerError, treat } from "./openai-response.js";

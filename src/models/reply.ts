@@ -1,12 +1,6 @@
-const OPENINGS_TRIED = 20;
+import { parseJson } from "../support/json.js";
 
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
+const OPENINGS_TRIED = 20;
 
 function entriesIn(value: unknown, key: string): unknown[] | undefined {
   const entries =

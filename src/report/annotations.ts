@@ -1,5 +1,5 @@
-import { oneLine, plural, truncate } from "../document/text.js";
-import type { Report } from "../pipeline/report.js";
+import type { Report } from "../review/report.js";
+import { oneLine, plural, truncate } from "../support/text.js";
 import { type Finding, faultsOf } from "./findings.js";
 import { countsBySeverity, verdictOf } from "./summary.js";
 

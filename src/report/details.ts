@@ -1,7 +1,7 @@
-import { groupBy } from "../document/collections.js";
-import { oneLine, plural, withCommas } from "../document/text.js";
-import type { FileReport, Report } from "../pipeline/report.js";
-import type { HoldReason } from "../reviewers/screen.js";
+import type { FileReport, Report } from "../review/report.js";
+import type { HoldReason } from "../review/screen.js";
+import { groupBy } from "../support/collections.js";
+import { oneLine, plural, withCommas } from "../support/text.js";
 
 const HOLD_REASONS: Record<HoldReason, string> = {
   "low-confidence": "of low confidence",

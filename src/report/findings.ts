@@ -1,7 +1,7 @@
 import { relative, resolve } from "node:path";
-import { findRoot, realPath, toPosix } from "../document/project.js";
-import { blocks } from "../pipeline/gate.js";
-import type { Report } from "../pipeline/report.js";
+import { findRoot, realPath, toPosix } from "../files/bounds.js";
+import { blocks } from "../review/gate.js";
+import type { Report } from "../review/report.js";
 import type { ThreadInfo } from "../threads/list.js";
 import { rank } from "../threads/thread.js";
 

@@ -1,4 +1,4 @@
-import type { Report } from "../pipeline/report.js";
+import type { Report } from "../review/report.js";
 import { openFindings } from "./findings.js";
 import type { TextOptions } from "./text.js";
 

@@ -1,8 +1,8 @@
 import type { Blockquote, Paragraph, PhrasingContent, RootContent } from "mdast";
 import remarkStringify from "remark-stringify";
 import { unified } from "unified";
-import { oneLine } from "../document/text.js";
-import { formatInline, parseInline } from "../threads/inline.js";
+import { oneLine } from "../support/text.js";
+import { formatInline, parseInline } from "../threads/syntax/inline.js";
 
 const writer = unified().use(remarkStringify, { bullet: "-", emphasis: "_" });
 

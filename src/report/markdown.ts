@@ -1,7 +1,7 @@
 import type { List, PhrasingContent, RootContent } from "mdast";
-import { groupBy } from "../document/collections.js";
-import { plural } from "../document/text.js";
-import type { FileReport, Report } from "../pipeline/report.js";
+import type { FileReport, Report } from "../review/report.js";
+import { groupBy } from "../support/collections.js";
+import { plural } from "../support/text.js";
 import type { ThreadInfo } from "../threads/list.js";
 import { heldBackLine } from "./details.js";
 import { faultsOf } from "./findings.js";

@@ -1,7 +1,7 @@
-import { digest } from "../document/digest.js";
-import { packageVersion } from "../document/package.js";
-import type { Report } from "../pipeline/report.js";
-import { RULES } from "../reviewers/rules/index.js";
+import { packageVersion } from "../files/package.js";
+import type { Report } from "../review/report.js";
+import { RULES } from "../rules/index.js";
+import { digest } from "../support/digest.js";
 import { faultsOf, openFindings } from "./findings.js";
 import { formatJson } from "./json.js";
 

@@ -1,7 +1,7 @@
-import { oneLine, plural, withCommas } from "../document/text.js";
 import { HOW_TO_ENABLE } from "../models/choose.js";
-import { blocks, EXIT } from "../pipeline/gate.js";
-import type { Report } from "../pipeline/report.js";
+import { blocks, EXIT } from "../review/gate.js";
+import type { Report } from "../review/report.js";
+import { oneLine, plural, withCommas } from "../support/text.js";
 import type { ThreadInfo } from "../threads/list.js";
 import { SEVERITIES } from "../threads/thread.js";
 

@@ -1,7 +1,7 @@
 import picocolors from "picocolors";
-import { oneLine, plural, printable } from "../document/text.js";
-import { EXIT } from "../pipeline/gate.js";
-import type { Report } from "../pipeline/report.js";
+import { EXIT } from "../review/gate.js";
+import type { Report } from "../review/report.js";
+import { oneLine, plural, printable } from "../support/text.js";
 import type { ThreadInfo } from "../threads/list.js";
 import type { Severity } from "../threads/thread.js";
 import { contextLine, heldBackLine, heldBackList, resolvedLine, roundsTable } from "./details.js";

@@ -1,13 +1,13 @@
-import type { Span } from "../document/splice.js";
-import { truncate } from "../document/text.js";
 import type { Caller } from "../models/caller.js";
 import { converse } from "../models/conversation.js";
-import { findQuote } from "../threads/anchor.js";
+import type { Span } from "../support/splice.js";
+import { truncate } from "../support/text.js";
+import { findQuote } from "../threads/anchoring/anchor.js";
+import { masked } from "../threads/anchoring/masking.js";
 import { type Comment, readComment } from "../threads/comments.js";
 import type { Document } from "../threads/document.js";
 import { type Located, locateThreads } from "../threads/list.js";
 import { ThreadLookup } from "../threads/lookup.js";
-import { masked } from "../threads/masking.js";
 import { threadsWithin } from "./parts.js";
 import { type Brief, buildPrompt } from "./prompt.js";
 import { COMMENTS_REPLY } from "./reply-schema.js";

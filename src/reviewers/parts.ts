@@ -1,8 +1,8 @@
-import type { Body } from "../document/body.js";
-import { countWhile } from "../document/collections.js";
-import type { Span } from "../document/splice.js";
+import type { Body } from "../markdown/body.js";
 import { type Message, ModelError } from "../models/model.js";
 import { estimatePrompt, estimateTokens } from "../models/tokens.js";
+import { countWhile } from "../support/collections.js";
+import type { Span } from "../support/splice.js";
 import type { Located } from "../threads/list.js";
 import { offsetOf } from "../threads/list.js";
 

@@ -1,16 +1,15 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { basename, join, relative } from "node:path";
 import { parseDocument } from "yaml";
-import { fileError, UserError } from "../document/errors.js";
-import { readText } from "../document/file.js";
-import { findFrontMatter } from "../document/front-matter.js";
-import { packagePath } from "../document/package.js";
-import { assertPermitted } from "../document/project.js";
-import { isRecord } from "../threads/comments.js";
-import { toName } from "../threads/marker.js";
-
-export const MODES = ["spec", "impl"] as const;
-export type Mode = (typeof MODES)[number];
+import { assertPermitted } from "../files/bounds.js";
+import { readText } from "../files/file.js";
+import { packagePath } from "../files/package.js";
+import { findFrontMatter } from "../markdown/front-matter.js";
+import type { Mode } from "../project/mode.js";
+import type { BuiltInReviewer } from "../rules/rule.js";
+import { fileError, UserError } from "../support/errors.js";
+import { isRecord } from "../support/json.js";
+import { toName } from "../threads/syntax/marker.js";
 
 export interface Persona {
   name: string;
@@ -22,14 +21,12 @@ export interface PersonaFile {
   text: string;
 }
 
-const BUILT_IN = {
+const BUILT_IN: Record<BuiltInReviewer, string> = {
   CompletenessReviewer: "completeness",
   EfficiencyReviewer: "efficiency",
   MaintainabilityReviewer: "maintainability",
   SecurityReviewer: "security",
 };
-
-export type BuiltInReviewer = keyof typeof BUILT_IN;
 
 const agentPrompts = new Map<string, string>();
 
@@ -138,8 +135,4 @@ export function selectPersonas(
     return persona;
   });
   return personas.filter((persona) => chosen.includes(persona));
-}
-
-export function modeOf(path: string, { mode }: { mode?: Mode }): Mode {
-  return mode ?? (/-impl\.mdx?$/.test(path) ? "impl" : "spec");
 }

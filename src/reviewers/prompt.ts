@@ -1,17 +1,18 @@
-import type { Body } from "../document/body.js";
-import { shortDigest } from "../document/digest.js";
-import { outlineOf, type Section } from "../document/sections.js";
-import { overlaps, type Span } from "../document/splice.js";
-import { truncate } from "../document/text.js";
+import type { Body } from "../markdown/body.js";
+import { outlineOf, type Section } from "../markdown/sections.js";
 import type { Message } from "../models/model.js";
-import { quoteOf } from "../threads/anchor.js";
+import type { ContextItem } from "../project/context.js";
+import type { Mode } from "../project/mode.js";
+import type { RuleFinding } from "../rules/run.js";
+import { shortDigest } from "../support/digest.js";
+import { overlaps, type Span } from "../support/splice.js";
+import { truncate } from "../support/text.js";
+import { quoteOf } from "../threads/anchoring/anchor.js";
+import { masked } from "../threads/anchoring/masking.js";
 import type { Located } from "../threads/list.js";
-import { masked } from "../threads/masking.js";
 import { isWontFix } from "../threads/thread.js";
-import type { ContextItem } from "./context.js";
 import { threadsWithin } from "./parts.js";
-import { type Mode, type Persona, readAgentPrompt } from "./personas.js";
-import type { RuleFinding } from "./rules/run.js";
+import { type Persona, readAgentPrompt } from "./personas.js";
 
 /** What every model is shown of a document. */
 export interface Material {

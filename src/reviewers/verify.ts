@@ -1,9 +1,10 @@
-import type { Span } from "../document/splice.js";
 import type { Caller } from "../models/caller.js";
 import { converse } from "../models/conversation.js";
 import type { Message } from "../models/model.js";
-import { findQuote } from "../threads/anchor.js";
-import { type Addition, isRecord } from "../threads/comments.js";
+import { isRecord } from "../support/json.js";
+import type { Span } from "../support/splice.js";
+import { findQuote } from "../threads/anchoring/anchor.js";
+import type { Addition } from "../threads/comments.js";
 import { inParts, type Parted } from "./parts.js";
 import { readAgentPrompt } from "./personas.js";
 import { type Material, presentMaterial } from "./prompt.js";

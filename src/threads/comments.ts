@@ -1,4 +1,5 @@
-import { oneLine } from "../document/text.js";
+import { isRecord } from "../support/json.js";
+import { oneLine } from "../support/text.js";
 import { type Severity, toSeverity } from "./thread.js";
 
 export const MAX_COMMENT_LENGTH = 10_000;
@@ -34,10 +35,6 @@ export interface Verdict {
 }
 
 export type Comment = Addition | Verdict;
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
 
 /** The entries of a comment file in either of its forms. */
 export function entriesOf(file: unknown): unknown[] | undefined {

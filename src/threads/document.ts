@@ -1,7 +1,7 @@
-import type { Body } from "../document/body.js";
-import { countWhile } from "../document/collections.js";
-import { countLineEnds } from "../document/lines.js";
-import { splice } from "../document/splice.js";
+import type { Body } from "../markdown/body.js";
+import { countLineEnds } from "../markdown/lines.js";
+import { countWhile } from "../support/collections.js";
+import { splice } from "../support/splice.js";
 import type { Padding, Thread } from "./thread.js";
 
 export interface Entry {

@@ -1,15 +1,17 @@
-import type { Body } from "../document/body.js";
-import { compareText, groupBy } from "../document/collections.js";
-import { shortDigest } from "../document/digest.js";
-import type { Span } from "../document/splice.js";
-import { lostQuote, quoteOf, skipTo } from "./anchor.js";
+import type { Body } from "../markdown/body.js";
+import { compareText, groupBy } from "../support/collections.js";
+import { shortDigest } from "../support/digest.js";
+import type { Span } from "../support/splice.js";
+import { lostQuote, quoteOf, skipTo } from "./anchoring/anchor.js";
+import { masked } from "./anchoring/masking.js";
 import { type Document, type Entry, type Run, threadsOf } from "./document.js";
-import { quotePrefix } from "./marker.js";
-import { masked } from "./masking.js";
-import { needsVisibleQuote, type Slot, slotFor } from "./placement.js";
-import { ID_LENGTH } from "./read.js";
-import { assertReadsBack, isHandPlaced } from "./read-back.js";
+import { needsVisibleQuote, slotFor } from "./placement/placement.js";
+import { assertReadsBack, isHandPlaced } from "./placement/read-back.js";
+import type { Slot } from "./placement/slot.js";
 import { wordsKey } from "./similarity.js";
+import { quotePrefix } from "./syntax/marker.js";
+import { ID_LENGTH } from "./syntax/read.js";
+import { type Revision, reviseThread, writeThread } from "./syntax/write.js";
 import {
   type Hidden,
   type Reply,
@@ -18,7 +20,6 @@ import {
   type Status,
   type Thread,
 } from "./thread.js";
-import { type Revision, reviseThread, writeThread } from "./write.js";
 
 export interface NewThread extends Pick<Hidden, "rule" | "key" | "by"> {
   reviewer: string;

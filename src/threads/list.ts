@@ -1,6 +1,6 @@
-import type { Block } from "../document/blocks.js";
-import type { Span } from "../document/splice.js";
-import { findQuote, locateQuote } from "./anchor.js";
+import type { Block } from "../markdown/blocks.js";
+import type { Span } from "../support/splice.js";
+import { findQuote, locateQuote } from "./anchoring/anchor.js";
 import { type Document, LineMap } from "./document.js";
 import {
   isPending,

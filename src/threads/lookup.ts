@@ -1,8 +1,8 @@
-import { compareText, countWhile, groupBy } from "../document/collections.js";
+import { compareText, countWhile, groupBy } from "../support/collections.js";
 import { type Document, LineMap, threadsOf } from "./document.js";
-import { findHidden } from "./hidden.js";
-import { splitParagraphs } from "./read.js";
 import { wordsKey } from "./similarity.js";
+import { findHidden } from "./syntax/hidden.js";
+import { splitParagraphs } from "./syntax/read.js";
 import type { Thread } from "./thread.js";
 
 function lineKey(line: string): string {

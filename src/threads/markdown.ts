@@ -1,7 +1,7 @@
 import { compose, type Warning, warningsOf } from "./document.js";
 import { describeThreads, type ThreadInfo } from "./list.js";
 import { type Changes, merge, type Rejection, type ReviewerComments } from "./merge.js";
-import { type SyntaxOptions, separate } from "./separate.js";
+import { type SyntaxOptions, separate } from "./syntax/separate.js";
 
 export interface MergeResult {
   markdown: string;

@@ -1,7 +1,7 @@
-import { compareText } from "../document/collections.js";
-import { UserError } from "../document/errors.js";
-import { MAX_COMMENTS } from "../document/limits.js";
-import { findQuote } from "./anchor.js";
+import { MAX_COMMENTS } from "../markdown/limits.js";
+import { compareText } from "../support/collections.js";
+import { UserError } from "../support/errors.js";
+import { findQuote } from "./anchoring/anchor.js";
 import {
   type Addition,
   type CommentInput,
@@ -12,10 +12,10 @@ import {
 import { type Document, LineMap } from "./document.js";
 import { editThreads, type NewThread } from "./edit.js";
 import { ThreadLookup } from "./lookup.js";
-import { toName } from "./marker.js";
 import { Repeats } from "./repeats.js";
+import { toName } from "./syntax/marker.js";
+import type { Revision } from "./syntax/write.js";
 import { isWontFix, rank, type Thread } from "./thread.js";
-import type { Revision } from "./write.js";
 
 export interface ReviewerComments {
   reviewer: string;

@@ -1,11 +1,11 @@
-import type { Block } from "../document/blocks.js";
-import { groupBy } from "../document/collections.js";
-import { overlaps } from "../document/splice.js";
-import { lostQuote, quoteOf } from "./anchor.js";
+import type { Block } from "../markdown/blocks.js";
+import { groupBy } from "../support/collections.js";
+import { overlaps } from "../support/splice.js";
+import { lostQuote, quoteOf } from "./anchoring/anchor.js";
+import { masked } from "./anchoring/masking.js";
 import type { Document } from "./document.js";
 import type { NewThread } from "./edit.js";
 import { blockOf, type Located, locateThreads } from "./list.js";
-import { masked } from "./masking.js";
 import { saysTheSame, wordsKey } from "./similarity.js";
 import { isWontFix } from "./thread.js";
 

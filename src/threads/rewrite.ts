@@ -1,6 +1,6 @@
-import { Body } from "../document/body.js";
-import { countWhile } from "../document/collections.js";
-import { type Edit, splice } from "../document/splice.js";
+import { Body } from "../markdown/body.js";
+import { countWhile } from "../support/collections.js";
+import { type Edit, splice } from "../support/splice.js";
 import type { Document, Run } from "./document.js";
 import { editThreads, type NewThread } from "./edit.js";
 import { type Located, locateThreads } from "./list.js";

@@ -1,4 +1,4 @@
-import { fold } from "./fold.js";
+import { fold } from "./anchoring/fold.js";
 
 const STOP_WORDS = new Set(
   `a about add after all also an and any are as at be because been before but by can could define defined

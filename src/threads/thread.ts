@@ -1,5 +1,10 @@
 export const SEVERITIES = ["CRITICAL", "HIGH", "MEDIUM", "LOW"] as const;
 export type Severity = (typeof SEVERITIES)[number];
+
+/** The lowest severity at which an open thread fails the gate. */
+export const FAIL_ON = ["critical", "high", "medium", "low", "never"] as const;
+export type FailOn = (typeof FAIL_ON)[number];
+
 export type Status = "OPEN" | "RESOLVED";
 
 export interface Reply {

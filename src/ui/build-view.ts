@@ -1,7 +1,7 @@
-import type { Body } from "../document/body.js";
-import { groupBy } from "../document/collections.js";
-import { shortDigest } from "../document/digest.js";
-import { planOf } from "../reviewers/rules/support/plan.js";
+import type { Body } from "../markdown/body.js";
+import { planOf } from "../rules/support/plan.js";
+import { groupBy } from "../support/collections.js";
+import { shortDigest } from "../support/digest.js";
 import type { Document } from "../threads/document.js";
 import { describeThreads, locateThreads, type ThreadInfo } from "../threads/list.js";
 import type { OutlineEntry, View, ViewThread } from "./view.js";

@@ -1,19 +1,19 @@
 import { resolve } from "node:path";
-import { UserError } from "../document/errors.js";
-import { rememberPieces } from "../document/piece-memory.js";
-import { POLL_MS, stampOf } from "../document/stamp.js";
-import { plural } from "../document/text.js";
-import { type Decision, isAlive, Journal } from "../pipeline/journal.js";
-import { buildReport, reportFile } from "../pipeline/report.js";
-import type { Settings } from "../pipeline/settings.js";
-import { fileSource, type Source } from "../pipeline/source.js";
-import { revisionOf } from "../pipeline/watch.js";
+import { POLL_MS, stampOf } from "../files/stamp.js";
+import { rememberPieces } from "../markdown/pieces/piece-cache.js";
+import type { Settings } from "../project/settings.js";
+import { fileSource, type Source } from "../project/source.js";
 import { formatMarkdown } from "../report/markdown.js";
+import { buildReport, reportFile } from "../review/report.js";
+import { UserError } from "../support/errors.js";
+import { plural } from "../support/text.js";
 import type { Document } from "../threads/document.js";
+import { type Decision, isAlive, Journal } from "../workflows/journal.js";
+import { revisionOf } from "../workflows/watch.js";
 import { blockDigests, buildView, readMark } from "./build-view.js";
 import { applyEdit, type EditAction } from "./edits.js";
-import { Runs } from "./runs.js";
 import type { Action, View } from "./view.js";
+import { Runs } from "./worker.js";
 
 export interface DeskOptions {
   path: string;

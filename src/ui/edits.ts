@@ -1,11 +1,11 @@
-import { Body } from "../document/body.js";
-import { UserError } from "../document/errors.js";
-import type { Span } from "../document/splice.js";
-import { oneLine, truncate } from "../document/text.js";
-import { act, type ThreadAction } from "../pipeline/thread-actions.js";
-import { findQuote } from "../threads/anchor.js";
+import { Body } from "../markdown/body.js";
+import { UserError } from "../support/errors.js";
+import type { Span } from "../support/splice.js";
+import { oneLine, truncate } from "../support/text.js";
+import { findQuote } from "../threads/anchoring/anchor.js";
 import { type Document, threadsOf } from "../threads/document.js";
 import { isPending } from "../threads/thread.js";
+import { act, type ThreadAction } from "../workflows/thread-actions.js";
 import type { Action, Selection } from "./view.js";
 
 export type EditAction = Action & {

@@ -1,7 +1,7 @@
-import type { Decision } from "../pipeline/journal.js";
-import type { Progress } from "../pipeline/options.js";
+import type { Progress } from "../project/options.js";
 import type { ThreadInfo } from "../threads/list.js";
 import type { Severity } from "../threads/thread.js";
+import type { Decision } from "../workflows/journal.js";
 
 // Offsets and lines here are those of the author's text, without its threads.
 

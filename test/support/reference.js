@@ -1,8 +1,8 @@
 // Builds the reference pages from the program itself.
 import { toJSONSchema } from "zod/mini";
 import { buildProgram } from "../../src/cli/program.js";
-import { configSchema } from "../../src/pipeline/config-schema.js";
-import { RULES } from "../../src/reviewers/rules/index.js";
+import { configSchema } from "../../src/project/config-schema.js";
+import { RULES } from "../../src/rules/index.js";
 
 export const NOTICE = "<!-- Generated from the source by `npm run generate`. -->";
 

@@ -2,9 +2,9 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { listThreads, mergeComments, stripThreads } from "../../src/index.js";
 import { readReply } from "../../src/models/reply.js";
-import { act } from "../../src/pipeline/thread-actions.js";
 import { compose } from "../../src/threads/document.js";
-import { separate } from "../../src/threads/separate.js";
+import { separate } from "../../src/threads/syntax/separate.js";
+import { act } from "../../src/workflows/thread-actions.js";
 import { fuzzOptions, hostileText } from "../support/fuzz.js";
 import { add, expectPromises } from "../support/promises.js";
 

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { listThreads, mergeComments, stripThreads } from "../../src/index.js";
-import { act } from "../../src/pipeline/thread-actions.js";
 import { compose, threadsOf } from "../../src/threads/document.js";
-import { separate } from "../../src/threads/separate.js";
+import { separate } from "../../src/threads/syntax/separate.js";
+import { act } from "../../src/workflows/thread-actions.js";
 import { render } from "../support/meaning.js";
 import { add, mergeAs } from "../support/promises.js";
 import { fixture } from "../support/workspace.js";

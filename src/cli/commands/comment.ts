@@ -1,4 +1,4 @@
-import { UserError } from "../../document/errors.js";
+import { UserError } from "../../support/errors.js";
 import type { Severity } from "../../threads/thread.js";
 import { type EditFlags, runAction } from "../thread-edit.js";
 

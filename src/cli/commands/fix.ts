@@ -1,8 +1,8 @@
-import { type FixOptions, fix } from "../../pipeline/fix.js";
-import { buildReport, type Report } from "../../pipeline/report.js";
-import { openSession } from "../../pipeline/session.js";
-import { resolveSettings } from "../../pipeline/settings.js";
-import { fileSource } from "../../pipeline/source.js";
+import { resolveSettings } from "../../project/settings.js";
+import { fileSource } from "../../project/source.js";
+import { buildReport, type Report } from "../../review/report.js";
+import { openSession } from "../../review/session.js";
+import { type FixOptions, fix } from "../../workflows/fix.js";
 import type { Flags } from "../flags.js";
 import { isPiped, readPiped } from "../input.js";
 import { checkOutput, finish } from "../output.js";

@@ -1,7 +1,7 @@
-import { errorMessage } from "../../document/errors.js";
 import { type ActionOptions, runAction } from "../../github/action.js";
 import { writeFailure, writeResults } from "../../github/runner.js";
 import { annotation } from "../../report/annotations.js";
+import { errorMessage } from "../../support/errors.js";
 import { printProblems } from "../output.js";
 
 export async function run(paths: string[], flags: ActionOptions): Promise<number> {

@@ -1,10 +1,10 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { errorCode, fileError, UserError } from "../../document/errors.js";
-import { packagePath } from "../../document/package.js";
-import { assertPermitted, findRoot } from "../../document/project.js";
-import { oneLine } from "../../document/text.js";
-import { CONFIG_NAME } from "../../pipeline/config.js";
+import { assertPermitted, findRoot } from "../../files/bounds.js";
+import { packagePath } from "../../files/package.js";
+import { CONFIG_NAME } from "../../project/config.js";
+import { errorCode, fileError, UserError } from "../../support/errors.js";
+import { oneLine } from "../../support/text.js";
 import {
   actionSource,
   configText,

@@ -1,7 +1,7 @@
-import { mergeFiles } from "../../pipeline/merge-files.js";
-import { buildReport } from "../../pipeline/report.js";
-import { resolveSettings } from "../../pipeline/settings.js";
-import { fileSource } from "../../pipeline/source.js";
+import { resolveSettings } from "../../project/settings.js";
+import { fileSource } from "../../project/source.js";
+import { buildReport } from "../../review/report.js";
+import { mergeFiles } from "../../workflows/merge-files.js";
 import type { Flags } from "../flags.js";
 import { isPiped, readPiped } from "../input.js";
 import { checkOutput, finish } from "../output.js";

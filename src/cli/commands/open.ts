@@ -1,11 +1,11 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { errorMessage, UserError } from "../../document/errors.js";
-import { findRoot, isInside, realPath } from "../../document/project.js";
-import { oneLine } from "../../document/text.js";
-import { authorName } from "../../pipeline/identity.js";
-import { resolveSettings, type Settings } from "../../pipeline/settings.js";
+import { findRoot, isInside, realPath } from "../../files/bounds.js";
+import { authorName } from "../../project/identity.js";
+import { resolveSettings, type Settings } from "../../project/settings.js";
+import { errorMessage, UserError } from "../../support/errors.js";
+import { oneLine } from "../../support/text.js";
 import { Desk } from "../../ui/desk.js";
 import { isPiped, readPiped } from "../input.js";
 import { loadModule } from "../modules.js";

@@ -1,9 +1,9 @@
-import { commentsDirFor } from "../../pipeline/comment-files.js";
-import { buildReport, orInputError, type Report } from "../../pipeline/report.js";
-import { review } from "../../pipeline/review.js";
-import { reviewRound } from "../../pipeline/round.js";
-import { openSession } from "../../pipeline/session.js";
-import { resolveSettings } from "../../pipeline/settings.js";
+import { resolveSettings } from "../../project/settings.js";
+import { commentsDirFor } from "../../review/comment-files.js";
+import { buildReport, orInputError, type Report } from "../../review/report.js";
+import { review } from "../../review/review.js";
+import { reviewRound } from "../../review/round.js";
+import { openSession } from "../../review/session.js";
 import type { Flags } from "../flags.js";
 import { isPiped, readPiped } from "../input.js";
 import { checkOutput, finish } from "../output.js";

@@ -1,8 +1,8 @@
-import { UserError } from "../../document/errors.js";
-import { resolveSettings } from "../../pipeline/settings.js";
+import { resolveSettings } from "../../project/settings.js";
 import { formatJson } from "../../report/json.js";
-import { RULES } from "../../reviewers/rules/index.js";
-import type { Example, Rule } from "../../reviewers/rules/rule.js";
+import { RULES } from "../../rules/index.js";
+import type { Example, Rule } from "../../rules/rule.js";
+import { UserError } from "../../support/errors.js";
 import type { Flags } from "../flags.js";
 import { deliver } from "../output.js";
 

@@ -1,6 +1,6 @@
-import { buildReport, type FileReport, reportFile } from "../../pipeline/report.js";
-import { resolveSettings } from "../../pipeline/settings.js";
-import type { Source } from "../../pipeline/source.js";
+import { resolveSettings } from "../../project/settings.js";
+import type { Source } from "../../project/source.js";
+import { buildReport, type FileReport, reportFile } from "../../review/report.js";
 import type { Flags } from "../flags.js";
 import { eachSource, isPiped, readPiped } from "../input.js";
 import { finish } from "../output.js";

@@ -1,10 +1,10 @@
-import { oneLine, printable } from "../../document/text.js";
-import { authorName } from "../../pipeline/identity.js";
-import { openSession } from "../../pipeline/session.js";
-import { resolveSettings } from "../../pipeline/settings.js";
-import { type Wake, type WatchedThread, watch } from "../../pipeline/watch.js";
+import { authorName } from "../../project/identity.js";
+import { resolveSettings } from "../../project/settings.js";
 import { formatJson } from "../../report/json.js";
 import { shellWord } from "../../report/text.js";
+import { openSession } from "../../review/session.js";
+import { oneLine, printable } from "../../support/text.js";
+import { type Wake, type WatchedThread, watch } from "../../workflows/watch.js";
 import { checkOutput, deliver } from "../output.js";
 import type { EditFlags } from "../thread-edit.js";
 

@@ -1,13 +1,13 @@
-import { UserError } from "../../document/errors.js";
-import type { Edit } from "../../document/splice.js";
-import { oneLine, truncate } from "../../document/text.js";
-import { isRecord } from "../../threads/comments.js";
+import { UserError } from "../../support/errors.js";
+import { isRecord } from "../../support/json.js";
+import type { Edit } from "../../support/splice.js";
+import { oneLine, truncate } from "../../support/text.js";
 import type { Document } from "../../threads/document.js";
 import { editThreads } from "../../threads/edit.js";
 import { type Located, locateThreads } from "../../threads/list.js";
-import { readsBack } from "../../threads/read-back.js";
+import { readsBack } from "../../threads/placement/read-back.js";
 import { rewriteBody } from "../../threads/rewrite.js";
-import type { Revision } from "../../threads/write.js";
+import type { Revision } from "../../threads/syntax/write.js";
 import { type CheckedEdit, checkEdits, growthOf } from "./edit-check.js";
 
 export const AUTHOR = "Author";

@@ -1,7 +1,7 @@
-import type { Span } from "../../document/splice.js";
 import type { Caller } from "../../models/caller.js";
 import { converse } from "../../models/conversation.js";
 import type { Message } from "../../models/model.js";
+import type { Span } from "../../support/splice.js";
 import type { Document } from "../../threads/document.js";
 import { inParts, type Parted, threadsWithin } from "../parts.js";
 import { readAgentPrompt } from "../personas.js";

@@ -1,13 +1,13 @@
-import type { Body } from "../../document/body.js";
-import { findFrontMatter } from "../../document/front-matter.js";
-import { LINE_END } from "../../document/lines.js";
-import type { Edit, Span } from "../../document/splice.js";
-import { printable, truncate } from "../../document/text.js";
-import { isRecord } from "../../threads/comments.js";
+import type { Body } from "../../markdown/body.js";
+import { findFrontMatter } from "../../markdown/front-matter.js";
+import { LINE_END } from "../../markdown/lines.js";
+import { isRecord } from "../../support/json.js";
+import type { Edit, Span } from "../../support/splice.js";
+import { printable, truncate } from "../../support/text.js";
 import type { Located } from "../../threads/list.js";
 import { offsetOf } from "../../threads/list.js";
-import { resemblesMarker } from "../../threads/marker.js";
 import { wordsKey } from "../../threads/similarity.js";
+import { resemblesMarker } from "../../threads/syntax/marker.js";
 
 const MAX_FIND_LENGTH = 4000;
 const BASE_ALLOWANCE = 500;

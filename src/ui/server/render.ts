@@ -9,12 +9,12 @@ import remarkMath from "remark-math";
 import remarkParse from "remark-parse";
 import { unified } from "unified";
 import { VFile } from "vfile";
-import type { Body } from "../../document/body.js";
-import { knownLabels } from "../../document/labels.js";
-import { listStart } from "../../document/list-start.js";
-import { parse } from "../../document/parse.js";
-import { rememberPieces } from "../../document/piece-memory.js";
-import { parseInline } from "../../threads/inline.js";
+import type { Body } from "../../markdown/body.js";
+import { listStart } from "../../markdown/list-start.js";
+import { parse } from "../../markdown/parse.js";
+import { knownLabels } from "../../markdown/pieces/labels.js";
+import { rememberPieces } from "../../markdown/pieces/piece-cache.js";
+import { parseInline } from "../../threads/syntax/inline.js";
 import { decorate } from "./decorate.js";
 
 export interface Rendered {

@@ -1,6 +1,6 @@
-import { perBody } from "../../document/body.js";
-import { groupBy } from "../../document/collections.js";
+import { perBody } from "../../markdown/body.js";
 import { stateOf } from "../../report/summary.js";
+import { groupBy } from "../../support/collections.js";
 import { type Document, LineMap } from "../../threads/document.js";
 import type { View, ViewThread } from "../view.js";
 import { type Segment, type Style, styleMap } from "./styles.js";

@@ -1,8 +1,8 @@
 import type { Nodes as HastNodes } from "hast";
 import type { TextProps } from "ink";
 import type { Code } from "mdast";
-import type { Body } from "../../document/body.js";
-import { spanOf, walk } from "../../document/nodes.js";
+import type { Body } from "../../markdown/body.js";
+import { spanOf, walk } from "../../markdown/nodes.js";
 import { highlight } from "../highlight.js";
 
 export const STYLES = {

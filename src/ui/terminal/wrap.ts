@@ -1,5 +1,5 @@
 import stringWidth from "string-width";
-import type { Span } from "../../document/splice.js";
+import type { Span } from "../../support/splice.js";
 
 const graphemes = new Intl.Segmenter();
 const widths = new Map<string, number>();

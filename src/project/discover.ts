@@ -1,0 +1,90 @@
+import { statSync } from "node:fs";
+import { isAbsolute, relative, resolve } from "node:path";
+import { isInside, isPermitted, realPath, toPosix } from "../files/bounds.js";
+import { UserError } from "../support/errors.js";
+import { CONFIG_NAME } from "./config.js";
+import type { Settings } from "./settings.js";
+
+export interface InputError {
+  path: string;
+  message: string;
+}
+
+export interface Discovered {
+  /** As the user would type them from the working directory. */
+  paths: string[];
+  errors: InputError[];
+}
+
+function kindOf(path: string): "folder" | "file" | undefined {
+  try {
+    return statSync(path).isDirectory() ? "folder" : "file";
+  } catch {
+    return undefined;
+  }
+}
+
+/** The Markdown files in a folder or matching a glob, as absolute paths. */
+export async function expand(pattern: string, base: string, settings: Settings): Promise<string[]> {
+  const [{ glob }, { gitIgnore }, { documentFilter }] = await Promise.all([
+    import("tinyglobby"),
+    import("../files/git-ignore.js"),
+    import("./exclusion.js"),
+  ]);
+  const { root, project } = settings;
+  const isFolder = kindOf(resolve(base, pattern)) === "folder";
+  const cwd = realPath(isFolder ? resolve(base, pattern) : base);
+  const found = await glob(isFolder ? "**/*" : toPosix(pattern), {
+    cwd,
+    absolute: true,
+    followSymbolicLinks: false,
+    ignore: ["**/node_modules/**", "**/.git/**"],
+  });
+  const isIgnored = gitIgnore(isInside(root, cwd) ? root : cwd);
+  return found
+    .filter(documentFilter(project))
+    .filter((path) => !isIgnored(resolve(path)))
+    .sort();
+}
+
+/** Turns files, folders and globs into documents, each once. With none, the config's `include`. */
+export async function discover(inputs: readonly string[], settings: Settings): Promise<Discovered> {
+  const { cwd, root, project } = settings;
+  const isConfigured = inputs.length === 0;
+  const patterns = isConfigured ? (project.values.include ?? []) : inputs;
+  if (patterns.length === 0) {
+    throw new UserError(
+      `Name a file, a folder or a glob, as in "spec-review doc.md", or set "include" in ${CONFIG_NAME}.`,
+    );
+  }
+  const byRealPath = new Map<string, string>();
+  const errors: InputError[] = [];
+  const keep = (path: string): void => {
+    const real = realPath(resolve(cwd, path));
+    if (!byRealPath.has(real)) byRealPath.set(real, path);
+  };
+  for (const pattern of patterns) {
+    const kind = kindOf(resolve(cwd, pattern));
+    if (!isConfigured && (kind === "file" || (!kind && !/[*?[{]/.test(pattern)))) {
+      keep(toPosix(pattern));
+      continue;
+    }
+    const found = await expand(pattern, isConfigured ? project.folder : cwd, settings);
+    for (const path of found.filter((each) => !isConfigured || isPermitted(root, each))) {
+      keep(isAbsolute(pattern) ? path : toPosix(relative(realPath(cwd), path)));
+    }
+    if (found.length === 0 && !isConfigured) {
+      errors.push({
+        path: pattern,
+        message: `${pattern}: no Markdown file is there. Check the path, .gitignore and "exclude" in the config.`,
+      });
+    }
+  }
+  if (isConfigured && byRealPath.size === 0) {
+    errors.push({
+      path: CONFIG_NAME,
+      message: `${CONFIG_NAME}: "include" matches no Markdown file. Correct it, or name a file.`,
+    });
+  }
+  return { paths: [...byRealPath.values()], errors };
+}

@@ -1,0 +1,49 @@
+import type { Backend } from "../models/choose.js";
+import type { FailOn } from "../threads/thread.js";
+import type { Mode } from "./mode.js";
+
+export interface Progress {
+  path: string;
+  reviewer: string;
+  state: "waiting" | "running" | "done" | "failed";
+  /** How many comments it made, or why it failed. */
+  detail?: string;
+}
+
+/** The options of `review`. Each means what the flag of the same name does. */
+export interface ReviewOptions {
+  /** Where paths start from, and where the project and its config are looked for. */
+  cwd?: string;
+  /** Read instead of `process.env`. */
+  env?: Record<string, string | undefined>;
+  config?: string;
+  encoding?: string;
+  since?: string;
+  /** Such as "2/4". */
+  shard?: string;
+  failOn?: FailOn;
+  allowPartial?: boolean;
+  dryRun?: boolean;
+  reviewers?: readonly string[];
+  mode?: Mode;
+  backend?: Backend;
+  model?: string;
+  baseUrl?: string;
+  apiKey?: string;
+  command?: string;
+  concurrency?: number;
+  /** Seconds. */
+  timeout?: number;
+  cache?: boolean;
+  full?: boolean;
+  verify?: boolean;
+  maxFindings?: number;
+  maxTokens?: number;
+  contextWindow?: number;
+  linkTokens?: number;
+  ticket?: string;
+  context?: readonly string[];
+  commentsDir?: string;
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}

@@ -1,0 +1,85 @@
+import { resolve } from "node:path";
+import { findRoot } from "../files/bounds.js";
+import { BACKENDS } from "../models/choose.js";
+import { UserError } from "../support/errors.js";
+import { FAIL_ON, type FailOn } from "../threads/thread.js";
+import { type LoadedConfig, loadConfig } from "./config.js";
+import { MODES } from "./mode.js";
+import type { ReviewOptions } from "./options.js";
+
+const DEFAULTS = {
+  failOn: "high",
+  concurrency: 4,
+  timeout: 240,
+  maxFindings: 10,
+  linkTokens: 8000,
+} as const;
+
+/** Options over the environment over the config over the defaults. */
+export interface Settings extends ReviewOptions {
+  cwd: string;
+  root: string;
+  env: Record<string, string | undefined>;
+  project: LoadedConfig;
+  failOn: FailOn;
+  concurrency: number;
+  timeout: number;
+  maxFindings: number;
+  linkTokens: number;
+}
+
+/** Library callers have no flag parser in front of them, and a typo must not open the gate. */
+function checkOptions(options: ReviewOptions): void {
+  for (const [name, allowed] of [
+    ["failOn", FAIL_ON],
+    ["backend", BACKENDS],
+    ["mode", MODES],
+  ] as const) {
+    const value = options[name];
+    if (value !== undefined && !(allowed as readonly string[]).includes(value)) {
+      throw new UserError(`"${name}" cannot be "${value}". Choose from ${allowed.join(", ")}.`);
+    }
+  }
+  for (const name of [
+    "concurrency",
+    "timeout",
+    "maxFindings",
+    "maxTokens",
+    "contextWindow",
+  ] as const) {
+    const value = options[name];
+    if (value !== undefined && !(value > 0))
+      throw new UserError(`"${name}" must be a number above 0.`);
+  }
+}
+
+/** `project` stands in for the config on disk, where that cannot be trusted. */
+export async function resolveSettings(
+  options: ReviewOptions,
+  project?: LoadedConfig,
+): Promise<Settings> {
+  checkOptions(options);
+  const cwd = resolve(options.cwd ?? ".");
+  const env = options.env ?? process.env;
+  const root = findRoot(cwd);
+  const loaded = project ?? (await loadConfig(cwd, root, options.config));
+  const config = loaded.values;
+  return {
+    ...options,
+    cwd,
+    root,
+    env,
+    project: loaded,
+    failOn: options.failOn ?? config.failOn ?? DEFAULTS.failOn,
+    reviewers: options.reviewers ?? config.reviewers,
+    model: options.model || env.SPEC_REVIEW_MODEL || config.model,
+    baseUrl: options.baseUrl || env.OPENAI_BASE_URL || undefined,
+    apiKey: (options.apiKey || env.OPENAI_API_KEY)?.trim() || undefined,
+    concurrency: Math.ceil(options.concurrency ?? config.concurrency ?? DEFAULTS.concurrency),
+    maxFindings: options.maxFindings ?? config.maxFindings ?? DEFAULTS.maxFindings,
+    maxTokens: options.maxTokens ?? config.maxTokens,
+    contextWindow: options.contextWindow ?? config.contextWindow,
+    linkTokens: options.linkTokens ?? config.linkTokens ?? DEFAULTS.linkTokens,
+    timeout: Math.min(options.timeout ?? config.timeout ?? DEFAULTS.timeout, 86_400),
+  };
+}

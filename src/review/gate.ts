@@ -1,0 +1,11 @@
+import { type FailOn, rank, type Severity, type Status, toSeverity } from "../threads/thread.js";
+
+export const EXIT = { passed: 0, blocked: 1, badInput: 2, reviewerFailed: 3 } as const;
+export type ExitCode = (typeof EXIT)[keyof typeof EXIT];
+
+export function blocks(thread: { severity: Severity; status: Status }, failOn: FailOn): boolean {
+  const threshold = toSeverity(failOn);
+  return (
+    thread.status === "OPEN" && threshold !== undefined && rank(thread.severity) <= rank(threshold)
+  );
+}

@@ -1,0 +1,150 @@
+import type { Backend } from "../models/choose.js";
+import { emptyUsage, type Usage } from "../models/model.js";
+import type { ContextItem } from "../project/context.js";
+import type { InputError } from "../project/discover.js";
+import { type Mode, modeOf } from "../project/mode.js";
+import type { Settings } from "../project/settings.js";
+import { UserError } from "../support/errors.js";
+import { masked } from "../threads/anchoring/masking.js";
+import { compose, type Document, warningsOf } from "../threads/document.js";
+import { describeThreads, type ThreadInfo } from "../threads/list.js";
+import type { Changes } from "../threads/merge.js";
+import type { FailOn, Severity } from "../threads/thread.js";
+import { blocks, EXIT, type ExitCode } from "./gate.js";
+import type { HeldBack } from "./screen.js";
+
+export interface Failure {
+  reviewer: string;
+  message: string;
+}
+
+/** Round 0 is the first review; each later one is the author's edits and a review of them. */
+export interface RoundSummary {
+  round: number;
+  open: number;
+  fixed: number;
+  declined: number;
+  reopened: number;
+  added: number;
+  tokens: number;
+}
+
+export interface FileReport {
+  path: string;
+  mode: Mode;
+  changes: Changes;
+  failures: Failure[];
+  threads: ThreadInfo[];
+  warnings: { line: number | null; message: string }[];
+  heldBack: HeldBack[];
+  /** The other files that models were given. */
+  context: Omit<ContextItem, "text">[];
+  /** From `fix`. */
+  rounds?: RoundSummary[];
+  stopped?: string;
+  /** What a dry run would have written, or what `fix` changed in the text, as a unified diff. */
+  diff?: string;
+}
+
+export interface Report {
+  version: 1;
+  backend: Backend;
+  model: string | null;
+  /** Every file was read and every reviewer answered. */
+  complete: boolean;
+  passed: boolean;
+  exitCode: ExitCode;
+  failOn: FailOn;
+  open: Record<Severity | "total", number>;
+  /** How many of the models' findings did not become threads. */
+  heldBack: number;
+  dryRun: boolean;
+  files: FileReport[];
+  /** Files that could not be read or written. */
+  errors: InputError[];
+  usage: Usage;
+}
+
+export async function diffOf(path: string, before: Document, after: Document): Promise<string> {
+  const [old, fresh] = [compose(before), compose(after)];
+  if (old === fresh) return "";
+  const { createTwoFilesPatch, OMIT_HEADERS } = await import("diff");
+  const patch = createTwoFilesPatch(`a/${path}`, `b/${path}`, old, fresh, undefined, undefined, {
+    context: 2,
+    headerOptions: OMIT_HEADERS,
+  });
+  // The library would spell a name that is not ASCII in octal.
+  return `--- a/${path}\n+++ b/${path}\n${masked(before.body, patch)}`;
+}
+
+/** The report on a file that was `before` and now is, or in a dry run would be, `after`. */
+export async function reportFile(
+  path: string,
+  before: Document,
+  after: Document,
+  settings: Pick<Settings, "dryRun" | "mode">,
+  details: Partial<FileReport> = {},
+): Promise<FileReport> {
+  const onDisk = settings.dryRun ? before : after;
+  return {
+    path,
+    mode: modeOf(path, settings),
+    changes: { added: 0, reopened: 0, removed: 0 },
+    failures: [],
+    heldBack: [],
+    context: [],
+    ...details,
+    threads: describeThreads(after, onDisk),
+    warnings: [...warningsOf(onDisk), ...(details.warnings ?? [])],
+    ...(settings.dryRun && { diff: await diffOf(path, before, after) }),
+  };
+}
+
+/** Lets the other files go on when one is bad. */
+export async function orInputError<T>(
+  path: string,
+  work: () => Promise<T>,
+): Promise<T | InputError> {
+  try {
+    return await work();
+  } catch (error) {
+    if (error instanceof UserError) return { path, message: error.message };
+    throw error;
+  }
+}
+
+export function buildReport(
+  results: readonly (FileReport | InputError)[],
+  { failOn, allowPartial, dryRun = false }: Pick<Settings, "failOn" | "allowPartial" | "dryRun">,
+  caller?: { model: { backend: Backend; name: string }; usage: Usage },
+): Report {
+  const files = results.filter((result) => "threads" in result);
+  const errors = results.filter((result) => "message" in result);
+  const threads = files.flatMap((file) => file.threads);
+  const open = { CRITICAL: 0, HIGH: 0, MEDIUM: 0, LOW: 0, total: 0 };
+  for (const { severity } of threads.filter(({ status }) => status === "OPEN")) {
+    open[severity]++;
+    open.total++;
+  }
+  const hasFailures = files.some((file) => file.failures.length > 0);
+  let exitCode: ExitCode = threads.some((thread) => blocks(thread, failOn))
+    ? EXIT.blocked
+    : EXIT.passed;
+  if (hasFailures && !allowPartial) exitCode = EXIT.reviewerFailed;
+  if (errors.length > 0) exitCode = EXIT.badInput;
+  return {
+    version: 1,
+    backend: caller?.model.backend ?? "offline",
+    model: caller?.model.name ?? null,
+    complete: !hasFailures && errors.length === 0,
+    passed: exitCode === EXIT.passed,
+    exitCode,
+    failOn,
+    open,
+    heldBack: files.reduce((sum, file) => sum + file.heldBack.length, 0),
+    dryRun,
+    files,
+    errors,
+    usage: { ...(caller?.usage ?? emptyUsage()) },
+  };
+}

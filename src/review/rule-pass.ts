@@ -1,0 +1,75 @@
+import { type Baseline, changedSince } from "../project/since.js";
+import type { Hit } from "../rules/rule.js";
+import { findHits, type RuleFinding, threadKey, toFindings } from "../rules/run.js";
+import { groupBy } from "../support/collections.js";
+import { masked } from "../threads/anchoring/masking.js";
+import { type Document, threadsOf } from "../threads/document.js";
+import { blockOf, locateThreads } from "../threads/list.js";
+import type { Plan } from "../threads/merge.js";
+import { wordsKey } from "../threads/similarity.js";
+import { isWontFix } from "../threads/thread.js";
+import { contextAtBase, type Surroundings } from "./rule-input.js";
+import type { Session } from "./session.js";
+
+export function runRules(
+  document: Document,
+  { rules, settings }: Session,
+  surroundings: Surroundings,
+  baseline?: Baseline,
+): RuleFinding[] {
+  const { body } = document;
+  const byRule = groupBy(threadsOf(document), ({ hidden }) => hidden?.rule);
+  const changed = new Set(baseline && changedSince(baseline, body));
+  const isChanged = ({ at }: Hit): boolean => changed.has(body.sectionAt(at.start));
+  const atBase = baseline && contextAtBase(baseline, surroundings, settings.root);
+  return rules.flatMap((active) => {
+    const standing = new Set(byRule.get(active.rule.id)?.map(({ hidden }) => hidden?.key));
+    let hits = findHits(active, { ...surroundings, body });
+    if (atBase && !hits.every(isChanged)) {
+      // In old text, a hit counts only if the change caused it or it has a thread already.
+      const old = new Set(findHits(active, atBase).map(({ key }) => key));
+      hits = hits.filter(
+        (hit) => isChanged(hit) || !old.has(hit.key) || standing.has(threadKey(hit)),
+      );
+    }
+    return toFindings(body, active, hits, standing);
+  });
+}
+
+/** Makes the rules' threads say what the rules now find: added, reopened, moved or removed. */
+export function planRules(
+  plan: Plan,
+  document: Document,
+  findings: readonly RuleFinding[],
+  { rules }: Session,
+): void {
+  const { body } = document;
+  const ran = new Set(rules.map(({ rule }) => rule.id));
+  const unclaimed = new Map(findings.map((finding) => [`${finding.rule} ${finding.key}`, finding]));
+  const owned = locateThreads(document).filter(({ thread }) => ran.has(thread.hidden?.rule ?? ""));
+  // Of two copies of a thread, the one that people have answered is the one to keep.
+  for (const located of owned.sort((a, b) => b.thread.replies.length - a.thread.replies.length)) {
+    const { thread } = located;
+    const name = `${thread.hidden?.rule} ${thread.hidden?.key}`;
+    const finding = unclaimed.get(name);
+    unclaimed.delete(name);
+    if (isWontFix(thread)) continue;
+    if (!finding) {
+      plan.remove.add(thread.id);
+      continue;
+    }
+    const block = blockOf(document, located);
+    if (located.isOutdated || !finding.places.some(({ start }) => body.blockAt(start) === block)) {
+      plan.remove.add(thread.id);
+      plan.add.push({ ...finding, id: thread.id, status: "OPEN", replies: thread.replies });
+      continue;
+    }
+    const isReworded = wordsKey(masked(body, finding.comment)) !== wordsKey(thread.comment);
+    plan.revise.set(thread.id, {
+      status: "OPEN",
+      severity: finding.severity,
+      comment: isReworded ? finding.comment : undefined,
+    });
+  }
+  plan.add.push(...unclaimed.values());
+}

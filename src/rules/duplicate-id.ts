@@ -1,0 +1,102 @@
+import type { Body } from "../markdown/body.js";
+import { groupBy } from "../support/collections.js";
+import type { Span } from "../support/splice.js";
+import { truncate } from "../support/text.js";
+import { likeness } from "../threads/similarity.js";
+import type { Hit, Rule } from "./rule.js";
+import { type IdUse, idsOf } from "./support/ids.js";
+import { planOf } from "./support/plan.js";
+import { code, sectionName, withContext } from "./support/prose.js";
+
+const OBLIGES = /\b(?:must|shall|should)\b/i;
+
+function hit(body: Body, id: string, at: Span, first: Span, meaning: string): Hit {
+  const words = truncate(meaning.replace(/^[\W_]+|[\s|]+$/g, ""), 60);
+  return {
+    key: id,
+    at,
+    message: `${code(id)} already stands for "${words}" in ${sectionName(body, first.start)}, so a reference to it could mean either. Give this one a new id.`,
+  };
+}
+
+/** A table that traces requirements to tests repeats their ids, and defines nothing. */
+function defineAlike(body: Body, a: IdUse, b: IdUse): boolean {
+  if (a.passage.node.type !== b.passage.node.type) return false;
+  const [blockA, blockB] = [body.blockAt(a.at.start), body.blockAt(b.at.start)];
+  const isSameList = (blockA?.within?.list ?? blockA) === (blockB?.within?.list ?? blockB);
+  const isPeer =
+    a.passage.node.type === "heading" &&
+    body.sectionAt(a.at.start).depth === body.sectionAt(b.at.start).depth;
+  const areTasks =
+    [blockA, blockB].every((block) => typeof block?.within?.item.checked === "boolean") &&
+    /^T/.test(a.family);
+  const isTrace = /trac|cover|mapping|test/i.test(body.sectionAt(b.at.start).title);
+  return (
+    !isTrace && (isSameList || isPeer || areTasks || (OBLIGES.test(a.rest) && OBLIGES.test(b.rest)))
+  );
+}
+
+function requirements(body: Body): Hit[] {
+  const definitions = idsOf(body).filter(
+    ({ isDefinition, rest }) => isDefinition && /\p{L}{3}/u.test(rest),
+  );
+  return [...groupBy(definitions, ({ family }) => family).values()].flatMap((family) => {
+    const groups = [...groupBy(family, ({ key }) => key).values()];
+    const clashes = groups.flatMap(([first, ...later]) => {
+      const second =
+        first &&
+        later
+          .slice(0, 5)
+          .find(
+            (use) => defineAlike(body, first, use) && likeness(first.rest, use.rest).share < 0.7,
+          );
+      return first && second
+        ? [hit(body, second.id, withContext(body, second.at), first.at, first.rest)]
+        : [];
+    });
+    // When most ids repeat, they label groups or restart in each section.
+    return clashes.length <= Math.max(groups.length / 3, 1) &&
+      !groups.some((group) => group.length > 3)
+      ? clashes
+      : [];
+  });
+}
+
+function tasks(body: Body): Hit[] {
+  const named = planOf(body).filter(({ kind, id }) => kind !== "id" && id !== "");
+  return [...groupBy(named, ({ scope, kind, id }) => `${scope} ${kind} ${id}`).values()].flatMap(
+    ([first, second]) => {
+      const isRepeat =
+        !first ||
+        !second ||
+        first.depth !== second.depth ||
+        likeness(first.title, second.title).share >= 0.7 ||
+        /cont(?:inued|\.)/i.test(second.title);
+      return isRepeat ? [] : [hit(body, second.label, second.at, first.at, first.title)];
+    },
+  );
+}
+
+export const duplicateId: Rule = {
+  id: "duplicate-id",
+  reviewer: "MaintainabilityReviewer",
+  severity: "HIGH",
+  summary: "Two different requirements or tasks with one id.",
+  check: ({ body }) => [...requirements(body), ...tasks(body)],
+  valid: [
+    "- **FR-1:** Export invoices.\n- **FR-2:** Import them.\n\n## Coverage\n\n- **FR-1:** Checked nightly.",
+    "## Phase 1\n\n### Task 1: Schema\n\nText.\n\n## Phase 2\n\n### Task 1: Backfill\n\nText.",
+  ],
+  invalid: [
+    {
+      markdown:
+        "- **FR-1:** Export invoices.\n- **FR-2:** Import them.\n- **FR-2:** Email a receipt.",
+      says: '`FR-2` already stands for "Import them."',
+    },
+    {
+      markdown:
+        "### Task 1: Schema\n\nText.\n\n### Task 2: Backfill\n\nText.\n\n### Task 2: Switch reads\n\nText.",
+      says: "`Task 2` already",
+    },
+  ],
+};

@@ -1,0 +1,41 @@
+import type { Body } from "../markdown/body.js";
+import type { Span } from "../support/splice.js";
+import type { Severity } from "../threads/thread.js";
+
+export type BuiltInReviewer =
+  "CompletenessReviewer" | "EfficiencyReviewer" | "MaintainabilityReviewer" | "SecurityReviewer";
+
+export interface RuleContext {
+  body: Body;
+  acceptanceCriteria: readonly string[];
+  requiredSections: readonly string[];
+  /** For a path as a link gives it. Undefined where it cannot be told, as outside the project. */
+  exists(path: string): boolean | undefined;
+}
+
+export interface Hit {
+  /** Names the defect, without its position. Hits with one key share a thread. */
+  key: string;
+  at: Span;
+  /** What was found, where the conflicting evidence is, and what to do. No line numbers. */
+  message: string;
+  /** For a hit that is less certain, or less serious, than the rule's usual one. */
+  severity?: Severity;
+}
+
+export interface Example {
+  markdown: string;
+  /** Other files of the project: text, or JSON. */
+  files?: Record<string, unknown>;
+}
+
+export interface Rule {
+  id: string;
+  reviewer: BuiltInReviewer;
+  severity: Severity;
+  summary: string;
+  check(context: RuleContext): Hit[];
+  /** These are its tests and its documentation. `says` is part of the expected message. */
+  valid: (string | Example)[];
+  invalid: (Example & { says: string })[];
+}

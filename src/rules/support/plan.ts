@@ -1,0 +1,205 @@
+import { type Body, perBody } from "../../markdown/body.js";
+import { spanOf } from "../../markdown/nodes.js";
+import { countWhile, groupBy } from "../../support/collections.js";
+import type { Span } from "../../support/splice.js";
+import { wordsKey } from "../../threads/similarity.js";
+import { passagesOf } from "./prose.js";
+
+const KINDS = "task|milestone|phase|step";
+const NUMBER = /\d{1,5}(?:\.\d{1,3}){0,3}[a-z]?(?![\w])/.source;
+const HEAD = new RegExp(
+  `^(?:(${KINDS})\\s+#?([A-Z]{0,4}-?${NUMBER})|((?:T|M|TASK)-?${NUMBER}))[\\s:.)—–*-]*(.*)`,
+  "i",
+);
+const FIELD =
+  /\*\*(depends on|dependencies|blocked by|blocks|verification|verify|related files|files)(?::\*\*|\*\*:)/gi;
+const REFERENCE = new RegExp(
+  `(?<![\\w./#-])(?:(${KINDS})s?\\s+#?)?([A-Z]{0,4}-?${NUMBER})(?:\\s*(?:[–-]|to|through)\\s*(?:(?:${KINDS})\\s+)?(\\d{1,5})\\b)?`,
+  "gi",
+);
+const NONE = /^\W*$|^\W*(?:none|nothing|n\/a|no dependencies)(?:\W*$|\s*[(;,.—–-])/i;
+
+export interface Field {
+  at: Span;
+  text: string;
+  /** It says in so many words that there are none. */
+  isNone: boolean;
+  tasks: Task[];
+  unknown: string[];
+}
+
+export interface Task {
+  /** "task", "milestone", "phase" or "step"; "id" for T3; "" for a heading with only a name. */
+  kind: string;
+  id: string;
+  label: string;
+  title: string;
+  depth: number;
+  /** Tells apart runs of numbers that start again under each parent. */
+  scope: number;
+  at: Span;
+  /** Where its text ends, sub-headings included. */
+  end: number;
+  dependsOn?: Field;
+  blocks?: Field;
+  verification?: Field;
+  files?: Field;
+}
+
+const FIELD_NAMES: [RegExp, "dependsOn" | "blocks" | "verification" | "files"][] = [
+  [/^dep|by$/i, "dependsOn"],
+  [/^blocks/i, "blocks"],
+  [/^verif/i, "verification"],
+  [/files$/i, "files"],
+];
+
+const normal = (id: string): string => id.toUpperCase().replace(/-|(?<!\d)0+(?=\d)/g, "");
+
+function candidates(body: Body): Task[] {
+  const heads = body.sections.flatMap(({ heading, title, depth }) =>
+    heading ? [{ text: title, depth, at: spanOf(heading) }] : [],
+  );
+  for (const item of body.nodes("listItem")) {
+    const [first] = item.children;
+    const text =
+      first?.type === "paragraph"
+        ? (/^(?:\[[ xX]\] )?\**(.*)/.exec(body.sourceOf(first).slice(0, 200))?.[1] ?? "")
+        : "";
+    const { start } = spanOf(first ?? item);
+    if (typeof item.checked === "boolean" && /^(?:task |T-?\d)/i.test(text))
+      heads.push({ text, depth: 7, at: { start, end: start + text.length } });
+  }
+  const open: Task[] = [];
+  const scopes = new Map<string, number>();
+  const parents = new Map<string, Task | undefined>();
+  return heads
+    .sort((a, b) => a.at.start - b.at.start)
+    .map(({ text, depth, at }) => {
+      while ((open.at(-1)?.depth ?? 0) >= depth) (open.pop() as Task).end = at.start;
+      const [, word, number, bare, title = text] = HEAD.exec(text) ?? [];
+      const kind = word?.toLowerCase() ?? (bare ? "id" : "");
+      const id = normal(number ?? bare ?? "");
+      if (/^[01]$/.test(id) && parents.get(kind) !== open.at(-1))
+        scopes.set(kind, (scopes.get(kind) ?? 0) + 1);
+      parents.set(kind, open.at(-1));
+      const task = {
+        kind,
+        id,
+        label: word ? `${word} ${number}` : (bare ?? text),
+        title,
+        depth,
+        scope: scopes.get(kind) ?? 0,
+        at,
+        end: body.text.length,
+      };
+      open.push(task);
+      return task;
+    });
+}
+
+function attachFields(body: Body, tasks: Task[]): void {
+  for (const { source, start, end } of passagesOf(body).filter((passage) =>
+    passage.source.includes("**"),
+  )) {
+    const matches = [...source.matchAll(FIELD)];
+    const task = tasks[countWhile(tasks, ({ at }) => at.start <= start) - 1];
+    matches.forEach((match, index) => {
+      const value =
+        source
+          .slice(match.index + match[0].length, matches[index + 1]?.index)
+          .slice(0, 1000)
+          .split(/\n\s*\*\*/)[0] ?? "";
+      const block = body.blockAt(start);
+      const below = block?.siblings[block.index + 1];
+      const isListed =
+        value.trim() === "" && index === matches.length - 1 && below?.node.type === "list";
+      const text = isListed
+        ? body
+            .sourceOf(below.node)
+            .slice(0, 1000)
+            .replace(/^\s*(?:[-*+]|\d+\.) /gm, ", ")
+        : value;
+      const name = FIELD_NAMES.find(([pattern]) => pattern.test(match[1] ?? ""))?.[1];
+      const at = {
+        start: start + match.index,
+        end: Math.min(start + match.index + match[0].length + value.trimEnd().length, end),
+      };
+      if (task && name)
+        task[name] ??= {
+          at,
+          text: text.trim(),
+          isNone: text.trim() !== "" && NONE.test(text),
+          tasks: [],
+          unknown: [],
+        };
+    });
+  }
+}
+
+function resolveFields(tasks: Task[]): void {
+  const byId = groupBy(tasks, ({ id }) => id);
+  const byTitle = groupBy(tasks, ({ title }) => wordsKey(title));
+  const families = new Set(
+    tasks.flatMap(({ kind, id }) => [kind, /^[A-Z]+/.exec(id)?.[0] ?? kind]),
+  );
+  const resolve = (from: Task, field: Field, word: string, written: string): void => {
+    const [, letters = "", digits = ""] = /^([A-Z]*)(.*)/.exec(normal(written)) ?? [];
+    // T3 and M2 are short for Task 3 and Milestone 2.
+    const spelled = { T: "task", M: "milestone" }[letters];
+    const kind = word || spelled || from.kind;
+    const exact = letters ? (byId.get(letters + digits) ?? []) : [];
+    const found =
+      exact.length > 0 || (letters && !spelled)
+        ? exact
+        : (byId.get(digits) ?? []).filter((task) => task.kind === kind);
+    const task = found.length > 1 ? found.find(({ scope }) => scope === from.scope) : found[0];
+    if (task) field.tasks.push(task);
+    else if (
+      found.length === 0 &&
+      (letters ? families.has(letters) || families.has(spelled ?? "?") : families.has(kind))
+    )
+      field.unknown.push(word ? `${word} ${written}` : written);
+  };
+  for (const task of tasks) {
+    for (const field of [task.dependsOn, task.blocks]) {
+      if (!field || field.isNone) continue;
+      let word = "";
+      for (const part of field.text
+        .replace(/\]?\([^()]*\)/g, "")
+        .split(/[,;\n]|\band\b/)
+        .map((each) => each.replace(/[`*[\]]/g, "").trim())) {
+        const named = byTitle.get(wordsKey(part.replace(/\.$/, "")));
+        if (part && named?.length === 1) field.tasks.push(...named);
+        if (named || /\b(?:of|in|from) (?:the |another )?\S+ ?(?:plan|spec|\.md)/i.test(part))
+          continue;
+        const matches = [...part.matchAll(REFERENCE)];
+        // "Milestone 2 Task 1" names one thing in another's numbering.
+        if (new Set(matches.map((match) => match[1]?.toLowerCase()).filter(Boolean)).size > 1)
+          continue;
+        for (const [all, kind, first = "", last] of matches) {
+          word = kind?.toLowerCase() ?? word;
+          if (!kind && /^\d/.test(first) && all !== part.replace(/\.$/, "")) continue;
+          const count =
+            last && /^\d+$/.test(first) ? Math.min(Number(last) - Number(first), 100) : 0;
+          for (let step = 0; step <= count; step++)
+            resolve(task, field, word, step === 0 ? first : String(Number(first) + step));
+        }
+      }
+    }
+  }
+}
+
+/** The milestones and tasks of a plan, with what their fields refer to. */
+export const planOf = perBody((body): Task[] => {
+  const all = candidates(body);
+  attachFields(body, all);
+  const tasks = all.filter(
+    ({ kind, dependsOn, blocks }) => (kind !== "" && kind !== "step") || dependsOn || blocks,
+  );
+  resolveFields(tasks);
+  return tasks;
+});
+
+export function taskSection(heading: string, ...fields: string[]): string {
+  return `### ${heading}\n\n${fields.join("\n")}\n\n`;
+}

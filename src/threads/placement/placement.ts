@@ -1,0 +1,148 @@
+import type { Nodes } from "mdast";
+import type { Block } from "../../markdown/blocks.js";
+import { type Body, perBody } from "../../markdown/body.js";
+import { openingOf, widthOf } from "../../markdown/containers.js";
+import { isBlank } from "../../markdown/lines.js";
+import { spanOf } from "../../markdown/nodes.js";
+import type { Padding } from "../thread.js";
+import { keepsMeaning } from "./meaning.js";
+import type { Slot } from "./slot.js";
+
+/** How many blocks further down still count as near. Beyond them, above is the better place. */
+const MAX_STEPS_DOWN = 3;
+
+// Renderers without these extensions read them as paragraph text, joined to the lines they touch.
+const PARAGRAPH_ELSEWHERE = new Set(["math", "footnoteDefinition", "definition"]);
+const STARTS_BLOCK = /^[ \t]*(?:[-+*]|#{1,6}|1[.)])[ \t]+\S/;
+// MkDocs blocks and tabs, definition lists, and numbered items that only other parsers take for a list.
+const OWNS_INDENTED_TEXT = /^[ \t]*(?:(?:!!!|\?\?\?\+?|===[!+]?|\d+[.)]) +|: {2,})\S/m;
+
+const slotsAfter = perBody(() => new Map<Block, Slot | undefined>());
+
+function innermostLast(node: Nodes | undefined): Nodes | undefined {
+  return node?.type === "blockquote" ? innermostLast(node.children.at(-1)) : node;
+}
+
+/** True where some renderer would read the lines on both sides of the block's end as one paragraph. */
+function splitsParagraph(body: Body, block: Block): boolean {
+  const line = body.lines.lastFilledBefore(block.end) + 1;
+  const below = body.lines.text(line);
+  if (isBlank(below) || STARTS_BLOCK.test(below)) return false;
+  const at = body.lines.start(line);
+  const [above = "", next = ""] = [
+    innermostLast(body.blockBefore(at)?.node)?.type,
+    body.blockAt(at)?.node.type,
+  ];
+  if (block.depth === 0 && (block.node.type === "heading" || block.node.type === "yaml"))
+    return false;
+  return PARAGRAPH_ELSEWHERE.has(above) || PARAGRAPH_ELSEWHERE.has(next);
+}
+
+/** True where the next block is really more of this one. */
+function runsOn(body: Body, block: Block): boolean {
+  const next = block.siblings[block.index + 1];
+  if (!next) return false;
+  const opening = body.text.slice(next.start, next.start + 8);
+  const isIndentedCode = next.node.type === "code" && !/^[`~]{3}/.test(opening);
+  const ownsIt =
+    isIndentedCode &&
+    block.node.type === "paragraph" &&
+    OWNS_INDENTED_TEXT.test(body.sourceOf(block.node));
+  return ownsIt || splitsParagraph(body, block);
+}
+
+/** Where `$$` is plain text, it carries on the list or quote that it touches, which is then still open. */
+function extendsContainer({ lines }: Body, { node, start, siblings, index }: Block): boolean {
+  const above = siblings[index - 1]?.node.type;
+  return (
+    node.type === "math" &&
+    (above === "list" || above === "blockquote") &&
+    !isBlank(lines.text(lines.numberAt(start) - 1))
+  );
+}
+
+/** The line that a run after this block stands before, and the blank lines that it brings. */
+function spacingFor({ lines }: Body, block: Block): { line: number; pad: Padding } {
+  const line = lines.lastFilledBefore(block.end) + 1;
+  const blankFollows = isBlank(lines.text(line));
+  if (!block.within) return { line, pad: blankFollows ? "before" : "both" };
+  // A blank line would make a tight list loose; in a loose one, follow the item's own spacing.
+  const { item, isLoose } = block.within;
+  const isSpaced = item.spread || isBlank(lines.text(lines.lastFilledBefore(spanOf(item).end) + 1));
+  if (!isLoose || !isSpaced) return { line, pad: "none" };
+  const next = block.siblings[block.index + 1];
+  // Prettier allows no blank line between a quote and a nested list.
+  if (next?.node.type === "list")
+    return blankFollows
+      ? { line: lines.numberAt(next.start), pad: "none" }
+      : { line, pad: "before" };
+  return { line, pad: blankFollows || !next ? "before" : "both" };
+}
+
+function slotAfter(body: Body, block: Block): Slot | undefined {
+  const known = slotsAfter(body);
+  if (!known.has(block)) {
+    const { line, pad } = spacingFor(body, block);
+    const slot: Slot = {
+      at: body.lines.start(line),
+      depth: block.depth,
+      indent: " ".repeat(block.within ? widthOf(openingOf(body.lines, block.within.item)) : 0),
+      eol: body.lines.endOf(line - 1),
+      pad,
+    };
+    const isSafe =
+      !runsOn(body, block) &&
+      !splitsParagraph(body, block) &&
+      !extendsContainer(body, block) &&
+      keepsMeaning(body, block, slot);
+    known.set(block, isSafe ? slot : undefined);
+  }
+  return known.get(block);
+}
+
+const groupEnds = perBody(() => new Map<Block, Block>());
+
+function endOfGroup(body: Body, block: Block): Block {
+  const known = groupEnds(body);
+  const passed: Block[] = [];
+  let end = block;
+  while (!known.has(end) && runsOn(body, end)) {
+    passed.push(end);
+    end = end.siblings[end.index + 1] as Block;
+  }
+  end = known.get(end) ?? end;
+  for (const each of passed) known.set(each, end);
+  return end;
+}
+
+/** The nearest slot to the block that leaves the document's meaning alone. */
+export function slotFor(body: Body, target: Block | undefined): Slot {
+  let outermost = target;
+  for (let block = target; block; block = block.within?.list) {
+    outermost = block;
+    const { index } = endOfGroup(body, block);
+    for (const candidate of block.siblings.slice(index, index + 1 + MAX_STEPS_DOWN)) {
+      const slot = slotAfter(body, candidate);
+      if (slot) return slot;
+    }
+  }
+  for (let index = (outermost?.index ?? 0) - 1; index >= 0; index--) {
+    const slot = slotAfter(body, body.blocks.top[index] as Block);
+    if (slot) return slot;
+  }
+  return {
+    at: 0,
+    depth: 0,
+    indent: "",
+    eol: body.lines.endOf(1),
+    pad: body.text ? "after" : "none",
+  };
+}
+
+/** True if a reader could not tell from the thread's place which line of the block it is about. */
+export function needsVisibleQuote(body: Body, block: Block, slot: Slot): boolean {
+  const isProse = block.node.type === "paragraph" || block.node.type === "heading";
+  return (
+    !isProse || slot !== slotAfter(body, block) || /^(?:!!!|\?\?\?)/.test(body.sourceOf(block.node))
+  );
+}

@@ -1,0 +1,82 @@
+import { LINE_END } from "../../markdown/lines.js";
+import { shortDigest } from "../../support/digest.js";
+import { type Reply, type Severity, type Status, type Thread, WONT_FIX } from "../thread.js";
+import { findHidden } from "./hidden.js";
+import { decodeReferences, readInline } from "./inline.js";
+import { MARKER, quotePrefix } from "./marker.js";
+
+export const ID_LENGTH = 4;
+
+const REPLY_LABEL = /^\*\*([^*:]{1,200})(?::\*\*|\*\*:)(?: +|$)/;
+const LEAD = /^(?:On|\(Anchor not found:) (`+)(?!`).*?(?<!`)\1[:)] ?/;
+
+/** A paragraph of a thread: the first is the comment, each later one a reply. */
+export interface Paragraph {
+  /** Indexes into the thread's lines; `last` is inclusive. */
+  first: number;
+  last: number;
+  text: string;
+}
+
+export function splitParagraphs(raw: string): Paragraph[] {
+  const paragraphs: Paragraph[] = [];
+  let isClosed = true;
+  raw.split(LINE_END).forEach((line, index) => {
+    const text = line.slice(quotePrefix(line).length).trim();
+    const current = paragraphs.at(-1);
+    if (text === "") isClosed = true;
+    else if (!current || isClosed || REPLY_LABEL.test(text) || WONT_FIX.test(text)) {
+      paragraphs.push({ first: index, last: index, text });
+      isClosed = false;
+    } else {
+      current.last = index;
+      current.text += ` ${text}`;
+    }
+  });
+  return paragraphs;
+}
+
+function readReply(text: string): Reply {
+  const label = WONT_FIX.test(text) ? null : REPLY_LABEL.exec(text);
+  return { author: readInline(label?.[1] ?? ""), text: readInline(text.slice(label?.[0].length)) };
+}
+
+export interface Head {
+  /** The visible quote or note that opens the comment, as written. */
+  lead: string;
+  comment: string;
+  /** Anything typed after the hidden comment. */
+  rest: string;
+  hidden: Thread["hidden"];
+}
+
+export function readHead(text: string): Head {
+  const afterMarker = text.replace(MARKER, "");
+  const found = findHidden(afterMarker);
+  const visible = afterMarker.slice(0, found?.start).trim();
+  const lead = found?.hidden.lead ? (LEAD.exec(visible)?.[0] ?? "") : "";
+  return {
+    lead,
+    comment: readInline(visible.slice(lead.length)),
+    rest: found ? afterMarker.slice(found.end).trim() : "",
+    hidden: found?.hidden,
+  };
+}
+
+/** `raw` is whole lines, the first of which has a marker. */
+export function readThread(raw: string): Thread {
+  const [first = "", ...later] = splitParagraphs(raw).map(({ text }) => text);
+  const [, severity = "", name = "", status = ""] = MARKER.exec(first) ?? [];
+  const reviewer = decodeReferences(name).trim();
+  const { comment, rest, hidden } = readHead(first);
+  return {
+    id: hidden?.id ?? shortDigest(ID_LENGTH, reviewer, comment),
+    severity: severity.toUpperCase() as Severity,
+    reviewer,
+    status: status.toUpperCase() as Status,
+    comment,
+    replies: (rest ? [rest, ...later] : later).map(readReply),
+    hidden,
+    raw,
+  };
+}

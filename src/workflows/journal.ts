@@ -1,0 +1,98 @@
+import * as fs from "node:fs";
+import { basename, dirname, join, relative } from "node:path";
+import { findRoot, isPermitted, realPath } from "../files/bounds.js";
+import { shortDigest } from "../support/digest.js";
+import { fileError } from "../support/errors.js";
+import { isRecord } from "../support/json.js";
+
+export type Decision = "approved" | "changes-requested";
+
+export type JournalEvent =
+  | { type: "opened"; pid: number }
+  /** `revision` is the text that was judged, and `blocks` the digests of its blocks. */
+  | { type: Decision; by: string; revision: string; blocks: string[] }
+  | { type: "left"; pid: number }
+  | { type: "read"; by: string; marks: string[] }
+  | { type: "watching"; pid: number }
+  /** The agent has been told of the first `count` events. */
+  | { type: "delivered"; by: string; count: number };
+
+const FIELDS: Record<JournalEvent["type"], string[]> = {
+  opened: ["pid"],
+  approved: ["revision", "blocks"],
+  "changes-requested": ["revision", "blocks"],
+  left: ["pid"],
+  read: ["marks"],
+  watching: ["pid"],
+  delivered: ["count"],
+};
+
+function parseLine(line: string): JournalEvent[] {
+  try {
+    const event: unknown = JSON.parse(line);
+    const isWhole =
+      isRecord(event) &&
+      FIELDS[event.type as JournalEvent["type"]]?.every((field) => field in event);
+    return isWhole ? [event as JournalEvent] : [];
+  } catch {
+    // Torn by a crash.
+    return [];
+  }
+}
+
+export function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return isRecord(error) && error.code === "EPERM";
+  }
+}
+
+/** The events of a document's review rounds. It holds no thread, and can be deleted at any time. */
+export class Journal {
+  readonly path: string;
+  private readonly root: string;
+
+  constructor(document: string) {
+    const real = realPath(document);
+    // Found from the document, so that it does not matter where each side was started.
+    this.root = findRoot(dirname(real));
+    this.path = join(
+      this.root,
+      ".spec-review",
+      `${basename(real).slice(0, 40)}-${shortDigest(6, relative(this.root, real))}.jsonl`,
+    );
+  }
+
+  private text(): string {
+    try {
+      return isPermitted(this.root, this.path) ? fs.readFileSync(this.path, "utf8") : "";
+    } catch {
+      return "";
+    }
+  }
+
+  read(): JournalEvent[] {
+    return this.text().split("\n").flatMap(parseLine);
+  }
+
+  append(event: JournalEvent): void {
+    try {
+      const ignore = join(dirname(this.path), ".gitignore");
+      if (realPath(dirname(this.path)) !== dirname(this.path))
+        throw new Error("its folder is a symbolic link. Remove the link");
+      fs.mkdirSync(dirname(this.path), { recursive: true });
+      if (!fs.lstatSync(ignore, { throwIfNoEntry: false })) fs.writeFileSync(ignore, "*\n");
+      const { O_WRONLY, O_APPEND, O_CREAT, O_NOFOLLOW = 0 } = fs.constants;
+      const descriptor = fs.openSync(this.path, O_WRONLY | O_APPEND | O_CREAT | O_NOFOLLOW);
+      // The leading line end keeps this event apart from a line that a crash cut short.
+      fs.writeFileSync(
+        descriptor,
+        `\n${JSON.stringify({ ...event, at: new Date().toISOString() })}`,
+      );
+      fs.closeSync(descriptor);
+    } catch (error) {
+      throw fileError(this.path, "write", error);
+    }
+  }
+}
