@@ -10,7 +10,7 @@ import { Api } from "./api.js";
 import { Checkout } from "./checkout.js";
 import { runCommentMode } from "./comment-mode.js";
 import { runCommitMode } from "./commit-mode.js";
-import { type Delivered, noModelNotice, offlineNotice, type Run } from "./delivery.js";
+import { type ActionJob, type Delivered, noModelNotice, offlineNotice } from "./delivery.js";
 import { type Env, readPullRequest } from "./event.js";
 
 export interface ActionOptions extends Omit<ReviewOptions, "mode"> {
@@ -43,10 +43,10 @@ function pathsInput(text = ""): string[] {
     .filter(Boolean);
 }
 
-async function checkOnly(run: Run, restriction: string | undefined): Promise<Delivered> {
+async function checkOnly(job: ActionJob, restriction: string | undefined): Promise<Delivered> {
   const report = await reviewAll(
-    run.paths,
-    await run.openSession({ dryRun: true, ...(restriction && { backend: "offline" }) }),
+    job.paths,
+    await job.openSession({ dryRun: true, ...(restriction && { backend: "offline" }) }),
   );
   return { report, notice: restriction ? noModelNotice(restriction) : offlineNotice(report) };
 }
@@ -69,7 +69,7 @@ export async function runAction(
   const checkout = new Checkout(pull, env, token);
   try {
     const { project, personas } = await checkout.trustedSetup();
-    const run: Run = {
+    const job: ActionJob = {
       api: new Api(token ?? "", env),
       pull,
       checkout,
@@ -83,9 +83,9 @@ export async function runAction(
           personas,
         ),
     };
-    const written = await writer?.(run);
+    const written = await writer?.(job);
     const delivered =
-      written ?? (await checkOnly(run, writer ? "the token is read-only" : pull.restriction));
+      written ?? (await checkOnly(job, writer ? "the token is read-only" : pull.restriction));
     // Inline comments say it already, and annotations beside them would say it twice.
     const { report, isCommented } = delivered;
     return {

@@ -17,7 +17,7 @@ export class ApiError extends UserError {
     super(message);
   }
 
-  /** The token may not do this, as opposed to may not do it yet. */
+  /** The token lacks the permission. A rate limit is also a 403, and is not this. */
   get isForbidden(): boolean {
     return (this.status === 403 || this.status === 404) && !this.isRateLimit;
   }

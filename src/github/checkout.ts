@@ -19,7 +19,7 @@ function gitEnv(env: Env, token: string | undefined): Env {
     ["user.name", "github-actions[bot]"],
     ["user.email", "github-actions[bot]@users.noreply.github.com"],
   ];
-  // The empty value clears a header that the checkout left, as two would be refused.
+  // actions/checkout may have set this header too, and GitHub refuses two. The empty value clears it.
   if (token)
     settings.push(
       [header, ""],

@@ -13,8 +13,8 @@ import { describeThreads } from "../threads/list.js";
 import { rank } from "../threads/thread.js";
 import { ApiError, optional } from "./api.js";
 import { type PullMemory, readMemory } from "./conversation.js";
-import { type Delivered, offlineNotice, type Run } from "./delivery.js";
-import { type Placed, postReview, updateInline } from "./inline.js";
+import { type ActionJob, type Delivered, offlineNotice } from "./delivery.js";
+import { type FindingAtLine, postReview, updateInline } from "./inline.js";
 import { findingsToStore, restoreThreads } from "./restore.js";
 import { nameOf, packSummary, type StoredSummary, summaryCache } from "./stored.js";
 
@@ -22,20 +22,20 @@ const MAX_BODY = 65_000;
 
 interface Reviewed {
   report: Report;
-  current: Map<string, Placed>;
+  current: Map<string, FindingAtLine>;
   cache: StoredSummary["cache"];
 }
 
 /** Reviews copies in memory, with the pull request's earlier findings put back as threads. */
-async function reviewWithMemory(run: Run, memory: PullMemory): Promise<Reviewed> {
+async function reviewWithMemory(job: ActionJob, memory: PullMemory): Promise<Reviewed> {
   const cache = summaryCache(memory.summary?.stored.cache ?? {});
   const session = {
-    ...(await run.openSession({ dryRun: false })),
+    ...(await job.openSession({ dryRun: false })),
     caches: { answers: cache, merged: cache },
   };
   const earlier = groupBy(memory.findings, ({ finding }) => finding.path);
-  const current = new Map<string, Placed>();
-  const report = await reviewAll(run.paths, session, async (path, options) => {
+  const current = new Map<string, FindingAtLine>();
+  const report = await reviewAll(job.paths, session, async (path, options) => {
     const onDisk = await fileSource(path, session.settings).read();
     const source = memorySource(
       path,
@@ -58,7 +58,7 @@ async function reviewWithMemory(run: Run, memory: PullMemory): Promise<Reviewed>
 
 /** Brings the inline comments up to date, and returns the summary's new text. */
 async function publish(
-  { api, pull }: Run,
+  { api, pull }: ActionJob,
   memory: PullMemory,
   { report, current, cache }: Reviewed,
 ): Promise<string> {
@@ -104,19 +104,19 @@ function plainSummary(stored: StoredSummary, headline: string, detail = ""): str
 }
 
 /** Resolves to undefined, before any model is paid, if the token turns out to be read-only. */
-export async function runCommentMode(run: Run): Promise<Delivered | undefined> {
-  const { api, pull } = run;
+export async function runCommentMode(job: ActionJob): Promise<Delivered | undefined> {
+  const { api, pull } = job;
   const memory = await readMemory(api, pull);
   const stored = memory.summary?.stored ?? { findings: [], cache: {} };
   let summary: { id: number; body: string } | undefined = memory.summary;
   if (!summary) {
     const { paths, errors } = await selectDocuments(
-      run.paths,
-      (await run.openSession({ dryRun: true, backend: "offline" })).settings,
+      job.paths,
+      (await job.openSession({ dryRun: true, backend: "offline" })).settings,
     );
     // A pull request that touches no document hears nothing from us.
     if (paths.length + errors.length + memory.findings.length === 0)
-      return { report: (await reviewWithMemory(run, memory)).report };
+      return { report: (await reviewWithMemory(job, memory)).report };
     try {
       summary = await api.request<{ id: number; body: string }>(
         "POST",
@@ -133,8 +133,8 @@ export async function runCommentMode(run: Run): Promise<Delivered | undefined> {
 
   let reviewed: Reviewed | undefined;
   try {
-    reviewed = await reviewWithMemory(run, memory);
-    const body = await publish(run, memory, reviewed);
+    reviewed = await reviewWithMemory(job, memory);
+    const body = await publish(job, memory, reviewed);
     if (body.trim() !== summary.body.trim()) await save(body);
     return { report: reviewed.report, notice: offlineNotice(reviewed.report), isCommented: true };
   } catch (error) {
@@ -145,7 +145,7 @@ export async function runCommentMode(run: Run): Promise<Delivered | undefined> {
           "The token can no longer write to the pull request, so its comments are out of date.",
       };
     }
-    // The last run's verdict must not stand for this one.
+    // Otherwise the summary would still show the last run's "Passed".
     await optional(save(plainSummary(stored, "The review did not finish.", errorMessage(error))));
     throw error;
   }

@@ -5,7 +5,7 @@ import type { Checkout } from "./checkout.js";
 import type { PullRequest } from "./event.js";
 
 /** What each mode of delivery works with. */
-export interface Run {
+export interface ActionJob {
   api: Api;
   pull: PullRequest;
   checkout: Checkout;

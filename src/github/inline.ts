@@ -9,7 +9,7 @@ import { nameOf, packFinding, type StoredFinding, unpackFinding } from "./stored
 /** More than this in one review buries the diff; the rest go in the summary. */
 const MAX_INLINE = 50;
 
-export interface Placed {
+export interface FindingAtLine {
   finding: StoredFinding;
   /** In the file at the head. */
   line: number | null;
@@ -35,7 +35,7 @@ export async function postReview(
   api: Api,
   pull: PullRequest,
   self: string,
-  fresh: readonly Placed[],
+  fresh: readonly FindingAtLine[],
 ): Promise<string[]> {
   if (fresh.length === 0) return [];
   const base = `/repos/${pull.repository}/pulls/${pull.number}`;

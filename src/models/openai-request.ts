@@ -6,15 +6,15 @@ import type { Message, Request } from "./model.js";
 
 /** From strictest to loosest. No one of them works on every server. */
 export const FORMATS = ["json_schema", "json_object", "none"] as const;
-export type Format = (typeof FORMATS)[number];
+export type ResponseFormat = (typeof FORMATS)[number];
 
-export interface Target {
+export interface Endpoint {
   model: string;
   isOpenAi: boolean;
 }
 
 /** Explicit cache breakpoints came with GPT-5.6, and other servers reject unknown fields. */
-function takesBreakpoints({ model, isOpenAi }: Target): boolean {
+function takesBreakpoints({ model, isOpenAi }: Endpoint): boolean {
   const [, major = 0, minor = 0] = (/^gpt-(\d+)(?:\.(\d+))?/.exec(model) ?? []).map((part) =>
     Number(part ?? 0),
   );
@@ -23,7 +23,7 @@ function takesBreakpoints({ model, isOpenAi }: Target): boolean {
 
 function toParam(
   { role, content, sharedLength }: Message,
-  target: Target,
+  target: Endpoint,
 ): ChatCompletionMessageParam {
   if (role !== "user" || !sharedLength || !takesBreakpoints(target)) return { role, content };
   const shared = {
@@ -37,8 +37,8 @@ function toParam(
 /** `temperature` is left out, since reasoning models reject it. */
 export function buildRequest(
   { messages, reply, maxOutputTokens }: Pick<Request, "messages" | "reply" | "maxOutputTokens">,
-  target: Target,
-  format: Format,
+  target: Endpoint,
+  format: ResponseFormat,
 ): ChatCompletionCreateParamsNonStreaming {
   const schema = { name: reply.key, strict: true, schema: reply.schema };
   return {

@@ -3,11 +3,11 @@ import OpenAI from "openai";
 import { digest } from "../support/digest.js";
 import { errorCode, errorMessage } from "../support/errors.js";
 import { type Completion, type Model, ModelError, type Request } from "./model.js";
-import { buildRequest, FORMATS, type Format, type Target } from "./openai-request.js";
+import { buildRequest, type Endpoint, FORMATS, type ResponseFormat } from "./openai-request.js";
 import { readCompletion, ServerError, treat } from "./openai-response.js";
 import { Attempt } from "./openai-transport.js";
 
-export interface OpenAiOptions extends Target {
+export interface OpenAiOptions extends Endpoint {
   baseUrl: string;
   apiKey: string | undefined;
   timeoutMs: number;
@@ -31,7 +31,7 @@ export function openAiModel(options: OpenAiOptions): Model {
   });
   let loosest = 0;
 
-  const post = async (request: Request, format: Format): Promise<Completion> => {
+  const post = async (request: Request, format: ResponseFormat): Promise<Completion> => {
     const attempt = new Attempt();
     const { completions } = client.withOptions({ fetch: attempt.fetch }).chat;
     try {

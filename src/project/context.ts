@@ -4,10 +4,14 @@ import { assertPermitted, isPermitted, realPath, toPosix } from "../files/bounds
 import { type FileOptions, readCompanion } from "../files/file.js";
 import { parseJsonText, readJson } from "../files/json-file.js";
 import { isMdxPath } from "../markdown/syntax.js";
+import type { RuleInput } from "../rules/rule.js";
 import { naming, UserError } from "../support/errors.js";
 import { isRecord } from "../support/json.js";
 import { stripThreads } from "../threads/markdown.js";
+import { linkCheck } from "./link-check.js";
 import type { Mode } from "./mode.js";
+import { modeOf } from "./mode.js";
+import type { Settings } from "./settings.js";
 
 export interface ContextItem {
   /** From the project root. */
@@ -17,9 +21,9 @@ export interface ContextItem {
   text: string;
 }
 
-export interface Context {
+/** All that is known of a document beyond its own text. */
+export interface Context extends Omit<RuleInput, "body"> {
   items: ContextItem[];
-  acceptanceCriteria: string[];
   /** The ticket's state file, in projects that keep one. */
   stateFile?: string;
 }
@@ -109,11 +113,8 @@ export async function readContextText(file: string, options: ContextOptions): Pr
 }
 
 /** The ticket and the other files that go with a document by name, by state file or by flag. */
-export async function loadContext(
-  path: string,
-  mode: Mode,
-  options: ContextOptions,
-): Promise<Context> {
+export async function loadContext(path: string, options: Settings): Promise<Context> {
+  const mode = modeOf(path, options);
   const { root, ticket } = options;
   const cwd = realPath(options.cwd);
   const document = resolve(cwd, path);
@@ -134,13 +135,23 @@ export async function loadContext(
     ),
   );
 
-  const context: Context = { items: [], acceptanceCriteria: [], stateFile };
+  // A plan or a page of background is not a spec, and need not have a spec's sections.
+  const isBackground = path.endsWith("-context.md");
+  const isSpec = mode === "spec" && !isBackground;
+  const context: Context = {
+    items: [],
+    stateFile,
+    acceptanceCriteria: [],
+    requiredSections: (isSpec && options.project.values.requiredSections) || [],
+    exists: path === "-" ? () => undefined : linkCheck(realPath(document), root, existsSync),
+  };
   const seen = new Set([realPath(document)]);
   for (const { kind, file } of wanted) {
     if (seen.has(realPath(file))) continue;
     seen.add(realPath(file));
     const text = await readContextText(file, options);
-    if (kind === "ticket") context.acceptanceCriteria = criteriaIn(shown(file, options), text);
+    if (kind === "ticket" && !isBackground)
+      context.acceptanceCriteria = criteriaIn(shown(file, options), text);
     context.items.push({ path: toPosix(relative(root, file)), kind, sent: "whole", text });
   }
   return context;

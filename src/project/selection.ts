@@ -7,7 +7,7 @@ import { type Discovered, discover } from "./discover.js";
 import type { Settings } from "./settings.js";
 import type { Baseline, ChangeSet } from "./since.js";
 
-export interface Selection extends Discovered {
+export interface ChosenDocuments extends Discovered {
   baselineOf(path: string): Promise<Baseline | undefined>;
 }
 
@@ -19,7 +19,7 @@ async function selectChanged(
   inputs: readonly string[],
   changes: ChangeSet,
   settings: Settings,
-): Promise<Selection> {
+): Promise<ChosenDocuments> {
   const { documentFilter, globMatcher } = await import("./exclusion.js");
   const { root, project } = settings;
   const cwd = realPath(settings.cwd);
@@ -74,9 +74,9 @@ function takeShard(paths: string[], shard: string): string[] {
 export async function selectDocuments(
   inputs: readonly string[],
   settings: Settings,
-): Promise<Selection> {
+): Promise<ChosenDocuments> {
   const { since, shard } = settings;
-  const selection: Selection =
+  const selection: ChosenDocuments =
     since === undefined
       ? { ...(await discover(inputs, settings)), baselineOf: async () => undefined }
       : await selectChanged(

@@ -53,7 +53,7 @@ function checkOptions(options: ReviewOptions): void {
   }
 }
 
-/** `project` stands in for the config on disk, where that cannot be trusted. */
+/** The Action passes `project`, the base branch's config, since a pull request can edit the one on disk. */
 export async function resolveSettings(
   options: ReviewOptions,
   project?: LoadedConfig,

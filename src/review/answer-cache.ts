@@ -2,7 +2,7 @@ import type { Body } from "../markdown/body.js";
 import { type Section, sectionDigest } from "../markdown/sections.js";
 import type { Cache } from "../models/cache.js";
 import { type Answer, modelThreads } from "../reviewers/ask.js";
-import { type Brief, protocol } from "../reviewers/prompt.js";
+import { protocol, type ReviewerBrief } from "../reviewers/prompt.js";
 import { digest } from "../support/digest.js";
 import type { Addition } from "../threads/comments.js";
 import type { Document } from "../threads/document.js";
@@ -13,7 +13,7 @@ import type { HeldBack } from "./screen.js";
 /** Changes whenever the shape or the meaning of what is cached does. */
 const CACHE_FORMAT = 1;
 
-export interface Result extends Answer {
+export interface ScreenedAnswer extends Answer {
   held: HeldBack[];
   /** It looked only at changed sections, so it does not answer `--full`. */
   isPartial: boolean;
@@ -56,14 +56,14 @@ function standingFindings(body: Body, threads: readonly Located[]): Addition[] {
 }
 
 /** What one reviewer remembers of one document. */
-export class Memory {
+export class AnswerCache {
   private readonly textKey: string;
   private readonly historyKey: string;
 
   /** `setup` is whatever else shapes an answer: the model, and the limits on findings. */
   constructor(
     private readonly caches: Caches,
-    private readonly brief: Brief,
+    private readonly brief: ReviewerBrief,
     documentId: string,
     setup: { model: string; limits: unknown },
   ) {
@@ -94,11 +94,11 @@ export class Memory {
     return questionsIn(this.brief.threads).length > 0;
   }
 
-  recall(): Result | undefined {
-    return this.caches.merged.get(this.keyFor(this.brief.threads)) as Result | undefined;
+  recall(): ScreenedAnswer | undefined {
+    return this.caches.merged.get(this.keyFor(this.brief.threads)) as ScreenedAnswer | undefined;
   }
 
-  keep(result: Result): void {
+  keep(result: ScreenedAnswer): void {
     this.caches.answers.set(this.keyFor(this.brief.threads), result);
   }
 
@@ -134,7 +134,7 @@ export class Memory {
    * After the merge the threads ask something new, and the old answer may hold findings that were
    * since withdrawn. So what now stands is stored as the answer to the merged document.
    */
-  settle(result: Result, merged: Document): void {
+  settle(result: ScreenedAnswer, merged: Document): void {
     const { body, persona } = this.brief;
     const { merged: cache } = this.caches;
     this.recordHistory();
@@ -142,7 +142,7 @@ export class Memory {
     const threads = modelThreads(merged, persona.name);
     const removals = result.comments.filter(({ action }) => action === "remove");
     for (const key of new Set([this.keyFor(threads), this.keyFor([])])) {
-      // A withdrawal was the answer to a question, and holds only where that question is asked.
+      // A "remove" applies only to the threads as the model saw them, so other keys leave it out.
       const comments = [
         ...(key === this.keyFor(this.brief.threads) ? removals : []),
         ...standingFindings(body, threads),

@@ -1,9 +1,9 @@
 import type { Body } from "../markdown/body.js";
-import { type Context, loadContext } from "../project/context.js";
+import type { Context } from "../project/context.js";
 import { expand } from "../project/discover.js";
 import { modeOf } from "../project/mode.js";
 import type { Settings } from "../project/settings.js";
-import type { Material } from "../reviewers/prompt.js";
+import type { Brief } from "../reviewers/prompt.js";
 
 const listings = new WeakMap<Settings, Promise<string[]>>();
 
@@ -13,17 +13,13 @@ function listMarkdown(settings: Settings): Promise<string[]> {
   return listing;
 }
 
-export function contextFor(path: string, settings: Settings): Promise<Context> {
-  return loadContext(path, modeOf(path, settings), settings);
-}
-
 /** Everything that a model is shown with a document. */
-export async function gatherMaterial(
+export async function gatherBrief(
   path: string,
   body: Body,
   { items }: Context,
   settings: Settings,
-): Promise<Material> {
+): Promise<Brief> {
   const { followLinks } = await import("../project/linked.js");
   const budget = Math.min(settings.linkTokens, (settings.contextWindow ?? Infinity) / 8);
   const linked = await followLinks(path, body, items, {

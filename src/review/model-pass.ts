@@ -5,7 +5,7 @@ import type { Source } from "../project/source.js";
 import { type Answer, askReviewer, modelThreads } from "../reviewers/ask.js";
 import { inParts } from "../reviewers/parts.js";
 import type { Persona } from "../reviewers/personas.js";
-import { type Brief, buildPrompt, type Material } from "../reviewers/prompt.js";
+import { type Brief, buildPrompt, type ReviewerBrief } from "../reviewers/prompt.js";
 import { digest } from "../support/digest.js";
 import type { Span } from "../support/splice.js";
 import { plural } from "../support/text.js";
@@ -13,36 +13,37 @@ import { type Document, threadsOf } from "../threads/document.js";
 import { type Plan, planVerdict, toNewThread } from "../threads/merge.js";
 import { Repeats } from "../threads/repeats.js";
 import { planWithAgreement } from "./agreement.js";
-import { Memory, type Result } from "./answer-cache.js";
+import { AnswerCache, type ScreenedAnswer } from "./answer-cache.js";
 import { type HeldBack, holdBack, screen } from "./screen.js";
 import type { Session } from "./session.js";
 
-export interface Outcome {
+export interface ReviewerAnswer {
   reviewer: string;
-  result: Result;
-  memory: Memory;
+  result: ScreenedAnswer;
+  cache: AnswerCache;
   /** With a failure, the result holds whatever parts of the document were finished. */
   failure?: string;
 }
 
-export interface Job {
+/** One review of one document, as the models' side of it needs it. */
+export interface Round {
   source: Source;
   document: Document;
-  material: Material;
+  brief: Brief;
   session: Session;
   caller: Caller;
   /** The only sections that may get new threads; undefined for all. */
   scope: readonly Section[] | undefined;
 }
 
-export function briefFor(persona: Persona, document: Document, material: Material): Brief {
-  return { ...material, persona, threads: modelThreads(document, persona.name) };
+export function briefFor(persona: Persona, document: Document, brief: Brief): ReviewerBrief {
+  return { ...brief, persona, threads: modelThreads(document, persona.name) };
 }
 
 /** A finished part is kept, so that a later part's failure does not make it cost twice. */
 async function askOnce(
-  { document, session, caller }: Job,
-  brief: Brief,
+  { document, session, caller }: Round,
+  brief: ReviewerBrief,
   part: Span | undefined,
   onStart: () => void,
 ): Promise<Answer> {
@@ -54,45 +55,45 @@ async function askOnce(
   return answer;
 }
 
-async function runModel(job: Job, persona: Persona): Promise<Outcome> {
-  const { source, document, session, caller } = job;
+async function runModel(round: Round, persona: Persona): Promise<ReviewerAnswer> {
+  const { source, document, session, caller } = round;
   const { maxFindings, full, contextWindow, onProgress } = session.settings;
   const reviewer = persona.name;
   const tell = (state: Progress["state"], detail?: string): void =>
     onProgress?.({ path: source.path, reviewer, state, detail });
-  const firstLook = { ...briefFor(persona, document, job.material), scope: job.scope };
-  const memory = new Memory(session.caches, firstLook, source.id, {
+  const firstLook = { ...briefFor(persona, document, round.brief), scope: round.scope };
+  const cache = new AnswerCache(session.caches, firstLook, source.id, {
     model: caller.model.identity,
     limits: [maxFindings],
   });
   // A file that was only renamed, or only lost a thread, gives a reviewer nothing to do.
-  const isIdle = job.scope?.length === 0 && !memory.hasQuestions;
+  const isIdle = round.scope?.length === 0 && !cache.hasQuestions;
   const known = isIdle
     ? { comments: [], rejected: [], held: [], isPartial: false, isSettled: true }
-    : memory.recall();
+    : cache.recall();
   if (known && !(full && known.isPartial)) {
     tell("done", "cached");
-    return { reviewer, result: known, memory };
+    return { reviewer, result: known, cache };
   }
 
   tell("waiting");
-  const changed = full ? undefined : memory.changedSections();
+  const changed = full ? undefined : cache.changedSections();
   const brief = { ...firstLook, changed };
   const { results, failure } = await inParts({
     body: document.body,
     window: contextWindow,
     prompt: (part) => buildPrompt(brief, part),
-    ask: (part) => askOnce(job, brief, part, () => tell("running")),
+    ask: (part) => askOnce(round, brief, part, () => tell("running")),
   });
   const screening = {
     reviewer,
     maxFindings,
-    found: job.material.found ?? [],
-    scope: job.scope,
+    found: round.brief.found ?? [],
+    scope: round.scope,
     changed,
     isWithoutHistory: !full && !changed,
   };
-  const result: Result = {
+  const result: ScreenedAnswer = {
     ...screen(
       document,
       results.flatMap(({ comments }) => comments),
@@ -101,14 +102,14 @@ async function runModel(job: Job, persona: Persona): Promise<Outcome> {
     rejected: results.flatMap(({ rejected }) => rejected),
     isPartial: changed !== undefined,
   };
-  if (!failure) memory.keep(result);
+  if (!failure) cache.keep(result);
   tell(failure ? "failed" : "done", failure ?? plural(result.comments.length, "comment"));
-  return { reviewer, result, memory, failure };
+  return { reviewer, result, cache, failure };
 }
 
 /** Asks every reviewer at once. One that fails does not stop the others. */
-export function runModels(job: Job): Promise<Outcome[]> {
-  return Promise.all(job.session.personas.map((persona) => runModel(job, persona)));
+export function runModels(round: Round): Promise<ReviewerAnswer[]> {
+  return Promise.all(round.session.personas.map((persona) => runModel(round, persona)));
 }
 
 /** `seen` is the document that the models read; `document` is the one on disk by now. */
@@ -116,12 +117,12 @@ export function planModels(
   plan: Plan,
   document: Document,
   seen: Document,
-  outcomes: readonly Outcome[],
+  answers: readonly ReviewerAnswer[],
 ): HeldBack[] {
-  if (outcomes.every(({ result }) => result.comments.length === 0)) return [];
+  if (answers.every(({ result }) => result.comments.length === 0)) return [];
   const asSeen = new Map(threadsOf(seen).map((thread) => [thread.id, thread.raw]));
   const current = new Map(threadsOf(document).map((thread) => [thread.id, thread]));
-  const findings = outcomes.flatMap(({ reviewer, result }) =>
+  const findings = answers.flatMap(({ reviewer, result }) =>
     result.comments.flatMap((comment) => {
       if (comment.action === "add") return [toNewThread(document, reviewer, comment, comment.line)];
       const thread = current.get(comment.anchor);

@@ -1,16 +1,15 @@
 import pLimit from "p-limit";
+import { loadContext } from "../project/context.js";
 import type { InputError } from "../project/discover.js";
 import type { ReviewOptions } from "../project/options.js";
 import { selectDocuments } from "../project/selection.js";
 import { resolveSettings } from "../project/settings.js";
 import { fileSource } from "../project/source.js";
 import { compose } from "../threads/document.js";
-import { contextFor } from "./brief.js";
 import { commentsDirFor } from "./comment-files.js";
 import { buildReport, type FileReport, orInputError, type Report } from "./report.js";
 import { type RoundOptions, reviewRound } from "./round.js";
-import { Unchanged } from "./rule-cache.js";
-import { surroundingsOf } from "./rule-input.js";
+import { RuleCache } from "./rule-cache.js";
 import { openSession, type Session } from "./session.js";
 
 export type ReviewFile = (path: string, options: RoundOptions) => Promise<FileReport>;
@@ -27,17 +26,13 @@ async function reviewInPlace(
 
   const markdown = await source.peek();
   source.checkWritable();
-  const unchanged = new Unchanged(
-    path,
-    session,
-    surroundingsOf(path, await contextFor(path, settings), settings),
-  );
-  const known = unchanged.recall(markdown);
+  const cache = new RuleCache(path, session, await loadContext(path, settings));
+  const known = cache.recall(markdown);
   if (known) return known;
   const { report, document } = await reviewRound(source, session, {
-    surroundings: unchanged.surroundings,
+    context: cache.context,
   });
-  unchanged.keep(compose(document), report);
+  cache.keep(compose(document), report);
   return report;
 }
 

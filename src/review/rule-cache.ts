@@ -1,31 +1,31 @@
 import { buildStamp } from "../files/package.js";
+import type { Context } from "../project/context.js";
 import { digest } from "../support/digest.js";
 import type { FileReport } from "./report.js";
-import type { Surroundings } from "./rule-input.js";
 import type { Session } from "./session.js";
 
-interface Entry {
+interface CachedReport {
   report: FileReport;
   /** The files that the rules looked for, and what they found. */
   probes: [path: string, exists: boolean | null][];
 }
 
 /** Remembers documents that the rules have nothing more to say about, so that they need no parsing. */
-export class Unchanged {
-  /** For the rules to use, so that what they ask is noted. */
-  readonly surroundings: Surroundings;
+export class RuleCache {
+  /** The context to run the rules with. It records each file that they look for. */
+  readonly context: Context;
   private readonly probes = new Map<string, boolean | null>();
 
   constructor(
     private readonly path: string,
     private readonly session: Session,
-    private readonly real: Surroundings,
+    private readonly real: Context,
   ) {
     const exists = (file: string): boolean | undefined => {
       this.probes.set(file, real.exists(file) ?? null);
       return real.exists(file);
     };
-    this.surroundings = { ...real, exists };
+    this.context = { ...real, exists };
   }
 
   private keyFor(markdown: string): string {
@@ -45,7 +45,9 @@ export class Unchanged {
   }
 
   recall(markdown: string): FileReport | undefined {
-    const entry = this.session.caches.answers.get(this.keyFor(markdown)) as Entry | undefined;
+    const entry = this.session.caches.answers.get(this.keyFor(markdown)) as
+      | CachedReport
+      | undefined;
     const stillHolds = entry?.probes.every(
       ([file, found]) => (this.real.exists(file) ?? null) === found,
     );
@@ -58,7 +60,7 @@ export class Unchanged {
   keep(markdown: string, { diff, ...report }: FileReport): void {
     // A dry run that found something describes threads that are not on disk.
     if (diff) return;
-    const entry: Entry = {
+    const entry: CachedReport = {
       report: { ...report, changes: { added: 0, reopened: 0, removed: 0 } },
       probes: [...this.probes],
     };

@@ -1,5 +1,9 @@
+import { join, relative } from "node:path";
+import { toPosix } from "../files/bounds.js";
+import type { Context } from "../project/context.js";
+import { linkCheck } from "../project/link-check.js";
 import { type Baseline, changedSince } from "../project/since.js";
-import type { Hit } from "../rules/rule.js";
+import type { Hit, RuleInput } from "../rules/rule.js";
 import { findHits, type RuleFinding, threadKey, toFindings } from "../rules/run.js";
 import { groupBy } from "../support/collections.js";
 import { masked } from "../threads/anchoring/masking.js";
@@ -8,23 +12,28 @@ import { blockOf, locateThreads } from "../threads/list.js";
 import type { Plan } from "../threads/merge.js";
 import { wordsKey } from "../threads/similarity.js";
 import { isWontFix } from "../threads/thread.js";
-import { contextAtBase, type Surroundings } from "./rule-input.js";
 import type { Session } from "./session.js";
+
+/** What the rules would have been given at the merge base. */
+function inputAtBase({ path, body, had }: Baseline, now: Context, root: string): RuleInput {
+  const exists = linkCheck(join(root, path), root, (file) => had(toPosix(relative(root, file))));
+  return { ...now, body, exists };
+}
 
 export function runRules(
   document: Document,
   { rules, settings }: Session,
-  surroundings: Surroundings,
+  context: Context,
   baseline?: Baseline,
 ): RuleFinding[] {
   const { body } = document;
   const byRule = groupBy(threadsOf(document), ({ hidden }) => hidden?.rule);
   const changed = new Set(baseline && changedSince(baseline, body));
   const isChanged = ({ at }: Hit): boolean => changed.has(body.sectionAt(at.start));
-  const atBase = baseline && contextAtBase(baseline, surroundings, settings.root);
+  const atBase = baseline && inputAtBase(baseline, context, settings.root);
   return rules.flatMap((active) => {
     const standing = new Set(byRule.get(active.rule.id)?.map(({ hidden }) => hidden?.key));
-    let hits = findHits(active, { ...surroundings, body });
+    let hits = findHits(active, { ...context, body });
     if (atBase && !hits.every(isChanged)) {
       // In old text, a hit counts only if the change caused it or it has a thread already.
       const old = new Set(findHits(active, atBase).map(({ key }) => key));

@@ -4,24 +4,24 @@ import { toNewThread } from "../threads/merge.js";
 import { Repeats } from "../threads/repeats.js";
 import { graver } from "../threads/thread.js";
 import { withAgreement } from "./agreement.js";
-import type { Job, Outcome } from "./model-pass.js";
+import type { ReviewerAnswer, Round } from "./model-pass.js";
 import { holdBack } from "./screen.js";
 
 export const VERIFIER = "Verifier";
 
 /** `--verify`: one more call over all the new findings. If it fails, they all stand. */
-export async function verifyOutcomes(
-  job: Job,
-  answers: readonly Outcome[],
-): Promise<{ outcomes: Outcome[]; failure?: string }> {
-  const { document, material, caller, session, source } = job;
+export async function verifyAnswers(
+  round: Round,
+  answers: readonly ReviewerAnswer[],
+): Promise<{ verified: ReviewerAnswer[]; failure?: string }> {
+  const { document, brief, caller, session, source } = round;
   const { contextWindow, onProgress } = session.settings;
-  const outcomes = answers.map((outcome) => ({
-    ...outcome,
-    result: structuredClone(outcome.result),
+  const verified = answers.map((answer) => ({
+    ...answer,
+    result: structuredClone(answer.result),
   }));
   const repeats = new Repeats(document);
-  const fresh = outcomes.flatMap(({ reviewer, result }) =>
+  const fresh = verified.flatMap(({ reviewer, result }) =>
     result.comments
       .filter((comment) => comment.action === "add")
       .filter(
@@ -30,27 +30,21 @@ export async function verifyOutcomes(
       )
       .map((addition) => ({ reviewer, result, addition })),
   );
-  if (fresh.length === 0) return { outcomes };
+  if (fresh.length === 0) return { verified };
 
   const additions = fresh.map(({ addition }) => addition);
-  const key = digest(
-    "verify",
-    caller.model.identity,
-    document.body.text,
-    material.context,
-    additions,
-  );
+  const key = digest("verify", caller.model.identity, document.body.text, brief.context, additions);
   let objections = session.caches.answers.get(key) as Objection[] | undefined;
   if (!objections) {
     onProgress?.({ path: source.path, reviewer: VERIFIER, state: "running" });
-    const { results, failure } = await askVerifier(caller, material, additions, contextWindow);
+    const { results, failure } = await askVerifier(caller, brief, additions, contextWindow);
     onProgress?.({
       path: source.path,
       reviewer: VERIFIER,
       state: failure ? "failed" : "done",
       detail: failure,
     });
-    if (failure) return { outcomes, failure };
+    if (failure) return { verified, failure };
     objections = results.flat();
     session.caches.answers.set(key, objections);
   }
@@ -68,5 +62,5 @@ export async function verifyOutcomes(
     if (leader.reviewer !== reviewer)
       leader.addition.comment = withAgreement(leader.addition.comment, reviewer);
   }
-  return { outcomes };
+  return { verified };
 }

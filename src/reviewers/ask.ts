@@ -9,7 +9,7 @@ import type { Document } from "../threads/document.js";
 import { type Located, locateThreads } from "../threads/list.js";
 import { ThreadLookup } from "../threads/lookup.js";
 import { threadsWithin } from "./parts.js";
-import { type Brief, buildPrompt } from "./prompt.js";
+import { buildPrompt, type ReviewerBrief } from "./prompt.js";
 import { COMMENTS_REPLY } from "./reply-schema.js";
 
 export interface Answer {
@@ -30,7 +30,7 @@ export function modelThreads(document: Document, reviewer: string): Located[] {
 export function askReviewer(
   caller: Caller,
   document: Document,
-  brief: Brief,
+  brief: ReviewerBrief,
   part: Span | undefined,
   onStart?: () => void,
 ): Promise<Answer> {

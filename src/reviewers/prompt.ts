@@ -15,7 +15,7 @@ import { threadsWithin } from "./parts.js";
 import { type Persona, readAgentPrompt } from "./personas.js";
 
 /** What every model is shown of a document. */
-export interface Material {
+export interface Brief {
   mode: Mode;
   body: Body;
   context: readonly ContextItem[];
@@ -23,7 +23,7 @@ export interface Material {
   found?: readonly RuleFinding[];
 }
 
-export interface Brief extends Material {
+export interface ReviewerBrief extends Brief {
   persona: Persona;
   /** The reviewer's own earlier threads. */
   threads: readonly Located[];
@@ -58,7 +58,7 @@ export function protocol(): string {
 
 const MAX_RULE_FINDINGS_TOLD = 30;
 
-function describeRuleFindings({ body, found = [] }: Material, part: Span | undefined): string {
+function describeRuleFindings({ body, found = [] }: Brief, part: Span | undefined): string {
   const lines = found
     .filter(({ places }) => !part || places.some((place) => overlaps(place, part)))
     .slice(0, MAX_RULE_FINDINGS_TOLD)
@@ -78,7 +78,7 @@ const CONTEXT_ROLES: Record<ContextItem["kind"], string> = {
   link: "A file that the document links to",
 };
 
-export function presentMaterial({ mode, body, context }: Material, part: Span | undefined): string {
+export function presentBrief({ mode, body, context }: Brief, part: Span | undefined): string {
   const files = context
     .filter(({ sent }) => sent !== "omitted")
     .map(
@@ -125,10 +125,10 @@ function describeChanges(changed: readonly Section[], part: Span | undefined): s
 }
 
 /** What all reviewers share comes first, so that a provider can cache it. */
-export function buildPrompt(brief: Brief, part?: Span): Message[] {
+export function buildPrompt(brief: ReviewerBrief, part?: Span): Message[] {
   const { persona, mode, body, changed, scope } = brief;
   const threads = threadsWithin(body, brief.threads, part);
-  const shared = presentMaterial(brief, part) + describeRuleFindings(brief, part);
+  const shared = presentBrief(brief, part) + describeRuleFindings(brief, part);
   const own = [
     `# You are ${persona.name}\n\n${persona.prompts[mode]}`,
     threads.length > 0 && `# Your threads\n\n${threads.map(describeForModel).join("\n")}`,

@@ -7,7 +7,7 @@ import { findQuote } from "../threads/anchoring/anchor.js";
 import type { Addition } from "../threads/comments.js";
 import { inParts, type Parted } from "./parts.js";
 import { readAgentPrompt } from "./personas.js";
-import { type Material, presentMaterial } from "./prompt.js";
+import { type Brief, presentBrief } from "./prompt.js";
 import { listSchema } from "./reply-schema.js";
 
 const VERDICTS_REPLY = listSchema("verdicts", {
@@ -26,11 +26,11 @@ export interface Objection {
 /** Asks which findings the document refutes, and which repeat another. */
 export function askVerifier(
   caller: Caller,
-  material: Material,
+  brief: Brief,
   findings: readonly Addition[],
   window: number | undefined,
 ): Promise<Parted<Objection[]>> {
-  const { body, context } = material;
+  const { body, context } = brief;
   const offsets = findings.map(({ anchor, line }) => findQuote(body, anchor, line)?.start ?? 0);
   const indexesIn = (part: Span | undefined): number[] =>
     offsets.flatMap((offset, index) =>
@@ -48,7 +48,7 @@ export function askVerifier(
       { role: "system", content: readAgentPrompt("verifier") },
       {
         role: "user",
-        content: `${presentMaterial(material, part)}# The findings\n\n${lines.join("\n")}\n\nNow reply with the JSON object alone.`,
+        content: `${presentBrief(brief, part)}# The findings\n\n${lines.join("\n")}\n\nNow reply with the JSON object alone.`,
       },
     ];
   };

@@ -114,7 +114,7 @@ export const nearMissName: Rule = {
       )?.name;
       if (!meant) return [];
       const places: Span[] = matches.slice(0, 50).map((match) => matchSpan(0, match));
-      // Named in one breath, they are being told apart.
+      // A sentence that uses both names means two different things by them.
       if (
         places.some(({ start, end }) =>
           new RegExp(`\\b${meant}\\b`).test(

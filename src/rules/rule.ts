@@ -5,7 +5,7 @@ import type { Severity } from "../threads/thread.js";
 export type BuiltInReviewer =
   "CompletenessReviewer" | "EfficiencyReviewer" | "MaintainabilityReviewer" | "SecurityReviewer";
 
-export interface RuleContext {
+export interface RuleInput {
   body: Body;
   acceptanceCriteria: readonly string[];
   requiredSections: readonly string[];
@@ -34,7 +34,7 @@ export interface Rule {
   reviewer: BuiltInReviewer;
   severity: Severity;
   summary: string;
-  check(context: RuleContext): Hit[];
+  check(context: RuleInput): Hit[];
   /** These are its tests and its documentation. `says` is part of the expected message. */
   valid: (string | Example)[];
   invalid: (Example & { says: string })[];

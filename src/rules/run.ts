@@ -5,7 +5,7 @@ import type { Span } from "../support/splice.js";
 import { plural } from "../support/text.js";
 import { quoteOf } from "../threads/anchoring/anchor.js";
 import { graver, type Severity } from "../threads/thread.js";
-import type { Hit, Rule, RuleContext } from "./rule.js";
+import type { Hit, Rule, RuleInput } from "./rule.js";
 import { code, listOf, sectionName } from "./support/prose.js";
 import { silencer } from "./support/silence.js";
 
@@ -40,7 +40,7 @@ export function threadKey({ key }: Hit): string {
   return shortDigest(4, key);
 }
 
-export function findHits({ rule, grade }: ActiveRule, context: RuleContext): Hit[] {
+export function findHits({ rule, grade }: ActiveRule, context: RuleInput): Hit[] {
   if (grade === "off") return [];
   const isSilenced = silencer(context.body, rule.id);
   return rule

@@ -6,12 +6,12 @@ import type { Padding, Thread } from "./thread.js";
 
 export interface Entry {
   thread: Thread;
-  /** The lines between the previous thread of the run and this one. */
+  /** The lines between the previous thread of the cluster and this one. */
   gap: string;
 }
 
 /** Threads that follow one another in one place, with the blank lines that came with them. */
-export interface Run {
+export interface Cluster {
   /** The start of the body line that it stands before. */
   at: number;
   /** The number of list items around it, or -1 inside anything else. */
@@ -33,27 +33,27 @@ export interface Warning {
 export interface Document {
   /** Always ends in a line end, so that threads are whole lines everywhere. */
   body: Body;
-  runs: readonly Run[];
+  clusters: readonly Cluster[];
   bom: string;
   lacksFinalLineEnd: boolean;
   /** Lines of the body that look like a marker but are not one. */
   nearMarkers: readonly number[];
 }
 
-function runText({ before, entries, after }: Run): string {
+function clusterText({ before, entries, after }: Cluster): string {
   return before + entries.map(({ gap, thread }) => gap + thread.raw).join("") + after;
 }
 
-export function compose({ body, runs, bom, lacksFinalLineEnd }: Document): string {
+export function compose({ body, clusters, bom, lacksFinalLineEnd }: Document): string {
   const text = splice(
     body.text,
-    runs.map((run) => ({ start: run.at, end: run.at, text: runText(run) })),
+    clusters.map((cluster) => ({ start: cluster.at, end: cluster.at, text: clusterText(cluster) })),
   );
   return bom + (lacksFinalLineEnd ? text.slice(0, text.endsWith("\r\n") ? -2 : -1) : text);
 }
 
 export function threadsOf(document: Document): Thread[] {
-  return document.runs.flatMap((run) => run.entries.map(({ thread }) => thread));
+  return document.clusters.flatMap((cluster) => cluster.entries.map(({ thread }) => thread));
 }
 
 const NEAR_MARKER =
@@ -71,16 +71,16 @@ export class LineMap {
 
   constructor(private readonly document: Document) {
     let shift = 0;
-    for (const run of document.runs) {
-      const bodyLine = document.body.lines.numberAt(run.at);
+    for (const cluster of document.clusters) {
+      const bodyLine = document.body.lines.numberAt(cluster.at);
       const fileLine = bodyLine + shift;
-      shift += countLineEnds(run.before);
-      for (const { gap, thread } of run.entries) {
+      shift += countLineEnds(cluster.before);
+      for (const { gap, thread } of cluster.entries) {
         shift += countLineEnds(gap);
         this.threadLines.set(thread.id, bodyLine + shift);
         shift += countLineEnds(thread.raw);
       }
-      shift += countLineEnds(run.after);
+      shift += countLineEnds(cluster.after);
       this.steps.push({ bodyLine, fileLine, shift });
     }
   }
@@ -94,7 +94,7 @@ export class LineMap {
     return this.toFile(this.document.body.lines.numberAt(offset));
   }
 
-  /** A line inside a run of threads gives the body line above the run. */
+  /** A line inside a cluster of threads gives the body line above the cluster. */
   toBody(fileLine: number): number {
     const step = this.steps[countWhile(this.steps, (each) => each.fileLine <= fileLine) - 1];
     return step ? Math.max(fileLine - step.shift, step.bodyLine - 1, 1) : fileLine;

@@ -4,7 +4,7 @@ import { shortDigest } from "../support/digest.js";
 import type { Span } from "../support/splice.js";
 import { lostQuote, quoteOf, skipTo } from "./anchoring/anchor.js";
 import { masked } from "./anchoring/masking.js";
-import { type Document, type Entry, type Run, threadsOf } from "./document.js";
+import { type Cluster, type Document, type Entry, threadsOf } from "./document.js";
 import { needsVisibleQuote, slotFor } from "./placement/placement.js";
 import { assertReadsBack, isHandPlaced } from "./placement/read-back.js";
 import type { Slot } from "./placement/slot.js";
@@ -47,7 +47,7 @@ export function editThreads(
   edits: ThreadEdits,
 ): { document: Document; addedIds: string[] } {
   const { body } = document;
-  const runs = document.runs.map((run) => reviseRun(body, run, edits));
+  const clusters = document.clusters.map((cluster) => reviseCluster(body, cluster, edits));
   const usedIds = new Set(
     threadsOf(document)
       .map(({ id }) => id)
@@ -56,46 +56,46 @@ export function editThreads(
   for (const { id } of edits.add ?? []) if (id) usedIds.add(id);
 
   const lineAbove = (at: number): number => body.lines.lastFilledBefore(at);
-  const runsByLine = groupBy(runs, (run) => lineAbove(run.at));
-  const fresh: Run[] = [];
+  const clustersByLine = groupBy(clusters, (cluster) => lineAbove(cluster.at));
+  const fresh: Cluster[] = [];
   const placed = (edits.add ?? []).map((thread) => place(body, thread, usedIds));
   for (const group of groupBy(placed, ({ slot }) => `${slot.at} ${slot.depth}`).values()) {
     const { slot } = group[0] as Placed;
-    const nearby = runsByLine.get(lineAbove(slot.at)) ?? [];
-    let run = nearby.find(({ depth }) => depth === slot.depth);
-    if (!run) {
-      run = emptyRun(
+    const nearby = clustersByLine.get(lineAbove(slot.at)) ?? [];
+    let cluster = nearby.find(({ depth }) => depth === slot.depth);
+    if (!cluster) {
+      cluster = emptyCluster(
         slot,
         Math.max(slot.at, ...nearby.filter(({ depth }) => depth > slot.depth).map(({ at }) => at)),
       );
-      fresh.push(run);
+      fresh.push(cluster);
     }
     const margin = { prefix: `${slot.indent}>`, eol: slot.eol, mdx: body.mdx };
-    const { pad } = run;
+    const { pad } = cluster;
     const written = group.map(({ head, replies }) =>
       writeThread({ ...head, hidden: { ...head.hidden, pad } }, replies, margin),
     );
-    arrange(body, run, [...run.entries.map(({ thread }) => thread), ...written]);
+    arrange(body, cluster, [...cluster.entries.map(({ thread }) => thread), ...written]);
   }
-  document.runs.forEach((old, index) => {
-    if (old.touchesText) closeOff(body, runs[index] as Run, old);
+  document.clusters.forEach((old, index) => {
+    if (old.touchesText) closeOff(body, clusters[index] as Cluster, old);
   });
-  const kept = inOrder(runs, fresh).filter((run) => run.entries.length > 0);
-  const edited = { ...document, runs: kept };
-  if (placed.length > 0 && document.runs.some((run) => isHandPlaced(body, run)))
+  const kept = inOrder(clusters, fresh).filter((cluster) => cluster.entries.length > 0);
+  const edited = { ...document, clusters: kept };
+  if (placed.length > 0 && document.clusters.some((cluster) => isHandPlaced(body, cluster)))
     assertReadsBack(edited);
   return { document: edited, addedIds: placed.map(({ head }) => head.hidden.id) };
 }
 
-/** At one offset, a new run inside a list item goes before whatever follows that item. */
-function inOrder(old: Run[], fresh: Run[]): Run[] {
+/** At one offset, a new cluster inside a list item goes before whatever follows that item. */
+function inOrder(old: Cluster[], fresh: Cluster[]): Cluster[] {
   const byOffset = groupBy(old, ({ at }) => at);
-  for (const run of fresh) {
-    const others = byOffset.get(run.at) ?? [];
-    const index = others.findIndex(({ depth }) => depth >= 0 && depth < run.depth);
-    byOffset.set(run.at, others.toSpliced(index < 0 ? others.length : index, 0, run));
+  for (const cluster of fresh) {
+    const others = byOffset.get(cluster.at) ?? [];
+    const index = others.findIndex(({ depth }) => depth >= 0 && depth < cluster.depth);
+    byOffset.set(cluster.at, others.toSpliced(index < 0 ? others.length : index, 0, cluster));
   }
-  return [...byOffset].sort(([a], [b]) => a - b).flatMap(([, runs]) => runs);
+  return [...byOffset].sort(([a], [b]) => a - b).flatMap(([, clusters]) => clusters);
 }
 
 interface Placed {
@@ -120,7 +120,7 @@ function place(body: Body, thread: NewThread, usedIds: Set<string>): Placed {
   }
   let id = thread.id;
   for (let attempt = 0; id === undefined; attempt++) {
-    // After one clash, the place tells apart threads that read alike.
+    // Two threads with the same words would get one id, so the second adds its place to the hash.
     const salt = attempt === 0 ? "" : [slot.at, attempt];
     const candidate = shortDigest(
       ID_LENGTH,
@@ -135,25 +135,25 @@ function place(body: Body, thread: NewThread, usedIds: Set<string>): Placed {
   return { slot, replies, head: { severity, reviewer, status, comment, hidden } };
 }
 
-function emptyRun({ depth, eol, pad }: Slot, at: number): Run {
+function emptyCluster({ depth, eol, pad }: Slot, at: number): Cluster {
   const before = pad === "before" || pad === "both" ? eol : "";
   const after = pad === "after" || pad === "both" ? eol : "";
   return { at, depth, pad, before, after, entries: [] };
 }
 
-function reviseRun(body: Body, run: Run, { revise, remove }: ThreadEdits): Run {
+function reviseCluster(body: Body, cluster: Cluster, { revise, remove }: ThreadEdits): Cluster {
   const entries: Entry[] = [];
   let isRegraded = false;
-  for (const { thread, gap } of run.entries) {
+  for (const { thread, gap } of cluster.entries) {
     if (remove?.has(thread.id)) continue;
     const revision = revise?.get(thread.id);
     const revised = revision
-      ? reviseThread(thread, maskRevision(body, revision), run.pad, body.mdx)
+      ? reviseThread(thread, maskRevision(body, revision), cluster.pad, body.mdx)
       : thread;
     isRegraded ||= revised.severity !== thread.severity;
     entries.push({ thread: revised, gap: entries.length > 0 ? gap : "" });
   }
-  const revised = { ...run, entries };
+  const revised = { ...cluster, entries };
   if (isRegraded)
     arrange(
       body,
@@ -164,13 +164,13 @@ function reviseRun(body: Body, run: Run, { revise, remove }: ThreadEdits): Run {
 }
 
 /** A new last line could run on into the author's text below it, so an empty quote line ends it. */
-function closeOff(body: Body, run: Run, old: Run): void {
-  const last = run.entries.at(-1);
+function closeOff(body: Body, cluster: Cluster, old: Cluster): void {
+  const last = cluster.entries.at(-1);
   if (!last || last.thread.raw === old.entries.at(-1)?.thread.raw) return;
   const { raw } = last.thread;
   last.thread = {
     ...last.thread,
-    raw: raw + quotePrefix(raw) + body.lines.endOf(body.lines.numberAt(run.at)),
+    raw: raw + quotePrefix(raw) + body.lines.endOf(body.lines.numberAt(cluster.at)),
   };
 }
 
@@ -182,11 +182,11 @@ function maskRevision(body: Body, { comment, reply, ...rest }: Revision): Revisi
   };
 }
 
-function arrange(body: Body, run: Run, threads: Thread[]): void {
-  const eol = body.lines.endOf(body.lines.numberAt(run.at) - 1);
+function arrange(body: Body, cluster: Cluster, threads: Thread[]): void {
+  const eol = body.lines.endOf(body.lines.numberAt(cluster.at) - 1);
   // Without blank lines, an empty quote line still keeps each thread a paragraph of its own.
-  const isTight = run.depth < 0 || (run.depth > 0 && run.pad === "none");
-  run.entries = threads
+  const isTight = cluster.depth < 0 || (cluster.depth > 0 && cluster.pad === "none");
+  cluster.entries = threads
     .toSorted((a, b) => rank(a.severity) - rank(b.severity) || compareText(a.reviewer, b.reviewer))
     .map((thread, index) => ({
       thread,

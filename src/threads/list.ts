@@ -41,8 +41,8 @@ export interface Located {
   isOutdated: boolean;
 }
 
-export function locateThreads({ body, runs }: Document): Located[] {
-  return runs.flatMap(({ at, entries }) =>
+export function locateThreads({ body, clusters }: Document): Located[] {
+  return clusters.flatMap(({ at, entries }) =>
     entries.map(({ thread }): Located => {
       const { hidden } = thread;
       if (hidden?.lead === "lost") return { thread, at, target: undefined, isOutdated: false };

@@ -35,5 +35,5 @@ export function listThreads(markdown: string, options?: SyntaxOptions): ThreadIn
 
 /** The Markdown as it was before any thread was added. */
 export function stripThreads(markdown: string, options?: SyntaxOptions): string {
-  return compose({ ...separate(markdown, options), runs: [] });
+  return compose({ ...separate(markdown, options), clusters: [] });
 }

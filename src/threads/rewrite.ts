@@ -1,7 +1,7 @@
 import { Body } from "../markdown/body.js";
 import { countWhile } from "../support/collections.js";
 import { type Edit, splice } from "../support/splice.js";
-import type { Document, Run } from "./document.js";
+import type { Cluster, Document } from "./document.js";
 import { editThreads, type NewThread } from "./edit.js";
 import { type Located, locateThreads } from "./list.js";
 import type { Thread } from "./thread.js";
@@ -42,13 +42,15 @@ export function rewriteBody(document: Document, edits: readonly Edit[]): Documen
   const old = document.body;
   const body = new Body(splice(old.text, edits), old.mdx);
   const moved = offsetMapper(edits);
-  const isDisturbed = ({ at }: Run): boolean => {
+  const isDisturbed = ({ at }: Cluster): boolean => {
     const from = old.lines.start(old.lines.numberAt(old.blockBefore(at)?.start ?? 0));
     const to = old.lines.start(old.lines.numberAt(Math.max(old.blockAt(at)?.start ?? at, at)) + 1);
     return edits.some(({ start, end }) => start <= to && end >= from);
   };
   const disturbed = new Set(
-    document.runs.filter(isDisturbed).flatMap(({ entries }) => entries.map(({ thread }) => thread)),
+    document.clusters
+      .filter(isDisturbed)
+      .flatMap(({ entries }) => entries.map(({ thread }) => thread)),
   );
   const targetOf = ({ thread, target, at }: Located): NewThread["target"] => {
     if (thread.hidden?.lead === "lost") return thread.hidden.quote ?? "";
@@ -58,11 +60,11 @@ export function rewriteBody(document: Document, edits: readonly Edit[]): Documen
   const add = locateThreads(document)
     .filter(({ thread }) => disturbed.has(thread))
     .map((located) => carry(located.thread, targetOf(located)));
-  const runs = document.runs
-    .filter((run) => !isDisturbed(run))
-    .map((run) => ({ ...run, at: moved(run.at) }));
+  const clusters = document.clusters
+    .filter((cluster) => !isDisturbed(cluster))
+    .map((cluster) => ({ ...cluster, at: moved(cluster.at) }));
   const nearMarkers = document.nearMarkers.map((line) =>
     body.lines.numberAt(moved(old.lines.start(line))),
   );
-  return editThreads({ ...document, body, runs, nearMarkers }, { add }).document;
+  return editThreads({ ...document, body, clusters, nearMarkers }, { add }).document;
 }

@@ -13,7 +13,7 @@ export interface Reply {
   text: string;
 }
 
-/** Which of the blank lines around a run of threads came with it, and so leave with it. */
+/** Which of the blank lines around a cluster of threads came with it, and so leave with it. */
 export type Padding = "before" | "after" | "both" | "none";
 
 /** What the hidden comment holds. */

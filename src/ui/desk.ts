@@ -13,7 +13,7 @@ import { revisionOf } from "../workflows/watch.js";
 import { blockDigests, buildView, readMark } from "./build-view.js";
 import { applyEdit, type EditAction } from "./edits.js";
 import type { Action, View } from "./view.js";
-import { Runs } from "./worker.js";
+import { Worker } from "./worker.js";
 
 export interface DeskOptions {
   path: string;
@@ -29,15 +29,15 @@ const HEADLINES = {
   void: "Not approved: the document changed after its approval.",
 };
 
-/** One person's sitting with one document: the state and the actions behind every front end. */
+/** One person's review of one document, from `open` until they leave: the state and the actions behind every front end. */
 export class Desk {
   view!: View;
   readonly file: string;
-  /** Resolves when the sitting has ended. */
+  /** Resolves when the person has decided or left. */
   readonly ended: Promise<void>;
   private end: () => void = () => {};
   private readonly journal: Journal;
-  private readonly runs: Runs;
+  private readonly worker: Worker;
   private readonly listeners = new Set<() => void>();
   private readonly read: Set<string>;
   private readonly timer: NodeJS.Timeout;
@@ -70,7 +70,7 @@ export class Desk {
     const lastRound = events.findLast((event) => "blocks" in event);
     this.baseline = new Set(lastRound?.blocks ?? blockDigests(document.body));
     this.journal.append({ type: "opened", pid: process.pid });
-    this.runs = new Runs(source, options.settings, () => this.publish());
+    this.worker = new Worker(source, options.settings, () => this.publish());
     this.ended = new Promise((done) => {
       this.end = done;
     });
@@ -102,7 +102,7 @@ export class Desk {
       me,
       revision,
       decision: isVoid ? "void" : decided?.type,
-      work: structuredClone(this.runs.work),
+      work: structuredClone(this.worker.work),
       problem,
       isOver,
     };
@@ -152,11 +152,11 @@ export class Desk {
         return this.leave();
       case "review":
       case "fix":
-        return this.runs.start(action.type);
+        return this.worker.start(action.type);
       case "apply-fix":
-        return this.runs.apply();
+        return this.worker.apply();
       case "dismiss-work":
-        return this.runs.dismiss();
+        return this.worker.dismiss();
       default:
         return this.source.update((document) =>
           applyEdit(document, action as EditAction, this.options.me),
@@ -205,7 +205,7 @@ export class Desk {
   private leave(): void {
     this.isOver = true;
     clearInterval(this.timer);
-    this.runs.dismiss();
+    this.worker.dismiss();
     this.journal.append({ type: "left", pid: process.pid });
   }
 

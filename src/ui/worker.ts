@@ -26,7 +26,7 @@ function outcomeOf(file: FileReport, { settings, caller }: Session): string {
 }
 
 /** "Review again" and "Fix", one at a time. Fix works on a copy until its diff is accepted. */
-export class Runs {
+export class Worker {
   work: Work | undefined;
   private proposal: { before: string; after: Document } | undefined;
   private controller = new AbortController();

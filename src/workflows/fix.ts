@@ -1,12 +1,13 @@
 import type { Caller } from "../models/caller.js";
 import { HOW_TO_ENABLE } from "../models/choose.js";
+import { loadContext } from "../project/context.js";
 import type { Progress } from "../project/options.js";
 import { memorySource, type Source } from "../project/source.js";
 import { recordIterations } from "../project/state-file.js";
-import { contextFor, gatherMaterial } from "../review/brief.js";
+import { gatherBrief } from "../review/brief.js";
 import { commentsDirFor } from "../review/comment-files.js";
 import { diffOf, type FileReport, type RoundSummary } from "../review/report.js";
-import { type Round, reviewRound } from "../review/round.js";
+import { type Reviewed, reviewRound } from "../review/round.js";
 import type { Session } from "../review/session.js";
 import {
   type Applied,
@@ -57,15 +58,10 @@ async function authorTurn(
     settings.onProgress?.({ path, reviewer: AUTHOR, state, detail });
   const roomIn = ({ body }: Document): number => Math.max(longest - body.text.length, 0);
   const document = await source.read();
-  const material = await gatherMaterial(
-    path,
-    document.body,
-    await contextFor(path, settings),
-    settings,
-  );
+  const brief = await gatherBrief(path, document.body, await loadContext(path, settings), settings);
   const task = {
     document,
-    material,
+    brief,
     room: roomIn(document),
     window: settings.contextWindow,
     onStart: () => tell("running"),
@@ -81,7 +77,7 @@ async function authorTurn(
 
 /** Why another round would be of no use, if it would not. */
 function reasonToStop(
-  { report, document }: Round,
+  { report, document }: Reviewed,
   rounds: readonly RoundSummary[],
   limit: number,
 ): string | undefined {
@@ -104,7 +100,7 @@ async function alternate(
   caller: Caller,
   limit: number,
   longest: number,
-): Promise<Round> {
+): Promise<Reviewed> {
   const rounds: RoundSummary[] = [];
   const changes = { added: 0, reopened: 0, removed: 0 };
   let turn: Awaited<ReturnType<typeof authorTurn>> | undefined;
@@ -164,7 +160,7 @@ export async function fix(
   const after = shouldStrip
     ? (await source.update((current) => strip(current, false))).result.document
     : document;
-  const { stateFile } = await contextFor(file.path, settings);
+  const { stateFile } = await loadContext(file.path, settings);
   if (stateFile && !settings.dryRun)
     await recordIterations(
       stateFile,
@@ -172,7 +168,7 @@ export async function fix(
       report.mode,
       Math.max((report.rounds?.length ?? 0) - 1, 1),
     );
-  const diff = await diffOf(file.path, { ...before, runs: [] }, { ...after, runs: [] });
+  const diff = await diffOf(file.path, { ...before, clusters: [] }, { ...after, clusters: [] });
   return {
     before,
     after,

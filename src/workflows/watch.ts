@@ -42,7 +42,7 @@ function awaitsAgent(
 }
 
 /** The processes that opened the document and never said that they had left. There can be several. */
-function sittings(events: readonly JournalEvent[]): number[] {
+function openViewers(events: readonly JournalEvent[]): number[] {
   const pids = new Set<number>();
   for (const event of events) {
     if (event.type === "opened") pids.add(event.pid);
@@ -58,7 +58,7 @@ function roundEvent(
   document: Document,
 ): { event?: Decision | "left"; isOpen: boolean } {
   const start = events.findLastIndex(({ type }) => type === "opened");
-  const isOpen = sittings(events).some(isAlive);
+  const isOpen = openViewers(events).some(isAlive);
   const told = events.findLast((event) => event.type === "delivered" && event.by === agent);
   const heard = told?.type === "delivered" ? told.count : 0;
   const news = events.slice(Math.max(heard, start + 1));
@@ -69,7 +69,7 @@ function roundEvent(
     decision.revision !== revisionOf(document) ||
     threadsOf(document).some(({ status }) => status === "OPEN");
   if (!isVoid) return { event: "approved", isOpen };
-  const hasEnded = sittings(events).length > 0 || news.some(({ type }) => type === "left");
+  const hasEnded = openViewers(events).length > 0 || news.some(({ type }) => type === "left");
   return { event: hasEnded && !isOpen ? "left" : undefined, isOpen };
 }
 
@@ -112,7 +112,7 @@ export async function watch(
   for (let stamp = ""; ; await sleep(POLL_MS)) {
     if (stamp !== stampOf(file)) {
       stamp = stampOf(file);
-      // Half-way through a save or a merge, the last good text stands.
+      // While the file is half saved or has conflict markers, keep the last text that could be read.
       document = await source.read().catch((error: unknown) => {
         if (error instanceof UserError) return document;
         throw error;
@@ -126,7 +126,7 @@ export async function watch(
     if (!event && wanted.length === 0 && Date.now() < deadline) continue;
     const acknowledge = (): void => {
       if (!event) return;
-      const crashed = isOpen ? [] : sittings(events);
+      const crashed = isOpen ? [] : openViewers(events);
       for (const pid of crashed) journal.append({ type: "left", pid });
       journal.append({ type: "delivered", by: agent, count: events.length + crashed.length });
     };

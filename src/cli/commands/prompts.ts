@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import { flatten } from "../../models/model.js";
+import { loadContext } from "../../project/context.js";
 import { resolveSettings } from "../../project/settings.js";
 import { fileSource } from "../../project/source.js";
 import { shellWord } from "../../report/text.js";
-import { contextFor, gatherMaterial } from "../../review/brief.js";
+import { gatherBrief } from "../../review/brief.js";
 import { clearCommentFiles, commentFileName } from "../../review/comment-files.js";
 import { briefFor } from "../../review/model-pass.js";
-import { surroundingsOf } from "../../review/rule-input.js";
 import { runRules } from "../../review/rule-pass.js";
 import { openSession } from "../../review/session.js";
 import { buildPrompt } from "../../reviewers/prompt.js";
@@ -19,15 +19,15 @@ export async function run([path = ""]: string[], flags: Flags & { out: string })
   const source = isPiped([path]) ? await readPiped(flags) : fileSource(path, session.settings);
   const document = await source.read();
   const { settings } = session;
-  const context = await contextFor(path, settings);
-  const found = runRules(document, session, surroundingsOf(path, context, settings));
-  const material = { ...(await gatherMaterial(path, document.body, context, settings)), found };
+  const context = await loadContext(path, settings);
+  const found = runRules(document, session, context);
+  const brief = { ...(await gatherBrief(path, document.body, context, settings)), found };
   // Answers to some other document's prompts would be merged into this one.
   clearCommentFiles(flags.out);
   const answers: string[] = [];
   for (const persona of session.personas) {
     const file = join(flags.out, `prompt-${persona.name}.md`);
-    writeOutput(file, flatten(buildPrompt(briefFor(persona, document, material))));
+    writeOutput(file, flatten(buildPrompt(briefFor(persona, document, brief))));
     print(process.stdout, `${file}\n`);
     answers.push(shellWord(join(flags.out, commentFileName(persona.name))));
   }

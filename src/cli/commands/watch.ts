@@ -59,7 +59,7 @@ export async function run([path = ""]: string[], flags: EditFlags): Promise<numb
       : `${text.filter(Boolean).join("\n\n")}\n`,
     flags,
   );
-  // Only news that has left this process counts as told.
+  // Mark the event as delivered only once stdout has taken it.
   if (!(await new Promise((flushed) => process.stdout.write("", flushed)))) acknowledge();
   return event === "timeout" ? 1 : 0;
 }

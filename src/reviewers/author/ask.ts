@@ -5,7 +5,7 @@ import type { Span } from "../../support/splice.js";
 import type { Document } from "../../threads/document.js";
 import { inParts, type Parted, threadsWithin } from "../parts.js";
 import { readAgentPrompt } from "../personas.js";
-import { describeForModel, type Material, presentMaterial } from "../prompt.js";
+import { type Brief, describeForModel, presentBrief } from "../prompt.js";
 import { listSchema, strictObject } from "../reply-schema.js";
 import { type AuthorAnswer, applyAnswers, readAnswer, threadsToAnswer } from "./answers.js";
 
@@ -28,7 +28,7 @@ const ANSWERS_REPLY = listSchema("answers", {
 
 export interface AuthorTask {
   document: Document;
-  material: Material;
+  brief: Brief;
   room: number;
   window: number | undefined;
   onStart?: () => void;
@@ -37,7 +37,7 @@ export interface AuthorTask {
 /** The author's answers to the open threads. Those that cannot be applied go back to it, twice at most. */
 export function askAuthor(
   caller: Caller,
-  { document, material, room, window, onStart }: AuthorTask,
+  { document, brief, room, window, onStart }: AuthorTask,
 ): Promise<Parted<AuthorAnswer[]>> {
   const { body } = document;
 
@@ -46,7 +46,7 @@ export function askAuthor(
     { role: "system", content: readAgentPrompt("author") },
     {
       role: "user",
-      content: `${presentMaterial(material, part)}# The threads\n\n${threadsWithin(body, open, part).map(describeForModel).join("\n")}\n\nNow reply with the JSON object alone.`,
+      content: `${presentBrief(brief, part)}# The threads\n\n${threadsWithin(body, open, part).map(describeForModel).join("\n")}\n\nNow reply with the JSON object alone.`,
     },
   ];
 

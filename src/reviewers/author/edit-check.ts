@@ -41,7 +41,7 @@ function findAll(body: Body, find: string): Span[] {
 /** Drops the words that the edit only repeats, so that the author's own wrapping stays. */
 function narrow(body: Body, span: Span, find: string, replace: string): Edit {
   const tokens = (text: string): string[] => text.match(/\s+|\S+/g) ?? [];
-  // Space around the found text was not matched, so the same space around its replacement goes too.
+  // `find` is matched without its outer spaces, so the same spaces are dropped from `replace`.
   const [lead = "", trail = ""] = [/^\s*/.exec(find)?.[0], find.slice(find.trimEnd().length)];
   const inner = replace.slice(replace.startsWith(lead) ? lead.length : 0);
   const fresh = tokens(trail && inner.endsWith(trail) ? inner.slice(0, -trail.length) : inner);

@@ -18,7 +18,7 @@ interface Matches {
   span(start: number): Span;
 }
 
-interface View {
+interface SearchView {
   index: TextIndex;
   span(start: number, end: number): Span;
 }
@@ -31,12 +31,12 @@ function searchesNearby(body: Body): boolean {
   return ++nearbySearches(body).count * NEARBY * 2 < body.text.length;
 }
 
-function foldedView(body: Body, level: FoldLevel): View {
+function foldedView(body: Body, level: FoldLevel): SearchView {
   return toView(body, fold(body.text, level), 0);
 }
 
 /** `from` is where the folded text begins in the body. */
-function toView(body: Body, { text, offsets }: Folded, from: number): View {
+function toView(body: Body, { text, offsets }: Folded, from: number): SearchView {
   return {
     index: new TextIndex(text),
     span(start, end) {
@@ -50,7 +50,7 @@ function toView(body: Body, { text, offsets }: Folded, from: number): View {
 }
 
 const VIEWS = {
-  exact: perBody<View>((body) => ({
+  exact: perBody<SearchView>((body) => ({
     index: new TextIndex(body.text),
     span: (start, end) => ({ start, end }),
   })),

@@ -61,7 +61,7 @@ function extendsContainer({ lines }: Body, { node, start, siblings, index }: Blo
   );
 }
 
-/** The line that a run after this block stands before, and the blank lines that it brings. */
+/** The line that a cluster after this block stands before, and the blank lines that it brings. */
 function spacingFor({ lines }: Body, block: Block): { line: number; pad: Padding } {
   const line = lines.lastFilledBefore(block.end) + 1;
   const blankFollows = isBlank(lines.text(line));

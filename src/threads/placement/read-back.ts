@@ -1,17 +1,17 @@
 import type { Body } from "../../markdown/body.js";
 import { UserError } from "../../support/errors.js";
-import { compose, type Document, LineMap, type Run, threadsOf } from "../document.js";
+import { type Cluster, compose, type Document, LineMap, threadsOf } from "../document.js";
 import { separate } from "../syntax/separate.js";
 
-/** Places are chosen from the text without threads, which a thread that someone put elsewhere can belie. */
-export function isHandPlaced(body: Body, run: Run): boolean {
-  const block = body.blockAt(run.at);
-  const splitsBlock = block !== undefined && block.start < run.at && run.at < block.end;
+/** Places are chosen on the text without threads. Beside a thread typed by hand, such a place may not be safe. */
+export function isHandPlaced(body: Body, cluster: Cluster): boolean {
+  const block = body.blockAt(cluster.at);
+  const splitsBlock = block !== undefined && block.start < cluster.at && cluster.at < block.end;
   return (
-    run.touchesText ||
-    run.depth < 0 ||
+    cluster.touchesText ||
+    cluster.depth < 0 ||
     splitsBlock ||
-    run.entries.some(({ thread }) => !thread.hidden)
+    cluster.entries.some(({ thread }) => !thread.hidden)
   );
 }
 
@@ -30,8 +30,8 @@ export function readsBack(document: Document): boolean {
 export function assertReadsBack(document: Document): void {
   if (readsBack(document)) return;
   const suspect =
-    document.runs.find((run) => run.touchesText) ??
-    document.runs.find((run) => isHandPlaced(document.body, run));
+    document.clusters.find((cluster) => cluster.touchesText) ??
+    document.clusters.find((cluster) => isHandPlaced(document.body, cluster));
   const line = new LineMap(document).toFile(document.body.lines.numberAt(suspect?.at ?? 0));
   throw new UserError(
     `a thread typed near line ${line} runs into the text around it, so no other can be placed safely. Put a blank line above and below it.`,

@@ -1,5 +1,5 @@
 import type { Padding } from "../thread.js";
-/** A place for a run of threads. */
+/** A place for a cluster of threads. */
 export interface Slot {
   at: number;
   depth: number;

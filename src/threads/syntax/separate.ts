@@ -5,7 +5,7 @@ import { isBlank, Lines } from "../../markdown/lines.js";
 import { childrenOf, spanOf } from "../../markdown/nodes.js";
 import { countWhile } from "../../support/collections.js";
 import { type Edit, splice } from "../../support/splice.js";
-import { type Document, type Entry, LineMap, type Run } from "../document.js";
+import { type Cluster, type Document, type Entry, LineMap } from "../document.js";
 import type { Padding, Thread } from "../thread.js";
 import { quotePrefix } from "./marker.js";
 import { readThread } from "./read.js";
@@ -28,7 +28,7 @@ export function separate(markdown: string, { mdx = false }: SyntaxOptions = {}):
   text = lines.slice(1, lines.count);
 
   const { extents, nearMarkers } = scanThreads(text, lines, mdx);
-  const runs: Run[] = [];
+  const clusters: Cluster[] = [];
   const cuts: Edit[] = [];
   let removed = 0;
   let taken = 0;
@@ -41,7 +41,7 @@ export function separate(markdown: string, { mdx = false }: SyntaxOptions = {}):
     const start = lines.start(owns.before ? first - 1 : first);
     taken = owns.after ? last + 1 : last;
     const end = lines.start(taken + 1);
-    runs.push({
+    clusters.push({
       at: start - removed,
       depth: depthOf(group[0], lines),
       pad: owns.before ? (owns.after ? "both" : "before") : owns.after ? "after" : "none",
@@ -54,10 +54,10 @@ export function separate(markdown: string, { mdx = false }: SyntaxOptions = {}):
     cuts.push({ start, end, text: "" });
     removed += end - start;
   }
-  makeIdsUnique(runs.flatMap((run) => run.entries.map(({ thread }) => thread)));
+  makeIdsUnique(clusters.flatMap((cluster) => cluster.entries.map(({ thread }) => thread)));
   const document = {
     body: new Body(splice(text, cuts), mdx),
-    runs,
+    clusters,
     bom,
     lacksFinalLineEnd,
     nearMarkers,

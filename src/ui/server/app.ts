@@ -12,7 +12,7 @@ import { readAction } from "./actions.js";
 import { renderDocument, renderInline } from "./render.js";
 
 /** What the page is sent whenever something changes. */
-export interface Update {
+export interface PageState {
   view: View;
   /** For each thread, its comment and then its replies. */
   messages: Record<string, string[]>;
@@ -78,7 +78,7 @@ export function createApp(desk: Desk, { folder, root, onPages }: AppOptions): Ho
             [comment, ...replies.map(({ text }) => text)].map(renderInline),
           ]),
         );
-        const update: Update = {
+        const update: PageState = {
           view,
           messages,
           document:

@@ -14,7 +14,7 @@ export interface Writing {
   toAction(text: string, severity: Severity): Action;
 }
 
-export type Mode =
+export type InputMode =
   | { type: "read" | "help" }
   | { type: ":" | "/"; field: Field }
   | { type: "list"; field: Field; index: number }
@@ -25,7 +25,7 @@ const PREFIXES = new Set(["g", "d", "[", "]"]);
 /** Turns keys into movement, and into the desk's actions. It decides nothing about threads itself. */
 export class Controller {
   readonly pager = new Pager();
-  mode: Mode = { type: "read" };
+  mode: InputMode = { type: "read" };
   message: string | undefined;
   query = "";
   private prefix = "";
@@ -89,7 +89,7 @@ export class Controller {
     }
   }
 
-  private pressListing(mode: Mode & { type: "list" }, key: string): void {
+  private pressListing(mode: InputMode & { type: "list" }, key: string): void {
     const step = { down: 1, "ctrl-n": 1, up: -1, "ctrl-p": -1 }[key];
     if (!step) mode.field.press(key);
     const threads = this.listed(mode.field.text);
@@ -197,7 +197,7 @@ export class Controller {
     const keys = this.prefix + key;
     this.prefix = PREFIXES.has(keys) ? keys : "";
     const { pager } = this;
-    const enter = (mode: Mode): void => {
+    const enter = (mode: InputMode): void => {
       this.mode = mode;
     };
     const bindings: [keys: string, run: () => unknown][] = [

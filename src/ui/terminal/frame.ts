@@ -1,4 +1,4 @@
-import type { Controller, Mode, Writing } from "./controller.js";
+import type { Controller, InputMode, Writing } from "./controller.js";
 import type { Field } from "./field.js";
 import { HELP } from "./keys.js";
 import { GUTTER, type Row, segmentsOf, THREAD_BAR, threadStyle, threadTitle } from "./rows.js";
@@ -63,7 +63,7 @@ function editorLines({ title, severity, field }: Writing, columns: number): Line
 
 function listLines(
   controller: Controller,
-  { field, index }: Mode & { type: "list" },
+  { field, index }: InputMode & { type: "list" },
   height: number,
 ): Line[] {
   const threads = controller.listed(field.text);

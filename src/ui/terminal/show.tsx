@@ -14,7 +14,7 @@ export interface Terminal {
 const ENTER = "\u001b[?1049h\u001b[H\u001b[?2004h";
 const RESTORE = "\u001b[?2004l\u001b[?1049l\u001b[?25h";
 
-/** Shows the desk until its sitting ends. */
+/** Shows the desk until the person has decided or left. */
 export async function showInTerminal(desk: Desk, { stdin, stdout }: Terminal): Promise<void> {
   const controller = new Controller(desk);
   const columns = (): number => stdout.columns || 80;

@@ -1,8 +1,8 @@
 import { useEffect, useState } from "preact/hooks";
-import type { Update } from "../server/app.js";
+import type { PageState } from "../server/app.js";
 import type { Action } from "../view.js";
 
-export type Page = Required<Update>;
+export type Page = Required<PageState>;
 
 /** Resolves to whether the action was carried out. */
 export type Perform = (action: Action) => Promise<boolean>;
@@ -27,7 +27,7 @@ export function useConnection(): Connection {
   useEffect(() => {
     const events = new EventSource("events");
     events.onmessage = ({ data }) => {
-      const update: Update = JSON.parse(data);
+      const update: PageState = JSON.parse(data);
       setLost(false);
       setPage((old) => ({
         ...update,
