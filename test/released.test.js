@@ -1,0 +1,75 @@
+// What a release promised stays. Later releases may add to it, and the fixtures are never rewritten.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { parse } from "yaml";
+import { buildProgram } from "../src/cli/program.js";
+import { fakeOpenAi } from "./support/fake-openai.js";
+import { fixture, PROJECT, workspace } from "./support/workspace.js";
+
+const released = (name) => JSON.parse(fixture(`format-1/${name}.json`));
+const { commands, config, rules, action } = released("interface");
+
+test.each(Object.entries(commands))("%s keeps its arguments, flags and choices", (name, was) => {
+  const command = buildProgram(() => {}).commands.find((each) => each.name() === name);
+  expect(command).toBeDefined();
+  const now = command.registeredArguments;
+  expect(now.length).toBeGreaterThanOrEqual(was.arguments.length);
+  for (const [index, argument] of now.entries()) {
+    if (!was.arguments[index]?.required) expect(argument.required).toBe(false);
+    if (was.arguments[index]?.variadic) expect(argument.variadic).toBe(true);
+  }
+  for (const [flag, { takesValue, choices }] of Object.entries(was.flags)) {
+    const option = command.options.find(({ long }) => long === flag);
+    expect(option, flag).toMatchObject({ required: takesValue });
+    if (choices) expect(option.argChoices, flag).toEqual(expect.arrayContaining(choices));
+    else expect(option.argChoices, flag).toBeUndefined();
+  }
+  for (const { long } of command.options.filter(({ mandatory }) => mandatory))
+    expect(was.flags[long]?.mandatory, `${long} was optional`).toBe(true);
+});
+
+test("every config key is still taken, with each of its sample values", async () => {
+  const space = workspace({ "reviewers/Privacy.md": "You follow personal data.\n" });
+  const longest = Math.max(...Object.values(config).map((values) => values.length));
+  for (let index = 0; index < longest; index++) {
+    const entries = Object.entries(config).map(([key, all]) => [key, all[index % all.length]]);
+    space.write("spec-review.config.json", Object.fromEntries(entries));
+    expect(await space.run(["rules"])).toMatchObject({ code: 0, stderr: "" });
+  }
+});
+
+test("every rule id remains", async () => {
+  const { report } = await workspace().json(["rules"]);
+  expect(report.rules.map(({ id }) => id)).toEqual(expect.arrayContaining(rules));
+});
+
+test("the Action keeps its inputs, their defaults, and its outputs", () => {
+  const { inputs, outputs } = parse(readFileSync(join(PROJECT, "action.yml"), "utf8"));
+  expect(inputs).toMatchObject(action.inputs);
+  expect(Object.values(inputs).filter(({ required }) => required)).toEqual([]);
+  expect(Object.keys(outputs)).toEqual(expect.arrayContaining(action.outputs));
+});
+
+/** Our own sentences may be reworded. What a person or a model wrote may not. */
+function allowRewording(key, value) {
+  if (key === "message") return expect.any(String);
+  return value?.rule ? { ...value, comment: expect.any(String) } : value;
+}
+
+test("the JSON report keeps every field and value", async () => {
+  const { args, replies } = released("report-run");
+  const model = await fakeOpenAi(({ who }) => replies[who]);
+  const space = workspace({
+    "doc.md": fixture("format-1/report-input.md"),
+    "ticket.md": fixture("format-1/report-ticket.md"),
+  });
+  // A rule added since then may find more, so only the released ones are left on.
+  const added = (await space.json(["rules"])).report.rules.filter(({ id }) => !rules.includes(id));
+  space.write("spec-review.config.json", {
+    rules: Object.fromEntries(added.map(({ id }) => [id, "off"])),
+  });
+  const { code, report } = await space.json([...args, ...model.flags]);
+  const was = JSON.parse(fixture("format-1/report.json"), allowRewording);
+  expect([code, report]).toMatchObject([was.exitCode, was]);
+});
