@@ -189,12 +189,17 @@ test("a model that always reopens is stopped", async () => {
 });
 
 test.each([
-  ["a reviewer", { reviewer: () => "prose" }, 5],
-  ["an author", { author: () => "prose" }, 7],
-])("%s that never returns JSON is exit 3", async (_name, roles, calls) => {
-  const { code, model, space } = await runFix(roles, "--strip");
-  expect([code, model.calls.length, stripThreads(space.read())]).toEqual([3, calls, DOC]);
-});
+  ["a reviewer", { reviewer: () => "prose" }, 5, ["dana"]],
+  ["an author", { author: () => "prose" }, 7, ["SecurityReviewer", "dana"]],
+])(
+  "%s that never returns JSON is exit 3, and --strip keeps the threads",
+  async (_name, roles, calls, kept) => {
+    const doc = `${DOC}\n> **[LOW | dana | RESOLVED]** Never?\n`;
+    const { code, model, space } = await runFix({ ...roles, doc }, "--strip");
+    expect([code, model.calls.length, stripThreads(space.read())]).toEqual([3, calls, DOC]);
+    expect(space.threads().map(({ reviewer }) => reviewer)).toEqual(kept);
+  },
+);
 
 test("an author that pads a little for every thread meets the bound on growth", async () => {
   const facts = Array.from({ length: 9 }, (_, index) => `Fact ${index} holds.`);
