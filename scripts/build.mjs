@@ -1,15 +1,27 @@
-// Builds the library (plain modules, with types) and the CLI (one bundle, for a quick start).
+// Builds the library, the CLI and its front ends. Each is bundled, so users get the versions that
+// were tested. That matters for the parser, since src/markdown reads private fields of micromark.
 import { execFileSync, execSync } from "node:child_process";
 import { chmodSync, copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, delimiter, join, resolve } from "node:path";
 import { build } from "esbuild";
 import { buildPage } from "./build-page.mjs";
-import { lateChildProcess, quickerTokenCopies, vendored } from "./bundle-plugins.mjs";
+import { lateChildProcess, vendored } from "./bundle-plugins.mjs";
 import { writeNotices } from "./notices.mjs";
 
 /** @type {import("esbuild").BuildOptions} */
 const NODE = { bundle: true, platform: "node", target: "node20", mainFields: ["module", "main"] };
+
+/** @type {import("esbuild").BuildOptions} */
+const MODULES = {
+  ...NODE,
+  format: "esm",
+  splitting: true,
+  // Bundled CommonJS packages still call `require` for Node's own modules.
+  banner: {
+    js: 'import { createRequire as __createRequire } from "node:module";\nconst require = __createRequire(import.meta.url);',
+  },
+};
 
 const VENDORED = {
   "remark-mdx": ["default"],
@@ -37,7 +49,19 @@ function warmUp() {
 rmSync("dist", { recursive: true, force: true });
 
 const PATH = `${resolve("node_modules/.bin")}${delimiter}${process.env.PATH}`;
-execSync("tsc -p tsconfig.lib.json", { stdio: "inherit", env: { ...process.env, PATH } });
+execSync("tsc -p tsconfig.lib.json --emitDeclarationOnly", {
+  stdio: "inherit",
+  env: { ...process.env, PATH },
+});
+
+const library = await build({
+  ...MODULES,
+  entryPoints: ["src/index.ts"],
+  outdir: "dist/lib",
+  metafile: true,
+  // iconv-lite is shared with the CLI, and the published types refer to the others.
+  external: Object.keys(JSON.parse(readFileSync("package.json", "utf8")).dependencies),
+});
 
 await build({
   ...NODE,
@@ -56,7 +80,7 @@ const cli = await build({
   define: { "import.meta.url": "moduleUrl" },
   // Large, and seldom needed.
   external: ["iconv-lite"],
-  plugins: [vendored(VENDORED), quickerTokenCopies, lateChildProcess],
+  plugins: [vendored(VENDORED), lateChildProcess],
   minifyWhitespace: true,
   lineLimit: 200,
   metafile: true,
@@ -74,20 +98,21 @@ const vendor = await build({
 });
 // The front ends are bundles of their own, so that they add nothing to the start of a review.
 const frontEnds = await build({
-  ...NODE,
-  entryPoints: { server: "src/ui/server/serve.ts", terminal: "src/ui/terminal/show.tsx" },
-  external: ["ink", "react"],
-  outdir: "dist/ui",
-  format: "esm",
-  splitting: true,
-  plugins: [quickerTokenCopies],
-  // Bundled CommonJS packages still call `require` for Node's own modules.
-  banner: {
-    js: 'import { createRequire as __createRequire } from "node:module";\nconst require = __createRequire(import.meta.url);',
+  ...MODULES,
+  entryPoints: {
+    server: "src/ui/server/serve.ts",
+    terminal: "src/ui/terminal/show.tsx",
+    open: "open",
   },
-  minifyWhitespace: true,
+  outdir: "dist/ui",
   metafile: true,
+  // Ink loads this only to debug itself.
+  external: ["react-devtools-core"],
+  define: { "process.env.NODE_ENV": '"production"', "process.env.DEV": '"false"' },
+  minifyWhitespace: true,
 });
+// `open` looks for this script beside itself.
+copyFileSync("node_modules/open/xdg-open", "dist/ui/xdg-open");
 // Pure ASCII loads as it is, with no decoding. esbuild escapes all but regular expressions.
 for (const path of [cli, vendor].flatMap(({ metafile }) => Object.keys(metafile.outputs))) {
   writeFileSync(
@@ -109,6 +134,7 @@ for (const [folder, type] of [
 chmodSync("dist/cli.js", 0o755);
 warmUp();
 writeNotices("dist/THIRD-PARTY-NOTICES.txt", [
+  library.metafile,
   cli.metafile,
   vendor.metafile,
   frontEnds.metafile,

@@ -1,5 +1,3 @@
-import { readFileSync } from "node:fs";
-
 /**
  * Leaves large packages out of the bundle, for files of their own in `vendor/`. Those that the
  * source must import statically, since synchronous functions need them, load on their first call.
@@ -35,24 +33,6 @@ export function vendored(packages) {
     },
   };
 }
-
-/**
- * mdast-util-from-markdown copies an object for every token, with one key added after a spread.
- * V8 does that several times quicker with the key first, and the copy is the same. If the code
- * changes upstream, this finds nothing and only the speed is lost.
- * @type {import("esbuild").Plugin}
- */
-export const quickerTokenCopies = {
-  name: "quicker-token-copies",
-  setup(build) {
-    build.onLoad({ filter: /mdast-util-from-markdown[\\/]lib[\\/]index\.js$/ }, ({ path }) => ({
-      contents: readFileSync(path, "utf8").replace(
-        /\{\s*\.\.\.context,\s*(sliceSerialize: [^\n]+)\s*\}/g,
-        "{ $1, ...context }",
-      ),
-    }));
-  },
-};
 
 /**
  * `node:child_process` brings in the network stack, and most runs start no process.

@@ -1,8 +1,11 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
+import { isBuiltin } from "node:module";
+import { build } from "esbuild";
 import { expect, test } from "vitest";
+import manifest from "../package.json";
 import * as library from "../src/index.js";
-import { projectCopy, workspace } from "./support/workspace.js";
+import { PROJECT, projectCopy, workspace } from "./support/workspace.js";
 
 test("the library exports these and no more", () => {
   expect(Object.keys(library).sort()).toEqual([
@@ -17,6 +20,29 @@ test("the library refuses an option that would quietly open the gate", async () 
   await expect(library.review("doc.md", { failOn: "hihg", env: {} })).rejects.toThrow(
     /Choose from/,
   );
+});
+
+test("the built library and front ends import only Node and declared dependencies", async () => {
+  const { metafile } = await build({
+    absWorkingDir: PROJECT,
+    entryPoints: ["dist/lib/index.js", "dist/ui/*.js"],
+    outdir: "unwritten",
+    write: false,
+    bundle: true,
+    platform: "node",
+    format: "esm",
+    packages: "external",
+    metafile: true,
+    logLevel: "error",
+  });
+  const packages = Object.values(metafile.inputs)
+    .flatMap(({ imports }) => imports)
+    .filter(({ path, external }) => external && !isBuiltin(path))
+    .map(({ path }) => path.split("/")[0]);
+  // Ink asks for its debugger only when DEV is set, which the build rules out.
+  const needed = new Set(packages.filter((name) => name !== "react-devtools-core"));
+  expect(needed.size).toBeGreaterThan(0);
+  expect([...needed].filter((name) => !(name in manifest.dependencies))).toEqual([]);
 });
 
 const USE_LIBRARY = `import { review } from "spec-review"; console.log((await review("doc.md", { env: {}, cache: false })).open.total)`;

@@ -21,12 +21,8 @@ export function findTerminal(isPiped: boolean): Terminal {
 }
 
 export async function showInTerminal(desk: Desk, terminal: Terminal): Promise<void> {
-  // Ink and React read these as they load: in CI, Ink would draw only its last frame.
-  Object.assign(process.env, {
-    CI: "false",
-    CONTINUOUS_INTEGRATION: "false",
-    NODE_ENV: "production",
-  });
+  // Ink reads these as it loads: in CI, it would draw only its last frame.
+  Object.assign(process.env, { CI: "false", CONTINUOUS_INTEGRATION: "false" });
   if (process.env.NO_COLOR) process.env.FORCE_COLOR = "0";
   else if (terminal.stdout !== process.stdout) process.env.FORCE_COLOR ??= "1";
   await (

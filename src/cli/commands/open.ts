@@ -49,7 +49,7 @@ async function showInBrowser(
     `Reviewing ${oneLine(desk.view.path)} at ${url}\nApprove or request changes there, or press Ctrl-C to leave.\n`,
   );
   if (flags.open) {
-    const { default: open } = await loadModule<typeof import("open")>("open");
+    const { default: open } = await loadModule<typeof import("open")>("./ui/open.js");
     await open(url).then(
       (child) => child.on("error", () => {}),
       () => print(process.stderr, "No browser could be opened. Visit the address above.\n"),
