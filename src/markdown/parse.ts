@@ -2,8 +2,8 @@ import type { Root } from "mdast";
 import { findFrontMatter } from "./front-matter.js";
 import { countLineEnds } from "./lines.js";
 import { shiftTree } from "./nodes.js";
-import { type PieceOptions, parseInPieces } from "./pieces/pieces.js";
-import { processorFor } from "./syntax.js";
+import { needsPieces, type PieceOptions, parseInPieces } from "./pieces/pieces.js";
+import { parseMarkdown, processorFor } from "./syntax.js";
 
 /** Parses text that is not a whole file, so a leading `---` is a rule and not front matter. */
 export function parseFragment(text: string, syntax: PieceOptions = {}): Root {
@@ -14,7 +14,8 @@ export function parseFragment(text: string, syntax: PieceOptions = {}): Root {
       // Site generators accept files that strict MDX rejects (`{#id}`, HTML comments).
     }
   }
-  return parseInPieces(text, syntax);
+  if (needsPieces(text)) return parseInPieces(text, syntax);
+  return syntax.parsePiece?.(text) ?? parseMarkdown(text, syntax.blocksOnly ?? false);
 }
 
 /** Front matter of either language becomes a `yaml` node. */

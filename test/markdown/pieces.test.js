@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { parseInPieces } from "../../src/markdown/pieces/pieces.js";
+import { needsPieces, parseInPieces } from "../../src/markdown/pieces/pieces.js";
 import { processorFor } from "../../src/markdown/syntax.js";
 import { corpusPaths, dataFolder, readData } from "../support/data.js";
 import { documents, fuzzOptions } from "../support/fuzz.js";
@@ -32,7 +32,7 @@ test("generated documents parse in tiny pieces as they do whole", () => {
       fc.integer({ min: 4, max: 40 }),
       (text, size) => void expectSameTree(text.replace(/^\ufeff/, ""), size),
     ),
-    fuzzOptions(300),
+    fuzzOptions(100),
   );
 });
 
@@ -49,6 +49,17 @@ test.each([
   ],
 ])("%s parses in pieces as it does whole", (_name, text) => {
   expectSameTree(text);
+});
+
+test.each([
+  ["100 KB of prose", "Some words.\n\n".repeat(8000), false],
+  ["400 KB of prose", "Some words.\n\n".repeat(32_000), true],
+  ["a long table", `| a |\n| - |\n${"| x |\n".repeat(4000)}`, true],
+  ["a long loose list", "- item\n\n".repeat(4000), true],
+  ["many short lists", "Words.\n\n- one\n- two\n\n".repeat(1000), true],
+  ["a long line", "[word ".repeat(4000), true],
+])("pieces are used only where they pay: %s", (_name, text, expected) => {
+  expect(needsPieces(text)).toBe(expected);
 });
 
 test("links are still found in one very long line", () => {

@@ -9,6 +9,10 @@ export function rememberPieces(): void {
   remembered ??= new Map();
 }
 
+export function isRememberingPieces(): boolean {
+  return remembered !== undefined;
+}
+
 /** `keyOf` must cover all that the tree depends on. Trees are stored as JSON, since callers change them. */
 export function recallPiece(keyOf: () => string, parse: () => Root): Root {
   if (!remembered) return parse();

@@ -5,12 +5,32 @@ import { shiftTree, walk } from "../nodes.js";
 import { parseMarkdown, type Syntax } from "../syntax.js";
 import { guessLabels, type Labels, labelOf, labelsKey, withLabels } from "./labels.js";
 import { parseInlineInParts, valueFromSource } from "./long-blocks.js";
-import { recallPiece } from "./piece-cache.js";
+import { isRememberingPieces, recallPiece } from "./piece-cache.js";
 import { canCut, cutTree, joinPiece, type Seam } from "./seams.js";
 
 const PIECE_SIZE = 7000;
 /** A piece that had to grow past this holds some huge block, and gets the careful treatment. */
 const HUGE = 16_000;
+/** Up to this length, ordinary prose is no quicker in pieces, and hardly smaller. */
+const LONG_DOCUMENT = 250_000;
+/** Each list item costs remark time in proportion to the whole text, whichever list it is in. */
+const MANY_ITEMS = 500;
+const LIST_ITEM = /^[ \t>]*(?:[-+*]|\d+[.)])[ \t]/gm;
+
+function hasHugeBlock(text: string): boolean {
+  return text.length > HUGE && text.split(/\n\r?\n/).some((run) => run.length > HUGE);
+}
+
+/** Pieces pay on long text, huge blocks and many list items, and when reused after an edit. */
+export function needsPieces(text: string): boolean {
+  if (text.length <= PIECE_SIZE * 2) return false;
+  return (
+    isRememberingPieces() ||
+    text.length > LONG_DOCUMENT ||
+    hasHugeBlock(text) ||
+    (text.match(LIST_ITEM)?.length ?? 0) > MANY_ITEMS
+  );
+}
 
 function scramble(text: string): number {
   let hash = 0;
@@ -61,7 +81,7 @@ function parsePieces(
     const start = lines.start(seam.line);
     const source: string = seam.opening + lines.slice(seam.line, last);
     const isHuge = source.length > HUGE;
-    const isDense = isHuge && source.split(/\n\r?\n/).some((run) => run.length > HUGE);
+    const isDense = hasHugeBlock(source);
     const piece = recallPiece(
       () => digest(source, blocksOnly, parsePiece !== undefined, labelsKey()),
       () =>
@@ -96,14 +116,12 @@ function parsePieces(
  * given a few thousand characters at a time, and the trees are joined into the one it would make.
  */
 export function parseInPieces(text: string, options: PieceOptions, pieceSize = PIECE_SIZE): Root {
-  const { blocksOnly = false, parsePiece } = options;
-  if (text.length <= pieceSize * 2) return parsePiece?.(text) ?? parseMarkdown(text, blocksOnly);
   const lines = new Lines(text);
   const parseWith = (labels: Labels): Root =>
     withLabels(labels, () => parsePieces(text, lines, options, pieceSize));
   const guessed = guessLabels(text);
   const tree = parseWith(guessed);
-  if (blocksOnly) return tree;
+  if (options.blocksOnly) return tree;
   const defined = new Set<string>();
   const used = new Set<string>();
   walk(tree, (node) => {
