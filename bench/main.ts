@@ -1,4 +1,5 @@
-// Measures whole processes, beside markdownlint-cli2 on the same files. Arguments choose groups.
+// Measures whole processes, beside markdownlint-cli2 on the same files.
+// Arguments choose rows by a word in their name: `npm run bench -- table corpus`.
 import { spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
@@ -27,7 +28,13 @@ const show = ({ seconds, megabytes }: Sample): string =>
 const times = (a: number, b: number): string => `${(a / b).toFixed(2)}×`;
 const row = (...cells: string[]): void => console.log(`| ${cells.join(" | ")} |`);
 
+const words = process.argv.slice(2).map((word) => word.toLowerCase());
+const isChosen = (name: string): boolean =>
+  words.length === 0 || words.some((word) => name.toLowerCase().includes(word));
+
 async function oneSpec(): Promise<void> {
+  const name = "One 10 KB spec, rules only";
+  if (!isChosen(name)) return;
   const files = { "doc.md": sampleSpec() };
   const [ours, peer, bare] = await compare(
     11,
@@ -36,7 +43,7 @@ async function oneSpec(): Promise<void> {
     on(files, "-e", "0"),
   );
   row(
-    "One 10 KB spec, rules only",
+    name,
     show(ours),
     `markdownlint-cli2 ${show(peer)}; bare Node ${bare.seconds.toFixed(2)} s`,
     times(ours.seconds, peer.seconds),
@@ -45,6 +52,7 @@ async function oneSpec(): Promise<void> {
 }
 
 async function corpus(): Promise<void> {
+  if (!isChosen("The corpus, rules only, and again, unchanged")) return;
   const data = process.env.SPEC_REVIEW_DATA;
   if (!data) return row("The corpus", "skipped: SPEC_REVIEW_DATA is not set", "", "", "");
   const names = readdirSync(join(data, "corpus"), { recursive: true, encoding: "utf8" }).filter(
@@ -76,33 +84,41 @@ async function corpus(): Promise<void> {
   );
 }
 
-async function models(): Promise<void> {
+async function withModel(
+  name: string,
+  measure: (flags: string[]) => Promise<string[]>,
+): Promise<void> {
+  if (!isChosen(name)) return;
   const server = await slowServer(2000);
-  const flags = ["--no-cache", ...server.flags];
-  const [one] = await compare(9, on({ "doc.md": sampleSpec() }, CLI, "doc.md", ...flags));
-  row(
-    "One spec, four reviewers, 2 s a call",
-    show(one),
-    "one call, 2 s",
-    `+${(one.seconds - 2).toFixed(2)} s`,
-    "≤ +0.5 s",
-  );
-  const files = Object.fromEntries(
-    Array.from({ length: 100 }, (_, index) => [`${index}.md`, `${sampleSpec()}\nCopy ${index}.\n`]),
-  );
-  const [many] = await compare(1, on(files, CLI, ".", "--concurrency", "16", ...flags));
-  row(
-    "100 specs, `--concurrency 16`, 2 s a call",
-    show(many),
-    "the ideal, 50 s",
-    `${((50 / many.seconds) * 100).toFixed(0)}% of the rate`,
-    "≥ 90%",
-  );
+  row(name, ...(await measure(["--no-cache", ...server.flags])));
   server.close();
+}
+
+async function models(): Promise<void> {
+  await withModel("One spec, four reviewers, 2 s a call", async (flags) => {
+    const [one] = await compare(9, on({ "doc.md": sampleSpec() }, CLI, "doc.md", ...flags));
+    return [show(one), "one call, 2 s", `+${(one.seconds - 2).toFixed(2)} s`, "≤ +0.5 s"];
+  });
+  await withModel("100 specs, `--concurrency 16`, 2 s a call", async (flags) => {
+    const files = Object.fromEntries(
+      Array.from({ length: 100 }, (_, index) => [
+        `${index}.md`,
+        `${sampleSpec()}\nCopy ${index}.\n`,
+      ]),
+    );
+    const [many] = await compare(1, on(files, CLI, ".", "--concurrency", "16", ...flags));
+    return [
+      show(many),
+      "the ideal, 50 s",
+      `${((50 / many.seconds) * 100).toFixed(0)}% of the rate`,
+      "≥ 90%",
+    ];
+  });
 }
 
 async function growth(): Promise<void> {
   const scale = async (name: string, jobOf: (size: number) => Job): Promise<void> => {
+    if (!isChosen(`10× ${name}`)) return;
     const [small, large] = await compare(3, jobOf(2000), jobOf(20_000));
     row(
       `10× ${name}`,
@@ -127,12 +143,16 @@ async function growth(): Promise<void> {
 
 async function limits(): Promise<void> {
   const heap = "--max-old-space-size=512";
-  const [large] = await compare(
-    1,
-    on({ "doc.md": SHAPES.prose?.(60_000) ?? "" }, heap, CLI, "doc.md", "--no-cache"),
-  );
-  row("60,000 paragraphs (6 MB) in a 512 MB heap", show(large), "", "", "finishes");
+  const title = "60,000 paragraphs (6 MB) in a 512 MB heap";
+  if (isChosen(title)) {
+    const [large] = await compare(
+      1,
+      on({ "doc.md": SHAPES.prose?.(60_000) ?? "" }, heap, CLI, "doc.md", "--no-cache"),
+    );
+    row(title, show(large), "", "", "finishes");
+  }
   for (const [name, text] of Object.entries(OVER_THE_LIMITS)) {
+    if (!isChosen(`Refusing ${name}`)) continue;
     on({ "doc.md": text() }).prepare?.();
     const start = performance.now();
     const { status } = spawnSync(process.execPath, [heap, CLI, "doc.md", "--backend", "offline"], {
@@ -148,13 +168,11 @@ async function limits(): Promise<void> {
   }
 }
 
-const chosen = process.argv.slice(2);
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}\n`);
 row("Case", "spec-review", "Beside", "Result", "Target");
 row("---", "---", "---", "---", "---");
 try {
-  for (const group of [oneSpec, corpus, models, growth, limits])
-    if (chosen.length === 0 || chosen.includes(group.name)) await group();
+  for (const group of [oneSpec, corpus, models, growth, limits]) await group();
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }
