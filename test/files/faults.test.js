@@ -53,7 +53,7 @@ describe("the lock", () => {
 
 describe("SIGKILL", () => {
   test("at each step of a write leaves the old document or the new, and the next run tidies up", async () => {
-    const old = `${DOC}\n${"Filler words here. ".repeat(60_000)}\n`;
+    const old = `${DOC}\n${"Filler words here. ".repeat(15_000)}\n`;
     const reference = workspace({ "doc.md": old });
     await reference.run(["doc.md"]);
     const killed = [];

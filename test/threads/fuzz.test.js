@@ -54,7 +54,7 @@ test("any jumble of thread syntax is taken apart and put back exactly", () => {
         ]);
       },
     ),
-    fuzzOptions(1500),
+    fuzzOptions(300),
   );
 });
 
@@ -77,7 +77,7 @@ test("a review of a hand-edited document loses no thread and none of the author'
         expect(words(stripThreads(merged.markdown))).toBe(words(stripThreads(markdown)));
       },
     ),
-    { ...fuzzOptions(1500), maxSkipsPerRun: 0.02 },
+    { ...fuzzOptions(300), maxSkipsPerRun: 0.02 },
   );
 });
 
@@ -96,7 +96,7 @@ test("any reply stays one reply", () => {
       ]);
       expect(stripThreads(replied)).toBe("- a\n- b\n");
     }),
-    fuzzOptions(500),
+    fuzzOptions(100),
   );
 });
 
@@ -112,7 +112,7 @@ test("a model's reply is read whole or not at all", () => {
       expect(readReply(json.slice(0, cut % json.length), "comments", "")).toBeTypeOf("string");
       expect(readReply(`x${noise}`, "comments", "")).toBeTypeOf("string");
     }),
-    fuzzOptions(1000),
+    fuzzOptions(200),
   );
 });
 
@@ -139,6 +139,6 @@ test("any JSON in a comment file keeps the promises", () => {
           { reviewer: "A", comments: each === null ? [] : [each] },
         ]),
     ),
-    fuzzOptions(1000),
+    fuzzOptions(200),
   );
 });

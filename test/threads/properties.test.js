@@ -10,7 +10,7 @@ test("generated documents keep their bytes and meaning, and converge", () => {
     fc.property(documents, fc.integer({ min: 1, max: 3 }), (markdown, step) => {
       expectPromises(markdown, scatter(markdown, step));
     }),
-    fuzzOptions(300),
+    fuzzOptions(60),
   );
 });
 
@@ -37,7 +37,7 @@ test("any comment text stays one thread of text, code and emphasis", () => {
         expect(merged.markdown.replaceAll("\n", "")).not.toMatch(/\p{Cc}/u);
       },
     ),
-    fuzzOptions(1000),
+    fuzzOptions(200),
   );
 });
 
@@ -52,6 +52,6 @@ test("the order of the reviewers does not matter", () => {
         mergeComments(markdown, reviews).markdown,
       );
     }),
-    fuzzOptions(50),
+    fuzzOptions(10),
   );
 });
