@@ -5,6 +5,8 @@ export default defineConfig({
     include: ["test/**/*.test.js"],
     testTimeout: 120_000,
     hookTimeout: 120_000,
-    maxWorkers: 2,
+    // Tests share no state, and loading the source anew for each file would cost a fifth of the run.
+    isolate: false,
+    maxWorkers: 3,
   },
 });
