@@ -1,81 +1,58 @@
-// Scores a backend, recorded replies or markdownlint against documents with known defects.
+// Scores reviews of documents with known defects: by meaning with a model, by place without one.
 import { readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { Command } from "commander";
+import picomatch from "picomatch";
 import { type Flags, modelFlags } from "../src/cli/flags.js";
-import { Caller } from "../src/models/caller.js";
-import { resolveSettings } from "../src/project/settings.js";
-import { fileSource } from "../src/project/source.js";
-import { formatProblems } from "../src/report/summary.js";
-import { buildReport, type FileReport, type Report } from "../src/review/report.js";
-import { reviewRound } from "../src/review/round.js";
-import { openSession } from "../src/review/session.js";
+import { chooseModel } from "../src/models/choose.js";
 import { UserError } from "../src/support/errors.js";
-import { markdownlintMarks } from "./peer.js";
-import { recordedModel } from "./recorded.js";
-import { type Defect, marksAt, marksOf, scoreMarks, scoreModel } from "./score.js";
+import { liveAnswerer } from "./answerer.js";
+import { scoreByMeaning } from "./by-meaning.js";
+import { scoreByPlace } from "./by-place.js";
+import { Exchange } from "./exchange.js";
+import type { Defect } from "./score.js";
+import { settingsFor } from "./sources.js";
 
 interface EvalFlags extends Flags {
   set: string;
+  only?: string;
   comments?: string;
   markdownlint?: boolean;
+  exchange?: string;
+  keepReplies?: boolean;
 }
 
-async function reviewSet(files: readonly string[], flags: EvalFlags): Promise<Report> {
-  const { comments } = flags;
-  const options = {
-    ...flags,
-    cwd: flags.set,
-    dryRun: true,
-    cache: false,
-    ...(comments && { backend: "offline" as const }),
-  };
-  // The sets hold single documents, without the files that those link to.
-  const settings = await resolveSettings(
-    { ...options, linkTokens: 0 },
-    { folder: flags.set, values: { rules: { "missing-file": "off" } } },
-  );
-  const session = await openSession(settings);
-  let current = "";
-  if (comments)
-    session.caller = new Caller(
-      recordedModel(() => join(comments, current.replace(/\.md$/, ""))),
-      { ...settings, keys: [] },
+function chooseFiles({ set, only = "*" }: EvalFlags): string[] {
+  const all = readdirSync(set).filter((name) => name.endsWith(".md"));
+  const chosen = only.split(",").flatMap((name) => {
+    const matches = all.filter((file) =>
+      picomatch.isMatch(file, `${name.trim().replace(/\.md$/, "")}.md`),
     );
-  const reports: FileReport[] = [];
-  for (current of files)
-    reports.push((await reviewRound(fileSource(current, settings), session)).report);
-  return buildReport(reports, settings, session.caller);
+    if (matches.length === 0)
+      throw new UserError(`${set}: no document matches "${name}". Check --set and --only.`);
+    return matches;
+  });
+  return [...new Set(chosen)].sort();
 }
 
 async function evaluate(flags: EvalFlags): Promise<void> {
-  const defects: Defect[] = JSON.parse(readFileSync(join(flags.set, "index.json"), "utf8"));
-  const files = readdirSync(flags.set)
-    .filter((name) => name.endsWith(".md"))
-    .sort();
-  const report = flags.markdownlint ? undefined : await reviewSet(files, flags);
-  const marks = report ? marksOf(report) : markdownlintMarks(flags.set, files);
-  for (const defect of defects) {
-    const found = marksAt(defect, marks);
-    console.log(
-      `${found.length > 0 ? "found " : "MISSED"} ${defect.file}:${defect.lines[0]} ${defect.kind}`,
+  const files = chooseFiles(flags);
+  const index: Defect[] = JSON.parse(readFileSync(join(flags.set, "index.json"), "utf8"));
+  const defects = index.filter(({ file }) => files.includes(file));
+  const options = { ...flags, cwd: flags.set };
+  if (flags.comments || flags.markdownlint) return scoreByPlace(files, defects, options);
+
+  const settings = await settingsFor(options);
+  const live = flags.exchange ? undefined : await chooseModel(settings);
+  const model = flags.exchange
+    ? new Exchange(resolve(flags.exchange), flags.keepReplies)
+    : live && liveAnswerer(live, settings);
+  if (!model) return scoreByPlace(files, defects, options);
+  if (defects.some(({ what }) => !what))
+    throw new UserError(
+      `${flags.set}: index.json has an entry with no "what". Describe each defect.`,
     );
-    if (flags.verbose)
-      for (const text of [`(${defect.what})`, ...found.map((mark) => mark.text)])
-        console.log(`         ${text}`);
-  }
-  const others = marks.filter(
-    (mark) => !defects.some((defect) => marksAt(defect, [mark]).length > 0),
-  );
-  if (flags.verbose)
-    for (const { file, line, text } of others) console.log(`other  ${file}:${line} ${text}`);
-  const scores = {
-    ...scoreMarks(defects, marks, files),
-    ...(report?.model && scoreModel(report, defects, marks)),
-  };
-  console.log(`\n${report ? (report.model ?? "rules alone") : "markdownlint"}`);
-  for (const [name, value] of Object.entries(scores)) console.log(`  ${name.padEnd(38)}${value}`);
-  if (report && !report.complete) throw new UserError(formatProblems(report).join("\n"));
+  return scoreByMeaning(files, defects, options, model);
 }
 
 const program = new Command("npm run eval --")
@@ -86,7 +63,10 @@ const program = new Command("npm run eval --")
     resolve("fixtures/eval"),
   )
   .option("--comments <dir>", "recorded replies: <dir>/<document>/comments-<Reviewer>.json")
-  .option("--markdownlint", "score markdownlint instead");
+  .option("--markdownlint", "score markdownlint instead")
+  .option("--only <names>", "comma-separated documents, with or without .md; * is a wildcard")
+  .option("--exchange <dir>", "write prompts there, and read an outside agent's replies")
+  .option("--keep-replies", "with --exchange, use a review whose prompt has since changed");
 for (const option of modelFlags()) program.addOption(option);
 await evaluate(program.parse().opts<EvalFlags>()).catch((error: unknown) => {
   if (!(error instanceof UserError || (error instanceof Error && "syscall" in error))) throw error;

@@ -1,4 +1,7 @@
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { createServer } from "node:http";
 import { expect, test } from "vitest";
+import { Exchange } from "../eval/exchange.js";
 import { add } from "./support/promises.js";
 import { launch, PROJECT, workspace } from "./support/workspace.js";
 
@@ -28,5 +31,107 @@ test("eval scores recorded replies against an answer key", async () => {
   const { stdout } = await launch("npm", args, { cwd: PROJECT, env: space.env }).done;
   expect(stdout).toMatch(
     /found +a\.md:1[\s\S]*MISSED a\.md:3[\s\S]*recall, by place +1 of 2[\s\S]*quotes that anchor +1 of 2/,
+  );
+});
+
+const SET = {
+  "set/a.md": "Tokens are stored.\n\nThey never expire.\n",
+  "set/b.md": "Left out.\n",
+  "set/index.json": [{ file: "a.md", lines: [3, 3], kind: "gap", what: "No expiry." }],
+};
+const TABLE =
+  /baseline \| 1 of 1 \| 3 \| 67% \(2\/3\) \| 50% \(1\/2\) \| 33% \(1\/3\) \| 1\.00×.*\n\| default \| 1 of 1 \| 1 \| 100% \(1\/1\) \| 100% \(1\/1\) \| 0% \(0\/1\)/;
+
+function evaluate(space, ...flags) {
+  const args = ["run", "eval", "--", "--set", space.path("set"), "--only", "a", ...flags];
+  return launch("npm", args, { cwd: PROJECT, env: space.env }).done;
+}
+
+/** A model whose judge leaves a finding out until it is asked again. */
+function replyTo(prompt) {
+  if (prompt.startsWith("review this spec")) return "Some prose.";
+  if (prompt.includes("# You are Splitter")) {
+    const points = [
+      ["Add an expiry.", "HIGH"],
+      ["No expiry is set.", null],
+      ["Dull.", "CRITICAL"],
+    ];
+    return JSON.stringify({
+      findings: points.map(([text, severity]) => ({ where: "", text, severity })),
+    });
+  }
+  if (prompt.includes("# You are Judge")) {
+    const verdicts = prompt.match(/^\{"n":.*/gm).map((line) => {
+      const { n, finding } = JSON.parse(line);
+      const real = finding.includes("expiry");
+      return { n, known: Number(real), edit: real, block: real, defect: real ? "ttl" : "style" };
+    });
+    return JSON.stringify({ verdicts: verdicts.slice(prompt.includes("has 0 verdicts") ? 0 : 1) });
+  }
+  const comment = add("never expire", "Set an expiry.", {
+    severity: "HIGH",
+    reviewer: "SecurityReviewer",
+  });
+  return JSON.stringify({ comments: /# You are (Security|Panel)/.test(prompt) ? [comment] : [] });
+}
+
+test("eval scores blind through an exchange folder, a stage at a time", async () => {
+  const space = workspace(SET);
+  const stages = [];
+  let stdout;
+  for (let run = 0; run < 6; run++) {
+    ({ stdout } = await evaluate(space, "--exchange", space.path("x")));
+    const paths = [...stdout.matchAll(/^pending (.*)/gm)].map(([, path]) => path);
+    if (paths.length === 0) break;
+    stages.push(paths.map((path) => path.slice(space.path("x").length + 1)));
+    for (const path of paths)
+      writeFileSync(path.replace("prompt.md", "reply.txt"), replyTo(readFileSync(path, "utf8")));
+  }
+  expect(stages[0]).toContain("default/SecurityReviewer/a.prompt.md");
+  expect(stages[0].join()).not.toMatch(/Splitter|Grouper|Judge|b\.prompt/);
+  expect(stages.slice(-2)).toEqual([["judge/Judge/a.prompt.md"], ["judge/Judge/a.2.prompt.md"]]);
+  expect(readFileSync(space.path("x/judge/Judge/a.prompt.md"), "utf8")).not.toMatch(
+    /HIGH|CRITICAL|Reviewer|baseline|quick/,
+  );
+  expect(stdout).toMatch(TABLE);
+}, 120_000);
+
+test("eval asks a live model, with no schema for the baseline", async () => {
+  const unshaped = [];
+  const server = createServer(async (request, response) => {
+    const body = JSON.parse(Buffer.concat(await request.toArray()));
+    const prompt = body.messages.map(({ content }) => content).join("\n");
+    if (!body.response_format) unshaped.push(prompt);
+    const message = { role: "assistant", content: replyTo(prompt) };
+    response.setHeader("content-type", "application/json");
+    response.end(JSON.stringify({ choices: [{ message, finish_reason: "stop" }] }));
+  });
+  await new Promise((done) => server.listen(0, "127.0.0.1", done));
+  const url = `http://127.0.0.1:${server.address().port}/v1`;
+  const { stdout } = await evaluate(workspace(SET), "--base-url", url, "--model", "m");
+  server.close();
+  expect(stdout).toMatch(TABLE);
+  expect(unshaped).toEqual([`review this spec and list the problems\n\n${SET["set/a.md"]}`]);
+}, 60_000);
+
+test("an exchange notices stale replies, and holds the Grouper back meanwhile", async () => {
+  const space = workspace({
+    "s/One/a.prompt.md": "old\n",
+    "s/One/a.reply.txt": "reply",
+    "s/Judge/a.prompt.md": "old\n",
+    "s/Judge/a.reply.txt": "reply",
+  });
+  const messages = [{ role: "user", content: "new" }];
+  const keeping = new Exchange(space.path("."), true);
+  expect(await keeping.answerer("s", "a.md")("One", messages)).toBe("reply");
+  await expect(keeping.answerer("s", "a.md")("Judge", messages)).rejects.toThrow("pending");
+  expect(keeping.stale).toEqual({ kept: 1, askedAgain: 1 });
+
+  const answer = new Exchange(space.path(".")).answerer("s", "a.md");
+  for (const who of ["One", "Grouper"])
+    await expect(answer(who, messages)).rejects.toThrow("pending");
+  expect(readFileSync(space.path("s/One/a.prompt.md"), "utf8")).toBe("new\n");
+  expect(["s/One/a.reply.txt", "s/Grouper"].filter((path) => existsSync(space.path(path)))).toEqual(
+    [],
   );
 });
