@@ -2,12 +2,15 @@ import type { Body } from "../markdown/body.js";
 import { countLineEnds } from "../markdown/lines.js";
 import { countWhile } from "../support/collections.js";
 import { splice } from "../support/splice.js";
+import { isMarkerLine, readMarker } from "./syntax/marker.js";
 import type { Padding, Thread } from "./thread.js";
 
 export interface Entry {
   thread: Thread;
   /** The lines between the previous thread of the cluster and this one. */
   gap: string;
+  /** Markdown does not show it as a blockquote. */
+  isAdrift?: boolean;
 }
 
 /** Threads that follow one another in one place, with the blank lines that came with them. */
@@ -59,9 +62,33 @@ export function threadsOf(document: Document): Thread[] {
 const NEAR_MARKER =
   'this looks like a thread but is not one. Start the line with "> **[SEVERITY | Reviewer | STATE]**", using CRITICAL, HIGH, MEDIUM or LOW, and OPEN or RESOLVED. Until then the gate does not count it.';
 
+/** What is wrong with the way that a thread is typed, and the remedy. */
+function damageOf({ thread, isAdrift }: Entry): string | undefined {
+  const { raw, severity, reviewer, status } = thread;
+  const marker = readMarker(raw);
+  if (!marker?.severity)
+    return "this thread's severity is mistyped, so it counts as CRITICAL. Write CRITICAL, HIGH, MEDIUM or LOW.";
+  if (!marker.status)
+    return "this thread's state is mistyped, so it counts as OPEN. Write OPEN or RESOLVED.";
+  if (!isMarkerLine(raw))
+    return `this thread's marker is damaged, but it still counts. Start the line with "> **[${severity} | ${reviewer} | ${status}]**".`;
+  return isAdrift
+    ? "this thread is indented too far, but it still counts. Line it up with the text above it, or put it in a code fence if it is an example."
+    : undefined;
+}
+
 export function warningsOf(document: Document): Warning[] {
   const lines = new LineMap(document);
-  return document.nearMarkers.map((line) => ({ line: lines.toFile(line), message: NEAR_MARKER }));
+  const damaged = document.clusters
+    .flatMap(({ entries }) => entries)
+    .flatMap((entry) => {
+      const message = damageOf(entry);
+      return message ? [{ line: lines.threadLines.get(entry.thread.id) ?? 1, message }] : [];
+    });
+  return document.nearMarkers
+    .map((line) => ({ line: lines.toFile(line), message: NEAR_MARKER }))
+    .concat(damaged)
+    .sort((a, b) => a.line - b.line);
 }
 
 /** Converts between lines of the body and lines of the file with its threads in. */

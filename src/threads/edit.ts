@@ -9,7 +9,7 @@ import { needsVisibleQuote, slotFor } from "./placement/placement.js";
 import { assertReadsBack, isHandPlaced } from "./placement/read-back.js";
 import type { Slot } from "./placement/slot.js";
 import { wordsKey } from "./similarity.js";
-import { quotePrefix } from "./syntax/marker.js";
+import { threadPrefix } from "./syntax/marker.js";
 import { ID_LENGTH } from "./syntax/read.js";
 import { type Revision, reviseThread, writeThread } from "./syntax/write.js";
 import {
@@ -144,14 +144,14 @@ function emptyCluster({ depth, eol, pad }: Slot, at: number): Cluster {
 function reviseCluster(body: Body, cluster: Cluster, { revise, remove }: ThreadEdits): Cluster {
   const entries: Entry[] = [];
   let isRegraded = false;
-  for (const { thread, gap } of cluster.entries) {
+  for (const { thread, gap, isAdrift } of cluster.entries) {
     if (remove?.has(thread.id)) continue;
     const revision = revise?.get(thread.id);
     const revised = revision
       ? reviseThread(thread, maskRevision(body, revision), cluster.pad, body.mdx)
       : thread;
     isRegraded ||= revised.severity !== thread.severity;
-    entries.push({ thread: revised, gap: entries.length > 0 ? gap : "" });
+    entries.push({ thread: revised, gap: entries.length > 0 ? gap : "", isAdrift });
   }
   const revised = { ...cluster, entries };
   if (isRegraded)
@@ -170,7 +170,7 @@ function closeOff(body: Body, cluster: Cluster, old: Cluster): void {
   const { raw } = last.thread;
   last.thread = {
     ...last.thread,
-    raw: raw + quotePrefix(raw) + body.lines.endOf(body.lines.numberAt(cluster.at)),
+    raw: raw + threadPrefix(raw) + body.lines.endOf(body.lines.numberAt(cluster.at)),
   };
 }
 
@@ -186,10 +186,14 @@ function arrange(body: Body, cluster: Cluster, threads: Thread[]): void {
   const eol = body.lines.endOf(body.lines.numberAt(cluster.at) - 1);
   // Without blank lines, an empty quote line still keeps each thread a paragraph of its own.
   const isTight = cluster.depth < 0 || (cluster.depth > 0 && cluster.pad === "none");
+  const adrift = new Set(
+    cluster.entries.filter((each) => each.isAdrift).map(({ thread }) => thread),
+  );
   cluster.entries = threads
     .toSorted((a, b) => rank(a.severity) - rank(b.severity) || compareText(a.reviewer, b.reviewer))
     .map((thread, index) => ({
       thread,
-      gap: index === 0 ? "" : (isTight ? quotePrefix(thread.raw) : "") + eol,
+      isAdrift: adrift.has(thread),
+      gap: index === 0 ? "" : (isTight ? threadPrefix(thread.raw) : "") + eol,
     }));
 }

@@ -73,11 +73,10 @@ test("markers in code, HTML and front matter are examples", () => {
 });
 
 test.each([
-  "> **[HIGH | X | DONE]** x",
-  "> **[MAJOR | X | OPEN]** x",
-  "> [HIGH | X | OPEN] x",
-  "> **\\[HIGH | X | OPEN]** x",
-  "**[HIGH | X | OPEN]** x",
+  "> **[MAJOR | X | DONE]** x",
+  "[HIGH | X | OPEN] x",
+  "- **[HIGH | X | OPEN]** x",
+  "> **[LOW | MEDIUM | HIGH]** x",
 ])("%s gets a warning at its line, and is kept", (line) => {
   const merged = mergeAs("A", `Text.\n\n${line}\n`, add("Text."));
   expect(merged.warnings).toMatchObject([{ line: 5 }]);

@@ -1,9 +1,9 @@
 import { LINE_END } from "../../markdown/lines.js";
 import { shortDigest } from "../../support/digest.js";
-import { type Reply, type Severity, type Status, type Thread, WONT_FIX } from "../thread.js";
+import { type Reply, type Thread, WONT_FIX } from "../thread.js";
 import { findHidden } from "./hidden.js";
 import { decodeReferences, readInline } from "./inline.js";
-import { MARKER, quotePrefix } from "./marker.js";
+import { quotePrefix, readMarker } from "./marker.js";
 
 export const ID_LENGTH = 4;
 
@@ -51,7 +51,8 @@ export interface Head {
 }
 
 export function readHead(text: string): Head {
-  const afterMarker = text.replace(MARKER, "");
+  const marker = readMarker(text);
+  const afterMarker = text.slice(marker ? marker.margin.length + marker.text.length : 0);
   const found = findHidden(afterMarker);
   const visible = afterMarker.slice(0, found?.start).trim();
   const lead = found?.hidden.lead ? (LEAD.exec(visible)?.[0] ?? "") : "";
@@ -63,17 +64,17 @@ export function readHead(text: string): Head {
   };
 }
 
-/** `raw` is whole lines, the first of which has a marker. */
+/** `raw` is whole lines, the first of which has a marker. A mistyped word reads as its worst. */
 export function readThread(raw: string): Thread {
   const [first = "", ...later] = splitParagraphs(raw).map(({ text }) => text);
-  const [, severity = "", name = "", status = ""] = MARKER.exec(first) ?? [];
-  const reviewer = decodeReferences(name).trim();
+  const marker = readMarker(first);
+  const reviewer = decodeReferences(marker?.reviewer ?? "").trim();
   const { comment, rest, hidden } = readHead(first);
   return {
     id: hidden?.id ?? shortDigest(ID_LENGTH, reviewer, comment),
-    severity: severity.toUpperCase() as Severity,
+    severity: marker?.severity ?? "CRITICAL",
     reviewer,
-    status: status.toUpperCase() as Status,
+    status: marker?.status ?? "OPEN",
     comment,
     replies: (rest ? [rest, ...later] : later).map(readReply),
     hidden,

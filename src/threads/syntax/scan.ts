@@ -1,21 +1,24 @@
-import type { Blockquote, Nodes } from "mdast";
+import type { Nodes } from "mdast";
 import type { Lines } from "../../markdown/lines.js";
 import { childrenOf, spanOf } from "../../markdown/nodes.js";
 import { parse } from "../../markdown/parse.js";
 import { countWhile } from "../../support/collections.js";
-
-import { isMarkerLine, quotePrefix, resemblesMarker } from "./marker.js";
+import { toSeverity } from "../thread.js";
+import { findHidden } from "./hidden.js";
+import { isMarkerLine, quotePrefix, readMarker, resemblesMarker } from "./marker.js";
 
 /** The lines of one thread in a file, and what stands around it. */
 export interface Extent {
   first: number;
   last: number;
-  quote: Blockquote;
-  /** From the root down to the blockquote's parent. */
+  /** Its blockquote, or the paragraph or indented code that an edit has turned it into. */
+  quote: Nodes;
+  /** From the root down to that block's parent. */
   ancestors: Nodes[];
 }
 
-const LITERAL_BLOCKS = new Set(["code", "html", "math", "yaml", "mdxjsEsm", "mdxFlowExpression"]);
+const LITERAL_BLOCKS = new Set(["html", "math", "yaml", "mdxjsEsm", "mdxFlowExpression"]);
+const MAX_WRAPPED_LINES = 60;
 
 export function isEmptyQuoteLine(line: string): boolean {
   return /^[ \t>]*$/.test(line);
@@ -33,21 +36,69 @@ function pathTo(root: Nodes, offset: number): Nodes[] {
   return path;
 }
 
+/** The line on which the hidden comment of the thread at `first` ends, if it has one. */
+function hiddenCommentEnd(first: number, lines: Lines): number | undefined {
+  let text = "";
+  for (let line = first; line <= Math.min(lines.count, first + MAX_WRAPPED_LINES); line++) {
+    const content = lines.text(line);
+    if (line > first && (isEmptyQuoteLine(content) || resemblesMarker(content))) break;
+    text += ` ${content.slice(quotePrefix(content).length).trim()}`;
+    if (/-->|\/\}/.test(content) && findHidden(text)) return line;
+  }
+  return undefined;
+}
+
+/** A mistyped marker starts a thread if it has our hidden comment, or lacks just one of its parts. */
+function startsThread(line: number, lines: Lines): boolean {
+  if (isMarkerLine(lines.text(line))) return true;
+  const marker = readMarker(lines.text(line));
+  // "[LOW | MEDIUM | HIGH]" is a choice in a template.
+  if (!marker || toSeverity(marker.reviewer)) return false;
+  const { margin, text, severity, status, isBracketed } = marker;
+  if ((isBracketed || severity || status) && hiddenCommentEnd(line, lines)) return true;
+  const parts = [margin.includes(">"), /^(?:\*\*|__)/.test(text), severity, status, isBracketed];
+  return isEmptyQuoteLine(margin) && parts.filter(Boolean).length >= parts.length - 1;
+}
+
+/** Which lines of a code block may start a thread. Un-nesting a list leaves its threads as indented code. */
+function threadsInCode(code: Nodes, lines: Lines): (line: number) => boolean {
+  const { start, end } = spanOf(code);
+  const first = lines.numberAt(start);
+  const source = lines.slice(first, lines.lastFilledBefore(end));
+  if (/^[ \t>*+\d.)-]*(?:```|~~~)/m.test(source.slice(start - lines.start(first))))
+    return () => false;
+  const above = lines.text(lines.lastFilledBefore(lines.start(first)));
+  const isExample =
+    first === 1 ||
+    /(?:[:：][*_]*|```|~~~)$|\b(?:example|like this)\b/i.test(above.trimEnd()) ||
+    !startsThread(first, lines);
+  return (line) => !isExample || hiddenCommentEnd(line, lines) !== undefined;
+}
+
 /**
- * Markdown folds a line with no `>` into the quote above it. That is a wrapped sentence when the
- * line above was left hanging; otherwise it is the author's text, which must not leave with us.
+ * Markdown folds a line with no `>` into the quote above it, but it may well be the author's, and
+ * must not leave with us. It is ours only in mid-sentence with more of the quote below it.
  */
-function continuesSentence(above: string, line: string): boolean {
-  if (/(?:-->|\/\})\s*$/.test(above.slice(-20))) return false;
-  return !/[.!?。！？]["'”’)`*_]*$/.test(above.trimEnd().slice(-20)) || /^\s*\p{Ll}/u.test(line);
+function isWrappedInside(line: number, lines: Lines): boolean {
+  return (
+    !/(?:-->|\/\}|[.!?。！？]["'”’)`*_]*)$/.test(
+      lines
+        .text(line - 1)
+        .trimEnd()
+        .slice(-20),
+    ) &&
+    /^\s*\p{Ll}+(?![\p{L}\p{N}])/u.test(lines.text(line)) &&
+    line < lines.count &&
+    quotePrefix(lines.text(line + 1)) !== ""
+  );
 }
 
 function lastLineOf(first: number, limit: number, lines: Lines): number {
-  let last = first;
+  let last = Math.min(hiddenCommentEnd(first, lines) ?? first, limit);
   while (last < limit) {
     const next = lines.text(last + 1);
     const isAlert = /^[ \t>]*\[![A-Z]+\]/.test(next);
-    if (isAlert || (!quotePrefix(next) && !continuesSentence(lines.text(last), next))) break;
+    if (isAlert || (!quotePrefix(next) && !isWrappedInside(last + 1, lines))) break;
     last++;
   }
   return last;
@@ -63,26 +114,33 @@ export function scanThreads(
   const candidates: number[] = [];
   for (let line = 1; line <= lines.count; line++) {
     const content = lines.slice(line);
-    if (content.includes("|") && resemblesMarker(content)) candidates.push(line);
+    if (content.includes("|") && (resemblesMarker(content) || startsThread(line, lines)))
+      candidates.push(line);
   }
   if (candidates.length === 0) return { extents, nearMarkers };
 
   const tree = parse(text, { mdx, blocksOnly: true });
+  const inCode = new Map<Nodes, (line: number) => boolean>();
   const live = candidates
     .map((line) => ({
       line,
-      path: pathTo(tree, lines.start(line) + lines.text(line).indexOf("[")),
+      path: pathTo(tree, lines.start(line) + lines.text(line).indexOf("|")),
     }))
-    .filter(({ path }) => !path.some((node) => LITERAL_BLOCKS.has(node.type)));
+    .filter(({ line, path }) => {
+      const leaf = path.at(-1) as Nodes;
+      if (leaf.type !== "code") return !path.some((node) => LITERAL_BLOCKS.has(node.type));
+      if (!inCode.has(leaf)) inCode.set(leaf, threadsInCode(leaf, lines));
+      return inCode.get(leaf)?.(line);
+    });
   live.forEach(({ line, path }, index) => {
-    const quoteIndex = path.findLastIndex((node) => node.type === "blockquote");
-    const quote = path[quoteIndex];
-    if (quote?.type !== "blockquote" || !isMarkerLine(lines.text(line))) {
+    if (!startsThread(line, lines)) {
       nearMarkers.push(line);
       return;
     }
+    const quoteIndex = path.findLastIndex((node) => node.type === "blockquote");
+    const quote = path.at(quoteIndex) as Nodes;
     const limit = Math.min(
-      lines.lastFilledBefore(spanOf(quote).end),
+      quoteIndex < 0 ? lines.count : lines.lastFilledBefore(spanOf(quote).end),
       (live[index + 1]?.line ?? Infinity) - 1,
     );
     extents.push({

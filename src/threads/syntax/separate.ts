@@ -94,7 +94,8 @@ function readEntries(group: Group, lines: Lines): Entry[] {
     if (index < group.length - 1) while (isEmptyQuoteLine(lines.text(last))) last--;
     const gap = lines.slice(previousLast + 1, extent.first - 1);
     previousLast = last;
-    return { gap, thread: readThread(lines.slice(extent.first, last)) };
+    const thread = readThread(lines.slice(extent.first, last));
+    return { gap, thread, isAdrift: extent.quote.type !== "blockquote" };
   });
 }
 
@@ -105,7 +106,7 @@ function opensQuote({ first, quote }: Extent, lines: Lines): boolean {
 function depthOf(extent: Extent, lines: Lines): number {
   const types = extent.ancestors.map((node) => node.type);
   const isPlain = types.every((type) => type === "root" || type === "list" || type === "listItem");
-  return isPlain && opensQuote(extent, lines)
+  return isPlain && extent.quote.type === "blockquote" && opensQuote(extent, lines)
     ? types.filter((type) => type === "listItem").length
     : -1;
 }

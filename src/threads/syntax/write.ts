@@ -3,7 +3,7 @@ import { truncate } from "../../support/text.js";
 import type { Hidden, Padding, Reply, Severity, Status, Thread } from "../thread.js";
 import { formatHidden } from "./hidden.js";
 import { formatInline, parseInline } from "./inline.js";
-import { formatMarker, MARKER, quotePrefix } from "./marker.js";
+import { formatMarker, readMarker, threadPrefix } from "./marker.js";
 import { readHead, readThread, splitParagraphs } from "./read.js";
 
 const VISIBLE_QUOTE_LENGTH = 60;
@@ -76,7 +76,7 @@ export function reviseThread(
 ): Thread {
   const { severity = thread.severity, status = thread.status, comment = thread.comment } = revision;
   const lines = new Lines(thread.raw);
-  const margin = { prefix: quotePrefix(thread.raw), eol: lines.endOf(1), mdx };
+  const margin = { prefix: threadPrefix(thread.raw), eol: lines.endOf(1), mdx };
   const paragraphs = splitParagraphs(thread.raw);
   const headEnd = (paragraphs[0]?.last ?? 0) + 1;
   let head = lines.slice(1, headEnd);
@@ -89,9 +89,8 @@ export function reviseThread(
     const text = formatHead({ severity, reviewer: thread.reviewer, status, comment, hidden }, mdx);
     head = `${margin.prefix} ${text}${rest && ` ${rest}`}${margin.eol}`;
   } else if (severity !== thread.severity || status !== thread.status) {
-    head = head.replace(MARKER, (_all, _severity, name: string) =>
-      formatMarker(severity, name, status),
-    );
+    const { text = "", reviewer = "" } = readMarker(head) ?? {};
+    head = head.replace(text, () => formatMarker(severity, reviewer.trim(), status));
   }
   if (revision.dropReply !== undefined) {
     const index = paragraphs.length - thread.replies.length + revision.dropReply;
