@@ -16,6 +16,14 @@ export interface Discovered {
   errors: InputError[];
 }
 
+/** The error for a pattern that finds no document, or with none, for the config's `include`. */
+export function matchesNothing(pattern?: string): InputError {
+  const message = pattern
+    ? `${pattern}: no Markdown file is there. Check the path, .gitignore and "exclude" in the config.`
+    : `${CONFIG_NAME}: "include" matches no Markdown file. Correct it, or name a file.`;
+  return { path: pattern ?? CONFIG_NAME, message };
+}
+
 function kindOf(path: string): "folder" | "file" | undefined {
   try {
     return statSync(path).isDirectory() ? "folder" : "file";
@@ -73,18 +81,8 @@ export async function discover(inputs: readonly string[], settings: Settings): P
     for (const path of found.filter((each) => !isConfigured || isPermitted(root, each))) {
       keep(isAbsolute(pattern) ? path : toPosix(relative(realPath(cwd), path)));
     }
-    if (found.length === 0 && !isConfigured) {
-      errors.push({
-        path: pattern,
-        message: `${pattern}: no Markdown file is there. Check the path, .gitignore and "exclude" in the config.`,
-      });
-    }
+    if (found.length === 0 && !isConfigured) errors.push(matchesNothing(pattern));
   }
-  if (isConfigured && byRealPath.size === 0) {
-    errors.push({
-      path: CONFIG_NAME,
-      message: `${CONFIG_NAME}: "include" matches no Markdown file. Correct it, or name a file.`,
-    });
-  }
+  if (isConfigured && byRealPath.size === 0) errors.push(matchesNothing());
   return { paths: [...byRealPath.values()], errors };
 }

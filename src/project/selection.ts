@@ -3,12 +3,26 @@ import { join, relative, resolve } from "node:path";
 import { isPermitted, realPath, toPosix } from "../files/bounds.js";
 import { compareText } from "../support/collections.js";
 import { UserError } from "../support/errors.js";
-import { type Discovered, discover } from "./discover.js";
+import { type Discovered, discover, matchesNothing } from "./discover.js";
 import type { Settings } from "./settings.js";
 import type { Baseline, ChangeSet } from "./since.js";
 
 export interface ChosenDocuments extends Discovered {
   baselineOf(path: string): Promise<Baseline | undefined>;
+}
+
+/** Every file that git sees now or saw at the merge base, from the root. */
+async function knownFiles({ root, env, since = "HEAD" }: Settings): Promise<string[]> {
+  const git = new (await import("../files/git.js")).Git(root, env);
+  const base = git.attempt("merge-base", git.commitOf(since) ?? "HEAD", "HEAD") ?? "HEAD";
+  return git.list(
+    "ls-files",
+    "--cached",
+    "--others",
+    "--exclude-standard",
+    `--with-tree=${base}`,
+    "-z",
+  );
 }
 
 /**
@@ -46,6 +60,15 @@ async function selectChanged(
     (path) =>
       !/[*?[{]/.test(path) && !existsSync(resolve(cwd, path)) && !changes.had(fromRoot(path)),
   );
+  // A pattern that never matched would otherwise pass for ever, as "no document has changed".
+  const globs = inputs.filter((path) => /[*?[{]/.test(path));
+  const checksInclude = inputs.length === 0 && configured && paths.length === 0;
+  const known = globs.length > 0 || checksInclude ? await knownFiles(settings) : [];
+  const isIdle = (matches: (file: string) => boolean): boolean =>
+    !known.some((path) => matches(join(root, path)) && isDocument(join(root, path)));
+  const idle = globs.filter(
+    (glob) => !existsSync(resolve(cwd, glob)) && isIdle(globMatcher([glob], cwd)),
+  );
   return {
     // A link's target is reviewed under its own name when it changes.
     paths: paths.filter((path) => !isLink(path)),
@@ -54,6 +77,8 @@ async function selectChanged(
         path,
         message: `${path}: this link leads outside the project, or into .git or a .env file. Replace it with a file.`,
       })),
+      ...idle.map((glob) => matchesNothing(glob)),
+      ...(checksInclude && isIdle(isWanted) ? [matchesNothing()] : []),
       ...unknown.map((path) => ({
         path,
         message: `${path}: no such file or folder. Check the path.`,
