@@ -4,10 +4,10 @@ import type { Context } from "../project/context.js";
 import { linkCheck } from "../project/link-check.js";
 import { type Baseline, changedSince } from "../project/since.js";
 import type { Hit, RuleInput } from "../rules/rule.js";
-import { findHits, type RuleFinding, threadKey, toFindings } from "../rules/run.js";
+import { baseKey, findHits, type RuleFinding, threadKey, toFindings } from "../rules/run.js";
 import { groupBy } from "../support/collections.js";
 import { masked } from "../threads/anchoring/masking.js";
-import { type Document, threadsOf } from "../threads/document.js";
+import type { Document } from "../threads/document.js";
 import { blockOf, locateThreads } from "../threads/list.js";
 import type { Plan } from "../threads/merge.js";
 import { wordsKey } from "../threads/similarity.js";
@@ -27,12 +27,13 @@ export function runRules(
   baseline?: Baseline,
 ): RuleFinding[] {
   const { body } = document;
-  const byRule = groupBy(threadsOf(document), ({ hidden }) => hidden?.rule);
+  const byRule = groupBy(locateThreads(document), ({ thread }) => thread.hidden?.rule);
   const changed = new Set(baseline && changedSince(baseline, body));
   const isChanged = ({ at }: Hit): boolean => changed.has(body.sectionAt(at.start));
   const atBase = baseline && inputAtBase(baseline, context, settings.root);
   return rules.flatMap((active) => {
-    const standing = new Set(byRule.get(active.rule.id)?.map(({ hidden }) => hidden?.key));
+    const threads = byRule.get(active.rule.id) ?? [];
+    const standing = new Set(threads.map(baseKey));
     let hits = findHits(active, { ...context, body });
     if (atBase && !hits.every(isChanged)) {
       // In old text, a hit counts only if the change caused it or it has a thread already.
@@ -41,7 +42,7 @@ export function runRules(
         (hit) => isChanged(hit) || !old.has(hit.key) || standing.has(threadKey(hit)),
       );
     }
-    return toFindings(body, active, hits, standing);
+    return toFindings(body, active, hits, threads);
   });
 }
 

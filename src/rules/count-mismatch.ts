@@ -156,6 +156,7 @@ export const countMismatch: Rule = {
   id: "count-mismatch",
   reviewer: "CompletenessReviewer",
   severity: "MEDIUM",
+  keysAreKinds: true,
   summary:
     "A sentence announces a number of things, and the list or table below it has another number.",
   check: ({ body }) => [

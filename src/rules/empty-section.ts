@@ -36,6 +36,7 @@ export const emptySection: Rule = {
   id: "empty-section",
   reviewer: "CompletenessReviewer",
   severity: "LOW",
+  keysAreKinds: true,
   summary: "A heading with no text and no subsection under it.",
   check({ body }) {
     const shown = body.tree.children.filter((node) => !showsNothing(node));

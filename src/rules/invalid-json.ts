@@ -74,6 +74,7 @@ export const invalidJson: Rule = {
   id: "invalid-json",
   reviewer: "MaintainabilityReviewer",
   severity: "MEDIUM",
+  keysAreKinds: true,
   summary:
     "A `json` example that does not parse. Elisions, comments, stand-ins and fragments are spared.",
   check: ({ body }) =>

@@ -47,6 +47,7 @@ export const invalidYaml: Rule = {
   id: "invalid-yaml",
   reviewer: "MaintainabilityReviewer",
   severity: "MEDIUM",
+  keysAreKinds: true,
   summary: "A `yaml` example that does not parse. Elisions, templates and fragments are spared.",
   check: ({ body }) =>
     body.nodes("code").flatMap((node): Hit[] => {

@@ -137,6 +137,7 @@ export const placeholder: Rule = {
   id: "placeholder",
   reviewer: "CompletenessReviewer",
   severity: "MEDIUM",
+  keysAreKinds: true,
   summary: "A placeholder or template text that was never filled in, outside the open questions.",
   check: ({ body }) => [...inProse(body), ...outsideProse(body)],
   valid: [

@@ -34,6 +34,8 @@ export interface Rule {
   reviewer: BuiltInReviewer;
   severity: Severity;
   summary: string;
+  /** Its keys name a kind of defect, and each place is another one: a won't-fix covers only those it showed. */
+  keysAreKinds?: true;
   check(context: RuleInput): Hit[];
   /** These are its tests and its documentation. `says` is part of the expected message. */
   valid: (string | Example)[];

@@ -4,13 +4,16 @@ import { shortDigest } from "../support/digest.js";
 import type { Span } from "../support/splice.js";
 import { plural } from "../support/text.js";
 import { quoteOf } from "../threads/anchoring/anchor.js";
-import { graver, type Severity } from "../threads/thread.js";
+import type { Located } from "../threads/list.js";
+import { graver, isWontFix, type Severity } from "../threads/thread.js";
+import { shareOut } from "./coverage.js";
 import type { Hit, Rule, RuleInput } from "./rule.js";
 import { code, listOf, sectionName } from "./support/prose.js";
 import { silencer } from "./support/silence.js";
 
 /** Past this many different defects, one thread stands for the rest of a rule's findings. */
 const MAX_THREADS = 8;
+const OVERFLOW = "more";
 
 export interface ActiveRule {
   rule: Rule;
@@ -49,12 +52,40 @@ export function findHits({ rule, grade }: ActiveRule, context: RuleInput): Hit[]
     .sort((a, b) => a.at.start - b.at.start);
 }
 
-/** One finding a defect. `standing` holds keys that have a thread already, and so keep their own. */
+const keyOf = ({ thread }: Located): string => thread.hidden?.key ?? "";
+
+/** Later threads for one key are `key-2`, `key-3` and so on. */
+export function baseKey(located: Located): string {
+  return keyOf(located).replace(/-\d+$/, "");
+}
+
+/** The threads of one key that keep only what they showed, and the key for whatever else is found. */
+function divide(
+  base: string,
+  threads: readonly Located[] = [],
+): { closed: Located[]; key: string } {
+  const declined = new Set(threads.filter(({ thread }) => isWontFix(thread)).map(keyOf));
+  const live = threads.map(keyOf).filter((each) => !declined.has(each));
+  let key = live.sort().at(-1) ?? base;
+  for (let count = 2; declined.has(key); count++) key = `${base}-${count}`;
+  // A git merge can copy a thread.
+  const byKey = new Map(threads.map((each) => [keyOf(each), each]));
+  byKey.delete(key);
+  return { closed: [...byKey.values()], key };
+}
+
+function describeOverflow(body: Body, [first, ...others]: readonly Hit[]): string {
+  const quotes = others.map(({ at }, index) => (index < 5 ? code(quoteOf(body, at).quote) : ""));
+  const more = quotes.length > 0 ? ` The same kind of defect is at ${listOf(quotes)}.` : "";
+  return `${first?.message}${more}`;
+}
+
+/** One finding a defect. `threads` are the rule's own; a defect that has one keeps it. */
 export function toFindings(
   body: Body,
   { rule, grade }: ActiveRule,
   hits: Hit[],
-  standing: ReadonlySet<string | undefined>,
+  threads: readonly Located[],
 ): RuleFinding[] {
   const severityOf = (group: Hit[]): Severity =>
     grade && grade !== "off"
@@ -72,26 +103,35 @@ export function toFindings(
       places,
     };
   };
+  const describe = (group: Hit[]): string =>
+    `${group[0]?.message}${elsewhere(body, group.slice(1))}`;
+  const standing = groupBy(threads, baseKey);
   const groups = [...groupBy(hits, ({ key }) => key).values()].map((group) => ({
     group,
+    first: group[0] as Hit,
     key: threadKey(group[0] as Hit),
   }));
+
+  const overflow = divide(OVERFLOW, standing.get(OVERFLOW));
+  const threadless = groups.filter(({ key }) => !standing.has(key)).map(({ first }) => first);
+  const { covered } = shareOut(body, overflow.closed, threadless);
+  const settled = new Set([...covered.values()].flat());
+  const left = groups.filter(({ first }) => !settled.has(first));
   const isOwn = ({ key }: { key: string }, index: number): boolean =>
-    index < MAX_THREADS || groups.length === MAX_THREADS + 1 || (standing.has(key) && index < 200);
-  const findings = groups
-    .filter(isOwn)
-    .map(({ key, group }) =>
-      finding(key, group, `${group[0]?.message}${elsewhere(body, group.slice(1))}`),
-    );
-  const rest = groups
-    .filter((each, index) => !isOwn(each, index))
-    .map(({ group }) => group[0] as Hit);
-  if (rest.length > 0) {
-    const quotes = rest
-      .slice(1)
-      .map(({ at }, index) => (index < 5 ? code(quoteOf(body, at).quote) : ""));
-    const more = quotes.length > 0 ? ` The same kind of defect is at ${listOf(quotes)}.` : "";
-    findings.push(finding("more", rest, `${rest[0]?.message}${more}`));
-  }
+    index < MAX_THREADS || left.length === MAX_THREADS + 1 || (standing.has(key) && index < 200);
+
+  const findings = left.filter(isOwn).flatMap(({ key: base, group }) => {
+    if (!rule.keysAreKinds) return [finding(base, group, describe(group))];
+    const { closed, key } = divide(base, standing.get(base));
+    const shares = shareOut(body, closed, group);
+    return [
+      ...[...shares.covered].map(([each, own]) => finding(keyOf(each), own, describe(own))),
+      ...(shares.rest.length > 0 ? [finding(key, shares.rest, describe(shares.rest))] : []),
+    ];
+  });
+  for (const [each, own] of covered)
+    findings.push(finding(keyOf(each), own, describeOverflow(body, own)));
+  const rest = left.filter((each, index) => !isOwn(each, index)).map(({ first }) => first);
+  if (rest.length > 0) findings.push(finding(overflow.key, rest, describeOverflow(body, rest)));
   return findings;
 }

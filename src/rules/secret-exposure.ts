@@ -48,6 +48,7 @@ export const secretExposure: Rule = {
   id: "secret-exposure",
   reviewer: "SecurityReviewer",
   severity: "MEDIUM",
+  keysAreKinds: true,
   summary: "A design that puts passwords, keys or tokens in URLs or logs.",
   check: ({ body }) => [
     ...findClaims(body, CLAIMS, IS_REDUCED),

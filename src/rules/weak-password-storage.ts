@@ -27,6 +27,7 @@ export const weakPasswordStorage: Rule = {
   id: "weak-password-storage",
   reviewer: "SecurityReviewer",
   severity: "HIGH",
+  keysAreKinds: true,
   summary: "A design that stores passwords in plain text, or with a fast hash.",
   check: ({ body }) => [
     ...findClaims(
