@@ -21,7 +21,7 @@ export function askForList<Entry>(
     messages: [{ role: "user", content: prompt }],
     reply: listSchema(key, z.toJSONSchema(entry).properties ?? {}),
     repairs: 2,
-    accept(entries) {
+    accept({ entries }) {
       const { data, error } = z.array(entry).safeParse(entries);
       const problems = error
         ? error.issues.map(

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { buildProgram } from "../src/cli/program.js";
-import { fakeOpenAi } from "./support/fake-openai.js";
+import { completion, fakeOpenAi } from "./support/fake-openai.js";
 import { fixture, PROJECT, workspace } from "./support/workspace.js";
 
 const released = (name) => JSON.parse(fixture(`format-1/${name}.json`));
@@ -59,7 +59,9 @@ function allowRewording(key, value) {
 
 test("the JSON report keeps every field and value", async () => {
   const { args, replies } = released("report-run");
-  const model = await fakeOpenAi(({ who }) => replies[who]);
+  const model = await fakeOpenAi(({ who }) =>
+    who === "Grouper" ? completion({ content: '{"groups": []}' }, { usage: {} }) : replies[who],
+  );
   const space = workspace({
     "doc.md": fixture("format-1/report-input.md"),
     "ticket.md": fixture("format-1/report-ticket.md"),
@@ -71,5 +73,7 @@ test("the JSON report keeps every field and value", async () => {
   });
   const { code, report } = await space.json([...args, ...model.flags]);
   const was = JSON.parse(fixture("format-1/report.json"), allowRewording);
+  // The release made no call to compare findings.
+  was.usage.calls += model.calls.filter(({ who }) => who === "Grouper").length;
   expect([code, report]).toMatchObject([was.exitCode, was]);
 });

@@ -95,6 +95,7 @@ const commands = (): CommandSpec[] => [
     usage: "merge <doc> <comment-files...>",
     summary: "merge comments-<Reviewer>.json files into a document",
     options: [
+      new Option("--screen", "treat them as a review would: drop guesses, and join repeats"),
       new Option("--keep", "keep the comment files"),
       ...gateFlags(),
       dryRunFlag(),

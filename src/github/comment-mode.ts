@@ -53,7 +53,7 @@ async function reviewWithMemory(job: ActionJob, memory: PullMemory): Promise<Rev
   for (const { path } of report.errors)
     for (const { finding } of earlier.get(path) ?? [])
       current.set(nameOf(finding), { finding, line: null });
-  return { report, current, cache: cache.used };
+  return { report, current, cache: cache.toStore() };
 }
 
 /** Brings the inline comments up to date, and returns the summary's new text. */

@@ -73,14 +73,19 @@ export function packSummary({ findings, cache }: StoredSummary): string {
   }
 }
 
-/** A cache that lives in the summary comment. Only what this run used is passed on. */
+/** A cache that lives in the summary comment. A run that adds to it passes on only what it used. */
 export function summaryCache(
   stored: StoredSummary["cache"],
-): Cache & { used: StoredSummary["cache"] } {
+): Cache & { toStore(): StoredSummary["cache"] } {
   const used: StoredSummary["cache"] = {};
   const shorten = (key: string): string => `k${key.slice(0, 15)}`;
   return {
-    used,
+    toStore: () =>
+      Object.entries(used).every(
+        ([key, value]) => JSON.stringify(value) === JSON.stringify(stored[key]),
+      )
+        ? stored
+        : used,
     get(key) {
       const value = used[shorten(key)] ?? stored[shorten(key)];
       if (value !== undefined) used[shorten(key)] = value;

@@ -1,6 +1,6 @@
 import type { Caller } from "./caller.js";
 import { flatten, type Message, ModelError, type ReplySchema } from "./model.js";
-import { readReply } from "./reply.js";
+import { type ModelReply, readReply } from "./reply.js";
 
 const MAX_ECHOED_REPLY = 20_000;
 const MAX_PROBLEMS_TOLD = 20;
@@ -12,7 +12,7 @@ export interface Conversation<Result> {
   repairs: number;
   /** Judges a reply. `result` is what could be used of it, together with the earlier ones. */
   accept(
-    entries: unknown[],
+    reply: ModelReply,
     earlier: Result | undefined,
   ): { result: Result | undefined; problems: string[] };
   onStart?: () => void;
@@ -35,13 +35,15 @@ export async function converse<Result>(
       if (best !== undefined && error instanceof ModelError) return best;
       throw error;
     }
-    const entries = readReply(text, reply.key, prompt);
+    const read = readReply(text, reply.key, prompt);
     const { result, problems } =
-      typeof entries === "string" ? { result: best, problems: [entries] } : accept(entries, best);
+      typeof read === "string" ? { result: best, problems: [read] } : accept(read, best);
     best = result ?? best;
     if (problems.length === 0 || turn === repairs) {
       if (best !== undefined) return best;
-      throw new ModelError(`${problems[0]}, even when asked again. Try a more capable model.`);
+      throw new ModelError(
+        `${problems[0]}${repairs > 0 ? ", even when asked again" : ""}. Try a more capable model.`,
+      );
     }
     const list = problems
       .slice(0, MAX_PROBLEMS_TOLD)

@@ -1,12 +1,6 @@
-import { parseJson } from "../support/json.js";
+import { isRecord, parseJson } from "../support/json.js";
 
 const OPENINGS_TRIED = 20;
-
-function entriesIn(value: unknown, key: string): unknown[] | undefined {
-  const entries =
-    typeof value === "object" && value !== null && key in value ? Reflect.get(value, key) : value;
-  return Array.isArray(entries) ? entries : undefined;
-}
 
 /** Some servers send only the closing tag; a block that never closes holds no answer. */
 function withoutReasoning(text: string): string {
@@ -29,12 +23,23 @@ function endOfValue(text: string, start: number): number | undefined {
   return undefined;
 }
 
+/** A model's answer, and whatever else it said. */
+export interface ModelReply {
+  entries: unknown[];
+  /** The other keys of its object. */
+  fields: Record<string, unknown>;
+  /** The text before and after the JSON. */
+  prose: string[];
+}
+
+function toReply(value: unknown, key: string, prose: string[]): ModelReply | undefined {
+  const { [key]: entries, ...fields } = isRecord(value) ? value : { [key]: value };
+  return Array.isArray(entries) ? { entries, fields, prose } : undefined;
+}
+
 /** The last answer that stands in prose. "Nothing found" has to stand on lines of its own. */
-function findEmbedded(
-  text: string,
-  key: string,
-): { entries: unknown[]; prose: string[] } | undefined {
-  let found: { entries: unknown[]; prose: string[] } | undefined;
+function findEmbedded(text: string, key: string): ModelReply | undefined {
+  let found: ModelReply | undefined;
   const opening = /\{\s*"|\[\s*[{\]]/g;
   for (let tries = 0; tries < OPENINGS_TRIED; tries++) {
     const start = opening.exec(text)?.index;
@@ -45,23 +50,22 @@ function findEmbedded(
     opening.lastIndex = end;
     const value = parseJson(text.slice(start, end));
     if (value === undefined && text.slice(start, end).includes(`"${key}"`)) found = undefined;
-    const entries = entriesIn(value, key);
-    const prose = [text.slice(0, start), text.slice(end)];
+    const reply = toReply(value, key, [text.slice(0, start), text.slice(end)]);
     const tail = text.slice(Math.max(start - 20, 0), start);
     const isFenced = /```\w*\s*$/.test(tail);
     const standsAlone = isFenced || (/(?:^|\n)\s*$/.test(tail) && !Array.isArray(value));
-    if (entries && (entries.length > 0 || standsAlone)) found = { entries, prose };
+    if (reply && (reply.entries.length > 0 || standsAlone)) found = reply;
   }
   return found;
 }
 
-/** The array that a reply holds under `key` (or bare), or what is wrong with the reply. */
-export function readReply(reply: string, key: string, prompt: string): unknown[] | string {
+/** The answer under `key` (or a bare array), or what is wrong with the reply. */
+export function readReply(reply: string, key: string, prompt: string): ModelReply | string {
   const whole = reply.trim();
   const text = parseJson(whole) === undefined ? withoutReasoning(whole) : whole;
   if (text === "") return "the reply was empty";
   const value = parseJson(text);
-  if (value !== undefined) return entriesIn(value, key) ?? `the reply has no "${key}" array`;
+  if (value !== undefined) return toReply(value, key, []) ?? `the reply has no "${key}" array`;
 
   const isEcho = (prose: string): boolean => {
     const words = prose.replace(/^\s*```|```\w*\s*$/g, "").trim();
@@ -71,5 +75,5 @@ export function readReply(reply: string, key: string, prompt: string): unknown[]
   if (isEcho(text) && !text.startsWith("```")) return "the reply only repeats the prompt";
   if (!embedded) return "the reply was not valid JSON";
   const echoes = embedded.prose.some((prose) => prose.length > 200 && isEcho(prose));
-  return echoes ? "the reply only repeats the prompt" : embedded.entries;
+  return echoes ? "the reply only repeats the prompt" : embedded;
 }

@@ -36,6 +36,7 @@ export interface ReviewOptions {
   timeout?: number;
   cache?: boolean;
   full?: boolean;
+  quick?: boolean;
   verify?: boolean;
   maxFindings?: number;
   maxTokens?: number;

@@ -3,6 +3,7 @@ import { Git } from "../files/git.js";
 import type { Body } from "../markdown/body.js";
 import { type Section, sectionDigest } from "../markdown/sections.js";
 import { isMdxPath } from "../markdown/syntax.js";
+import { countWhile } from "../support/collections.js";
 import { UserError } from "../support/errors.js";
 import { separate } from "../threads/syntax/separate.js";
 import type { Settings } from "./settings.js";
@@ -17,10 +18,40 @@ export interface Baseline {
 }
 
 export function changedSince(baseline: Baseline, body: Body): Section[] {
-  const known = new Set(
-    baseline.body.sections.map((section) => sectionDigest(baseline.body.text, section)),
-  );
+  return sectionsNotIn(baseline.body, body);
+}
+
+function sectionsNotIn(other: Body, body: Body): Section[] {
+  const known = new Set(other.sections.map((section) => sectionDigest(other.text, section)));
   return body.sections.filter((section) => !known.has(sectionDigest(body.text, section)));
+}
+
+/** The part of a document that a change puts under review. */
+export interface Scope {
+  sections: readonly Section[];
+  /** Text is gone that any section may have relied on, so a serious finding counts anywhere. */
+  reachesFurther: boolean;
+}
+
+export function scopeOf(baseline: Baseline, body: Body): Scope {
+  const sections = changedSince(baseline, body);
+  const blocksIn = ({ blocks, text }: Body, { start, end }: Section): string[] =>
+    blocks.leaves
+      .slice(
+        countWhile(blocks.leaves, (block) => block.start < start),
+        countWhile(blocks.leaves, (block) => block.start < end),
+      )
+      .filter(({ node }) => node.type !== "heading")
+      .map((block) => text.slice(block.start, block.end));
+  // A section lives on under its title with no fewer blocks, or under a new title with the same ones.
+  const livesOn = (old: Section): boolean => {
+    const was = blocksIn(baseline.body, old);
+    return sections.some((section) => {
+      const now = blocksIn(body, section);
+      return section.title === old.title ? now.length >= was.length : now.join() === was.join();
+    });
+  };
+  return { sections, reachesFurther: !sectionsNotIn(body, baseline.body).every(livesOn) };
 }
 
 function mergeBase(git: Git, ref: string): string {

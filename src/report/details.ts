@@ -1,5 +1,5 @@
+import type { HoldReason } from "../review/held-back.js";
 import type { FileReport, Report } from "../review/report.js";
-import type { HoldReason } from "../review/screen.js";
 import { groupBy } from "../support/collections.js";
 import { oneLine, plural, withCommas } from "../support/text.js";
 
@@ -7,6 +7,7 @@ const HOLD_REASONS: Record<HoldReason, string> = {
   "low-confidence": "of low confidence",
   "unchanged-section": "in unchanged sections",
   repeat: "already raised",
+  waiting: "waiting behind an open thread on the same words",
   duplicate: "joined to another reviewer's",
   refuted: "refuted by the document",
   "over-cap": "over --max-findings",

@@ -96,7 +96,7 @@ export function formatMarkdown(report: Report, options: MarkdownOptions): string
     .map((fault) => [strong(text("Error:")), text(" "), untrusted(fault)]);
   const facts = [
     `${countsBySeverity(report)} in ${plural(report.files.length, "file")}.`,
-    heldBackLine(report),
+    reviewed && heldBackLine(report),
     ...notes,
   ].filter(Boolean);
   const head = stringify([

@@ -48,6 +48,8 @@ export function verdictOf(report: Report): string {
     return `Incomplete: ${plural(failures, "review")} failed.`;
   if (blocking.length > 0)
     return `Blocked: ${plural(blocking.length, "open thread")} at ${report.failOn.toUpperCase()} or above.`;
+  if (report.files.some(({ stale }) => stale))
+    return `${report.passed ? "Passed, though" : "Incomplete:"} the newest text was not reviewed.`;
   return failures > 0 ? `Passed, though ${plural(failures, "review")} failed.` : "Passed.";
 }
 

@@ -1,25 +1,17 @@
-import type { Body } from "../markdown/body.js";
+import { Body } from "../markdown/body.js";
 import { type Section, sectionDigest } from "../markdown/sections.js";
 import type { Cache } from "../models/cache.js";
-import { type Answer, modelThreads } from "../reviewers/ask.js";
-import { protocol, type ReviewerBrief } from "../reviewers/prompt.js";
+import { buildPrompt, type Panel, panelOf } from "../reviewers/prompt.js";
 import { digest } from "../support/digest.js";
-import type { Addition } from "../threads/comments.js";
 import type { Document } from "../threads/document.js";
 import type { Located } from "../threads/list.js";
-import { isPending, isWontFix } from "../threads/thread.js";
-import type { HeldBack } from "./screen.js";
+import { isPending, isWontFix, rank, type Severity } from "../threads/thread.js";
+import type { GivenAnswer } from "./evidence.js";
+import { seriousFrom } from "./gate.js";
+import type { Round } from "./round-state.js";
 
 /** Changes whenever the shape or the meaning of what is cached does. */
-const CACHE_FORMAT = 1;
-
-export interface ScreenedAnswer extends Answer {
-  held: HeldBack[];
-  /** It looked only at changed sections, so it does not answer `--full`. */
-  isPartial: boolean;
-  /** It describes the threads after the merge, and replaying it there changes nothing. */
-  isSettled?: boolean;
-}
+const CACHE_FORMAT = 2;
 
 export interface Caches {
   /** Answers that were paid for. */
@@ -28,126 +20,91 @@ export interface Caches {
   merged: Cache;
 }
 
-/** What the threads ask of their reviewer. An open thread that nobody has touched asks nothing. */
-function questionsIn(threads: readonly Located[]): unknown[] {
-  return threads
-    .filter(
-      ({ thread, isOutdated }) =>
-        !isWontFix(thread) && (thread.status === "RESOLVED" || isPending(thread) || isOutdated),
+interface Stored extends GivenAnswer {
+  /** The least severity that was asked for in the sections already reviewed. */
+  floor?: Severity;
+}
+
+/** Someone has resolved or answered it, or its quote is gone, so its reviewer has to look. */
+export function needsVerdict({ thread, isOutdated }: Located): boolean {
+  return !isWontFix(thread) && (thread.status === "RESOLVED" || isPending(thread) || isOutdated);
+}
+
+/** Declining a thread asks nothing of a model, so it leaves this as it was. */
+function threadsKey({ members }: Panel): string[] {
+  return members
+    .flatMap(({ name, threads }) =>
+      threads.map((located) => {
+        const { id, severity, comment, status, replies } = located.thread;
+        return JSON.stringify([
+          name,
+          id,
+          severity,
+          comment,
+          needsVerdict(located) && [status, replies],
+        ]);
+      }),
     )
-    .map(({ thread }) => JSON.stringify([thread.id, thread.status, thread.replies]))
     .sort();
 }
 
-function standingFindings(body: Body, threads: readonly Located[]): Addition[] {
-  return threads.flatMap(({ thread: { status, severity, comment, hidden }, target, isOutdated }) =>
-    status === "OPEN" && hidden?.quote && !isOutdated
-      ? [
-          {
-            action: "add" as const,
-            anchor: hidden.quote,
-            severity,
-            comment,
-            line: target && body.lines.numberAt(target.start),
-          },
-        ]
-      : [],
-  );
-}
-
-/** What one reviewer remembers of one document. */
+/** What a model said of one document, filed under all that it was shown. It holds no decision. */
 export class AnswerCache {
-  private readonly textKey: string;
+  private readonly caches: Caches;
+  private readonly promptKey: string;
   private readonly historyKey: string;
 
-  /** `setup` is whatever else shapes an answer: the model, and the limits on findings. */
   constructor(
-    private readonly caches: Caches,
-    private readonly brief: ReviewerBrief,
-    documentId: string,
-    setup: { model: string; limits: unknown },
+    private readonly round: Round,
+    private readonly panel: Panel,
   ) {
-    const { persona, mode, body, context, scope } = brief;
-    const reviewer = digest(
-      CACHE_FORMAT,
-      protocol(),
-      persona.name,
-      persona.prompts[mode],
-      mode,
-      setup.model,
+    const { brief, caller, session, source } = round;
+    const bare = { members: panel.members.map((member) => ({ ...member, threads: [] })) };
+    const asker = [CACHE_FORMAT, caller.model.identity, session.settings.contextWindow];
+    this.caches = session.caches;
+    this.promptKey = digest(asker, buildPrompt(brief, bare));
+    // Sections count as reviewed only while everything but the document is as it was.
+    const withoutDocument = { mode: brief.mode, context: brief.context, body: new Body("") };
+    const grades = session.rules.map(({ rule, grade }) => [rule.id, grade]);
+    this.historyKey = digest(
+      "history",
+      asker,
+      buildPrompt(withoutDocument, bare),
+      grades,
+      source.id,
     );
-    this.textKey = digest(
-      reviewer,
-      body.text,
-      context,
-      scope?.map(({ start }) => start),
-      setup.limits,
-    );
-    this.historyKey = digest("history", reviewer, documentId);
   }
 
-  private keyFor(threads: readonly Located[]): string {
-    return digest(this.textKey, questionsIn(threads));
+  private keyFor(panel: Panel): string {
+    return digest(this.promptKey, threadsKey(panel));
   }
 
-  get hasQuestions(): boolean {
-    return questionsIn(this.brief.threads).length > 0;
+  /** An answer that passed over minor findings does not serve a run that wants them. */
+  recall(): Stored | undefined {
+    const { full, failOn } = this.round.session.settings;
+    const stored = this.caches.merged.get(this.keyFor(this.panel)) as Stored | undefined;
+    const isTooNarrow = stored?.floor && (full || rank(stored.floor) < rank(seriousFrom(failOn)));
+    return isTooNarrow ? undefined : stored;
   }
 
-  recall(): ScreenedAnswer | undefined {
-    return this.caches.merged.get(this.keyFor(this.brief.threads)) as ScreenedAnswer | undefined;
+  keep(answer: Stored): void {
+    this.caches.answers.set(this.keyFor(this.panel), answer);
   }
 
-  keep(result: ScreenedAnswer): void {
-    this.caches.answers.set(this.keyFor(this.brief.threads), result);
-  }
-
-  /** The digests of the sections that it has reviewed. */
-  private history(): string[] | undefined {
+  /** The digests of the sections that this panel has reviewed; undefined before its first look. */
+  history(): string[] | undefined {
     return this.caches.merged.get(this.historyKey) as string[] | undefined;
   }
 
-  private recordHistory(): void {
-    const { body, scope } = this.brief;
+  /** The merged threads are what the answer led to, so it is the answer for them too. */
+  noteMerged(answer: Stored, merged: Document): void {
+    const { body, scope } = this.round.brief;
+    const digestOf = (section: Section): string => sectionDigest(body.text, section);
     const earlier = this.history();
-    const reviewed = new Set([
-      ...(earlier ?? []),
-      ...(scope ?? body.sections).map((section) => sectionDigest(body.text, section)),
-    ]);
-    const history = body.sections
-      .map((section) => sectionDigest(body.text, section))
-      .filter((each) => reviewed.has(each));
+    const reviewed = new Set([...(earlier ?? []), ...(scope ?? body).sections.map(digestOf)]);
+    const history = body.sections.map(digestOf).filter((each) => reviewed.has(each));
     if (history.join() !== earlier?.join()) this.caches.merged.set(this.historyKey, history);
-  }
-
-  /** Undefined if this reviewer has not seen the document before. */
-  changedSections(): Section[] | undefined {
-    const history = this.history();
-    const known = new Set(history);
-    const { body } = this.brief;
-    return (
-      history && body.sections.filter((section) => !known.has(sectionDigest(body.text, section)))
-    );
-  }
-
-  /**
-   * After the merge the threads ask something new, and the old answer may hold findings that were
-   * since withdrawn. So what now stands is stored as the answer to the merged document.
-   */
-  settle(result: ScreenedAnswer, merged: Document): void {
-    const { body, persona } = this.brief;
-    const { merged: cache } = this.caches;
-    this.recordHistory();
-    if (result.isSettled || merged.body.text !== body.text) return;
-    const threads = modelThreads(merged, persona.name);
-    const removals = result.comments.filter(({ action }) => action === "remove");
-    for (const key of new Set([this.keyFor(threads), this.keyFor([])])) {
-      // A "remove" applies only to the threads as the model saw them, so other keys leave it out.
-      const comments = [
-        ...(key === this.keyFor(this.brief.threads) ? removals : []),
-        ...standingFindings(body, threads),
-      ];
-      cache.set(key, { ...result, comments, rejected: [], isSettled: true });
-    }
+    const key = this.keyFor(panelOf(this.panel.members, merged));
+    if (key !== this.keyFor(this.panel)) this.caches.merged.set(key, answer);
   }
 }

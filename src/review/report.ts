@@ -11,7 +11,7 @@ import { describeThreads, type ThreadInfo } from "../threads/list.js";
 import type { Changes } from "../threads/merge.js";
 import type { FailOn, Severity } from "../threads/thread.js";
 import { blocks, EXIT, type ExitCode } from "./gate.js";
-import type { HeldBack } from "./screen.js";
+import type { HeldBack } from "./held-back.js";
 
 export interface Failure {
   reviewer: string;
@@ -39,6 +39,8 @@ export interface FileReport {
   heldBack: HeldBack[];
   /** The other files that models were given. */
   context: Omit<ContextItem, "text">[];
+  /** The text was saved while the models read an older one. */
+  stale?: boolean;
   /** From `fix`. */
   rounds?: RoundSummary[];
   stopped?: string;
@@ -130,13 +132,15 @@ export function buildReport(
   let exitCode: ExitCode = threads.some((thread) => blocks(thread, failOn))
     ? EXIT.blocked
     : EXIT.passed;
-  if (hasFailures && !allowPartial) exitCode = EXIT.reviewerFailed;
+  const isStale = files.some((file) => file.stale);
+  if ((hasFailures || (isStale && exitCode === EXIT.passed)) && !allowPartial)
+    exitCode = EXIT.reviewerFailed;
   if (errors.length > 0) exitCode = EXIT.badInput;
   return {
     version: 1,
     backend: caller?.model.backend ?? "offline",
     model: caller?.model.name ?? null,
-    complete: !hasFailures && errors.length === 0,
+    complete: !hasFailures && !isStale && errors.length === 0,
     passed: exitCode === EXIT.passed,
     exitCode,
     failOn,

@@ -1,15 +1,18 @@
 import { type Context, loadContext } from "../project/context.js";
-import { type Baseline, changedSince } from "../project/since.js";
+import { type Baseline, type Scope, scopeOf } from "../project/since.js";
 import type { Source } from "../project/source.js";
 import type { Document } from "../threads/document.js";
 import { applyPlan, emptyPlan } from "../threads/merge.js";
 import { gatherBrief } from "./brief.js";
 import { clearCommentFiles, writeCommentFiles } from "./comment-files.js";
-import { planModels, type ReviewerAnswer, type Round, runModels } from "./model-pass.js";
-import { type Failure, type FileReport, reportFile } from "./report.js";
+import { decide } from "./decide.js";
+import type { Evidence } from "./evidence.js";
+import { judge } from "./judge.js";
+import { askModels } from "./model-pass.js";
+import { type FileReport, reportFile } from "./report.js";
 import { planRules, runRules } from "./rule-pass.js";
+import { NO_JUDGEMENTS } from "./sameness.js";
 import type { Session } from "./session.js";
-import { VERIFIER, verifyAnswers } from "./verify-pass.js";
 
 export interface RoundOptions {
   commentsDir?: string;
@@ -24,18 +27,7 @@ export interface Reviewed {
   document: Document;
 }
 
-async function askModels(
-  round: Round,
-): Promise<{ answers: ReviewerAnswer[]; failures: Failure[] }> {
-  const given = await runModels(round);
-  const { verified: answers, failure: unverified } = round.session.settings.verify
-    ? await verifyAnswers(round, given)
-    : { verified: given };
-  const failures = [...answers, { reviewer: VERIFIER, failure: unverified }].flatMap(
-    ({ reviewer, failure }) => (failure ? [{ reviewer, message: failure }] : []),
-  );
-  return { answers, failures };
-}
+const STALE = "it was saved during the review, so its newest text was not reviewed. Run again.";
 
 /** One review of one document. Its steps are those of the diagram in docs/architecture.md. */
 export async function reviewRound(
@@ -55,42 +47,71 @@ export async function reviewRound(
 
   // Ask.
   const found = runRules(seen, session, context, baseline);
-  const brief = caller && { ...(await gatherBrief(path, seen.body, context, settings)), found };
-  const scope = baseline && changedSince(baseline, seen.body);
-  const { answers, failures } =
-    caller && brief
-      ? await askModels({ source, document: seen, brief, session, caller, scope })
-      : { answers: [], failures: [] };
-  settings.signal?.throwIfAborted();
-
-  // Decide and merge, on the file as it is by now.
-  const { before, result } = await source.update((document) => {
-    const plan = emptyPlan();
+  const scopeIn = ({ body }: Document): Scope | undefined => baseline && scopeOf(baseline, body);
+  const round = caller && {
+    source,
+    session,
+    caller,
+    document: seen,
+    brief: {
+      ...(await gatherBrief(path, seen.body, context, settings)),
+      found,
+      scope: scopeIn(seen),
+    },
+  };
+  const asked = round ? await askModels(round) : [];
+  const evidenceFor = (document: Document): Evidence => {
+    const rulePlan = emptyPlan();
     planRules(
-      plan,
+      rulePlan,
       document,
       document === seen ? found : runRules(document, session, context, baseline),
       session,
     );
-    const joined = planModels(plan, document, seen, answers);
-    return { plan, joined, ...applyPlan(document, plan) };
+    const { failOn, maxFindings } = settings;
+    return {
+      document,
+      seen,
+      rulePlan,
+      failOn,
+      maxFindings,
+      answers: asked.map(({ answer }) => answer),
+      scope: round && scopeIn(document),
+    };
+  };
+  const judged = round && (await judge(round, evidenceFor(seen)));
+  settings.signal?.throwIfAborted();
+
+  // Decide and merge, on the file as it is by now.
+  const { before, result } = await source.update((document) => {
+    const outcome = decide(evidenceFor(document), judged?.judgements ?? NO_JUDGEMENTS);
+    return { ...outcome, ...applyPlan(document, outcome.plan) };
   });
-  for (const answer of answers)
-    if (!answer.failure) answer.cache.settle(answer.result, result.document);
+  if (before === seen) for (const each of [...asked, judged]) each?.noteMerged?.(result.document);
 
   // Report. An empty comment file from a reviewer that failed would read as "no findings".
+  const failures = asked.flatMap(({ answer, failure: message }) =>
+    message ? answer.reviewers.map((reviewer) => ({ reviewer, message })) : [],
+  );
   const answered = session.personas
     .map(({ name }) => name)
     .filter((name) => !failures.some(({ reviewer }) => reviewer === name));
   if (commentsDir) writeCommentFiles(commentsDir, before, result.plan, answered);
+  const stale = round !== undefined && before.body.text !== seen.body.text;
+  const warnings = [
+    ...asked.flatMap(({ answer }) =>
+      answer.rejected.map((reason) => `${answer.reviewers.join(", ")}: skipped ${reason}.`),
+    ),
+    ...(judged?.warnings ?? []),
+    ...(stale ? [STALE] : []),
+  ];
   const report = await reportFile(path, before, result.document, settings, {
     changes: result.changes,
-    failures,
-    warnings: answers.flatMap(({ reviewer, result }) =>
-      result.rejected.map((reason) => ({ line: null, message: `${reviewer}: skipped ${reason}.` })),
-    ),
-    heldBack: [...answers.flatMap(({ result }) => result.held), ...result.joined],
-    context: brief?.context.map(({ path, kind, sent }) => ({ path, kind, sent })) ?? [],
+    failures: [...failures, ...(judged?.failures ?? [])],
+    warnings: warnings.map((message) => ({ line: null, message })),
+    heldBack: result.held,
+    context: round?.brief.context.map(({ path, kind, sent }) => ({ path, kind, sent })) ?? [],
+    ...(stale && { stale }),
   });
   return { report, document: result.document };
 }

@@ -3,15 +3,19 @@ import { outlineOf, type Section } from "../markdown/sections.js";
 import type { Message } from "../models/model.js";
 import type { ContextItem } from "../project/context.js";
 import type { Mode } from "../project/mode.js";
+import type { Scope } from "../project/since.js";
 import type { RuleFinding } from "../rules/run.js";
 import { shortDigest } from "../support/digest.js";
 import { overlaps, type Span } from "../support/splice.js";
 import { truncate } from "../support/text.js";
 import { quoteOf } from "../threads/anchoring/anchor.js";
 import { masked } from "../threads/anchoring/masking.js";
+import type { Document } from "../threads/document.js";
 import type { Located } from "../threads/list.js";
-import { isWontFix } from "../threads/thread.js";
+import { isWontFix, type Severity } from "../threads/thread.js";
+import { type Member, modelThreads } from "./answer.js";
 import { threadsWithin } from "./parts.js";
+import { withoutPayloads } from "./payloads.js";
 import { type Persona, readAgentPrompt } from "./personas.js";
 
 /** What every model is shown of a document. */
@@ -21,22 +25,32 @@ export interface Brief {
   context: readonly ContextItem[];
   /** What the rules found. */
   found?: readonly RuleFinding[];
+  /** Set when only a change is under review. */
+  scope?: Scope;
 }
 
-export interface ReviewerBrief extends Brief {
-  persona: Persona;
-  /** The reviewer's own earlier threads. */
-  threads: readonly Located[];
-  /** The sections that changed since this reviewer last looked; undefined on a first look. */
-  changed?: readonly Section[];
-  /** The sections that the change under review touches; undefined when all of it is under review. */
-  scope?: readonly Section[];
+/** The reviewers that one call answers for: one, or with `--quick` all. */
+export interface Panel {
+  members: readonly (Persona & Member)[];
+  /** After a first look: the sections that have changed, and the least severity wanted elsewhere. */
+  news?: { changed: readonly Section[]; floor: Severity };
+}
+
+export const PANEL = "Panel";
+
+export function panelOf(personas: readonly Persona[], document: Document): Panel {
+  return {
+    members: personas.map((persona) => ({
+      ...persona,
+      threads: modelThreads(document, persona.name),
+    })),
+  };
 }
 
 /** The tag depends on the text, so the text cannot hold its own closing tag. */
 function enclose(name: string, text: string): string {
   const tag = `${name}-${shortDigest(8, text)}`;
-  return `<${tag}>\n${text.trimEnd()}\n</${tag}>`;
+  return `<${tag}>\n${withoutPayloads(text).trimEnd()}\n</${tag}>`;
 }
 
 export function describeForModel({ thread, isOutdated }: Located): string {
@@ -50,10 +64,6 @@ export function describeForModel({ thread, isOutdated }: Located): string {
     comment,
     replies: replies.length > 0 ? replies : undefined,
   });
-}
-
-export function protocol(): string {
-  return readAgentPrompt("protocol");
 }
 
 const MAX_RULE_FINDINGS_TOLD = 30;
@@ -112,32 +122,52 @@ function titlesOf(sections: readonly Section[], part: Span | undefined): string 
     .join(", ");
 }
 
-function describeScope(scope: readonly Section[], part: Span | undefined): string {
-  return `# The change under review\n\nIt touches these sections: ${titlesOf(scope, part) || "none here"}. Add findings only there. If one of them now conflicts with older text, anchor on its side of the conflict.`;
+function describeScope({ sections, reachesFurther }: Scope, part: Span | undefined): string {
+  const rule = reachesFurther
+    ? "It also removes or alters text that other sections may rely on, so add serious findings wherever they are, and minor ones only there."
+    : "Add findings only there. If one of them now conflicts with older text, anchor on its side of the conflict.";
+  return `# The change under review\n\nIt touches these sections: ${titlesOf(sections, part) || "none here"}. ${rule}`;
 }
 
-function describeChanges(changed: readonly Section[], part: Span | undefined): string {
+function describeNews(
+  { changed, floor }: NonNullable<Panel["news"]>,
+  part: Span | undefined,
+): string {
   const titles = titlesOf(changed, part);
   const news = titles
     ? `Only these sections have changed: ${titles}. Elsewhere, add`
     : "Nothing here has changed. Add";
-  return `# Since the last review\n\n${news} only what is HIGH or CRITICAL.`;
+  return `# Since the last review\n\n${news} only what is ${floor} or graver.`;
+}
+
+function describeMembers({ members }: Panel, mode: Mode): string {
+  const [first] = members;
+  if (first && members.length === 1) return `# You are ${first.name}\n\n${first.prompts[mode]}`;
+  // The mode is settled by now, so its heading would only break up the list of territories.
+  const territories = members.map(
+    ({ name, prompts }) => `## ${name}\n\n${prompts[mode].replace(/^##? .* mode\n+/gim, "")}`,
+  );
+  return [`# You are ${PANEL}\n\n${readAgentPrompt("panel")}`, ...territories].join("\n\n");
 }
 
 /** What all reviewers share comes first, so that a provider can cache it. */
-export function buildPrompt(brief: ReviewerBrief, part?: Span): Message[] {
-  const { persona, mode, body, changed, scope } = brief;
-  const threads = threadsWithin(body, brief.threads, part);
+export function buildPrompt(brief: Brief, panel: Panel, part?: Span): Message[] {
+  const { mode, body, scope } = brief;
+  const threads = new Set(
+    panel.members
+      .flatMap((member) => threadsWithin(body, member.threads, part))
+      .map(describeForModel),
+  );
   const shared = presentBrief(brief, part) + describeRuleFindings(brief, part);
   const own = [
-    `# You are ${persona.name}\n\n${persona.prompts[mode]}`,
-    threads.length > 0 && `# Your threads\n\n${threads.map(describeForModel).join("\n")}`,
+    describeMembers(panel, mode),
+    threads.size > 0 && `# Your threads\n\n${[...threads].join("\n")}`,
     scope && describeScope(scope, part),
-    changed && describeChanges(changed, part),
+    panel.news && describeNews(panel.news, part),
     "Now reply with the JSON object alone.",
   ];
   return [
-    { role: "system", content: protocol() },
+    { role: "system", content: readAgentPrompt("protocol") },
     {
       role: "user",
       content: shared + own.filter(Boolean).join("\n\n"),

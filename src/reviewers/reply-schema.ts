@@ -18,11 +18,15 @@ export function listSchema(key: string, properties: Record<string, unknown>): Re
   };
 }
 
-export const COMMENTS_REPLY = listSchema("comments", {
-  action: { type: "string", enum: ["add", "reopen", "remove"] },
-  anchor: { type: "string" },
-  severity: { type: ["string", "null"], enum: [...SEVERITIES, null] },
-  comment: { type: ["string", "null"] },
-  confidence: { type: ["string", "null"], enum: ["high", "medium", "low", null] },
-  line: { type: ["integer", "null"] },
-});
+/** When one call answers for several reviewers, each comment names its own. */
+export function commentsReply(reviewers: readonly string[]): ReplySchema {
+  return listSchema("comments", {
+    ...(reviewers.length > 1 && { reviewer: { type: "string", enum: reviewers } }),
+    action: { type: "string", enum: ["add", "reopen", "remove"] },
+    anchor: { type: "string" },
+    severity: { type: ["string", "null"], enum: [...SEVERITIES, null] },
+    comment: { type: ["string", "null"] },
+    confidence: { type: ["string", "null"], enum: ["high", "medium", "low", null] },
+    line: { type: ["integer", "null"] },
+  });
+}

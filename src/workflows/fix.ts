@@ -83,6 +83,7 @@ function reasonToStop(
 ): string | undefined {
   const [last, previous, earlier] = rounds.toReversed();
   if (report.failures.length > 0) return "a model failed";
+  if (report.stale) return "the document was saved meanwhile";
   if (last?.open === 0) return "nothing is open";
   if (threadsToAnswer(document).length === 0) return "the author declined what is left";
   if (last && previous && last.open >= previous.open) {
@@ -156,7 +157,7 @@ export async function fix(
   );
 
   // Edits that no reviewer has checked keep their threads.
-  const shouldStrip = options.strip && report.failures.length === 0;
+  const shouldStrip = options.strip && report.failures.length === 0 && !report.stale;
   const after = shouldStrip
     ? (await source.update((current) => strip(current, false))).result.document
     : document;

@@ -3,20 +3,39 @@ import { resolve } from "node:path";
 import { readCompanion } from "../files/file.js";
 import { parseJsonText } from "../files/json-file.js";
 import { MAX_COMMENTS } from "../markdown/limits.js";
-import { readReply } from "../models/reply.js";
+import { type ModelReply, readReply } from "../models/reply.js";
 import type { Settings } from "../project/settings.js";
 import type { Source } from "../project/source.js";
 import { reviewerOfFile } from "../review/comment-files.js";
+import { decide } from "../review/decide.js";
+import type { HeldBack } from "../review/held-back.js";
 import { type Failure, type FileReport, reportFile } from "../review/report.js";
+import { NO_JUDGEMENTS } from "../review/sameness.js";
+import { besideNothing, modelThreads, readEntries, SAID_ELSEWHERE } from "../reviewers/answer.js";
 import { UserError } from "../support/errors.js";
 import { readComment } from "../threads/comments.js";
-import { merge } from "../threads/merge.js";
+import type { Document } from "../threads/document.js";
+import { applyPlan, type Changes, emptyPlan, merge } from "../threads/merge.js";
 
 interface CommentFile {
   path: string;
   reviewer: string;
   comments: unknown[];
+  reply?: ModelReply;
   failure?: string;
+}
+
+export interface MergeOptions {
+  keep?: boolean;
+  screen?: boolean;
+}
+
+interface MergedFiles {
+  document: Document;
+  changes: Changes;
+  heldBack: HeldBack[];
+  /** For each file, why entries were skipped, and why it is no finished review. */
+  faults: { skipped: string[]; failure?: string }[];
 }
 
 function explain(path: string, text: string): string {
@@ -34,9 +53,10 @@ async function readCommentFile(path: string, settings: Settings): Promise<Commen
   const reviewer = reviewerOfFile(path);
   const text = await readCompanion(path, settings);
   // Agents save replies as they gave them, fence and all.
-  const comments = readReply(text, "comments", "");
-  if (typeof comments === "string")
+  const reply = readReply(text, "comments", "");
+  if (typeof reply === "string")
     return { path, reviewer, comments: [], failure: explain(path, text) };
+  const comments = reply.entries;
   if (comments.length > MAX_COMMENTS)
     throw new UserError(`${path}: it is over the limit of ${MAX_COMMENTS} comments. Split it.`);
   const isUseless =
@@ -45,29 +65,69 @@ async function readCommentFile(path: string, settings: Settings): Promise<Commen
     path,
     reviewer,
     comments,
+    reply,
     failure: isUseless ? `${path}: none of its entries can be used.` : undefined,
   };
 }
 
-/** The merge pass alone. Files that were merged whole are deleted, unless `keep` is set. */
+function mergeAsGiven(document: Document, files: readonly CommentFile[]): MergedFiles {
+  const { rejected, ...merged } = merge(document, files);
+  const faults = files.map((_, position) => ({
+    skipped: rejected
+      .filter(({ review }) => review === position)
+      .map(({ index, reason }) => `entry ${index + 1}: ${reason}`),
+  }));
+  return { ...merged, heldBack: [], faults };
+}
+
+/** The decision that a review makes, with no model to compare the findings. */
+function mergeScreened(
+  document: Document,
+  files: readonly CommentFile[],
+  { failOn, maxFindings }: Settings,
+): MergedFiles {
+  const answers = files.map(({ reviewer: name, comments, reply }) => {
+    const answer = readEntries(
+      document,
+      [{ name, threads: modelThreads(document, name) }],
+      comments,
+    );
+    if (reply && besideNothing(answer, reply) !== "harmless") answer.unread.push(SAID_ELSEWHERE);
+    return { ...answer, reviewers: [name] };
+  });
+  const { plan, held } = decide(
+    { document, seen: document, answers, rulePlan: emptyPlan(), failOn, maxFindings },
+    NO_JUDGEMENTS,
+  );
+  const faults = answers.map(({ rejected, unread: [unread] }, position) => ({
+    skipped: rejected,
+    failure: unread && `${files[position]?.path}: ${unread}. Correct it, and merge it again.`,
+  }));
+  return { ...applyPlan(document, plan), heldBack: held, faults };
+}
+
+/** Merges comment files. Those that were merged whole are deleted, unless `keep` is set. */
 export async function mergeFiles(
   source: Source,
   paths: readonly string[],
   settings: Settings,
-  keep: boolean,
+  { keep, screen }: MergeOptions,
 ): Promise<FileReport> {
   const files = await Promise.all(
     [...new Set(paths)].map((path) => readCommentFile(path, settings)),
   );
-  const { before, result } = await source.update((document) => merge(document, files));
+  const { before, result } = await source.update((document) =>
+    screen ? mergeScreened(document, files, settings) : mergeAsGiven(document, files),
+  );
   const failures: Failure[] = [];
   const warnings: FileReport["warnings"] = [];
-  files.forEach(({ path, reviewer, failure }, position) => {
-    const rejected = result.rejected.filter(({ review }) => review === position);
-    for (const { index, reason } of rejected)
-      warnings.push({ line: null, message: `${path}: skipped entry ${index + 1}: ${reason}.` });
+  files.forEach(({ path, reviewer, failure: unreadable }, position) => {
+    const { skipped = [], failure: unfinished } = result.faults[position] ?? {};
+    const failure = unreadable ?? unfinished;
+    for (const reason of skipped)
+      warnings.push({ line: null, message: `${path}: skipped ${reason}.` });
     if (failure) failures.push({ reviewer, message: failure });
-    if (failure || rejected.length > 0 || keep || settings.dryRun) return;
+    if (failure || skipped.length > 0 || keep || settings.dryRun) return;
     try {
       rmSync(resolve(settings.cwd, path), { force: true });
     } catch {
@@ -76,6 +136,7 @@ export async function mergeFiles(
   });
   return reportFile(source.path, before, result.document, settings, {
     changes: result.changes,
+    heldBack: result.heldBack,
     failures,
     warnings,
   });

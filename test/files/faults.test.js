@@ -90,7 +90,8 @@ describe("SIGKILL", () => {
     await done;
     model.answer = () => [];
     expect(await space.json(["doc.md", ...model.flags])).toMatchObject({
-      report: { usage: { calls: 1 } },
+      // The last reviewer, and the Grouper.
+      report: { usage: { calls: 2 } },
       file: { changes: { added: 4 } },
     });
   });

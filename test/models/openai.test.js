@@ -2,7 +2,7 @@ import { LLMock } from "@copilotkit/aimock";
 import Ajv from "ajv/dist/2020.js";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { buildRequest, FORMATS } from "../../src/models/openai-request.js";
-import { COMMENTS_REPLY } from "../../src/reviewers/reply-schema.js";
+import { commentsReply } from "../../src/reviewers/reply-schema.js";
 import { dataFolder, readData } from "../support/data.js";
 import { completion, fakeOpenAi, never, refusal } from "../support/fake-openai.js";
 import { add } from "../support/promises.js";
@@ -189,7 +189,11 @@ const MESSAGES = [{ role: "user", content: "shared own", sharedLength: 7 }];
 test("cache fields go to OpenAI alone", () => {
   const sent = (isOpenAi, model) =>
     JSON.stringify(
-      buildRequest({ messages: MESSAGES, reply: COMMENTS_REPLY }, { model, isOpenAi }, "none"),
+      buildRequest(
+        { messages: MESSAGES, reply: commentsReply(["A", "B"]) },
+        { model, isOpenAi },
+        "none",
+      ),
     );
   expect(sent(true, "gpt-6.2-sol")).toContain('"text":"shared ","prompt_cache_breakpoint"');
   expect(sent(false, "gpt-6.2-sol") + sent(true, "gpt-4o")).not.toMatch(/cache|temperature/);
@@ -204,7 +208,7 @@ test.skipIf(!dataFolder)("requests are valid by OpenAI's published schema", asyn
   const { model } = await reviewWith(({ turn }) => (turn === 0 ? "prose" : []));
   const built = FORMATS.map((format) =>
     buildRequest(
-      { messages: MESSAGES, reply: COMMENTS_REPLY, maxOutputTokens: 9 },
+      { messages: MESSAGES, reply: commentsReply(["A", "B"]), maxOutputTokens: 9 },
       { model: "gpt-6.2-sol", isOpenAi: true },
       format,
     ),

@@ -139,7 +139,7 @@ test("won't fix holds against models and rules, also after edits", async () => {
   const closed = space.read();
   script.say = () => [
     { action: "reopen", anchor: ids[0] },
-    { ...LEAK, severity: "CRITICAL", comment: "Unsafe." },
+    { ...LEAK, severity: "CRITICAL" },
   ];
   expect([(await review("--no-cache")).code, space.read()]).toEqual([0, closed]);
 });

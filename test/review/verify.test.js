@@ -23,20 +23,15 @@ async function verified(verdicts) {
   return { review, ...(await review()) };
 }
 
-test("one more call drops what the document refutes and merges duplicates, and the result converges", async () => {
+test("one more call drops what the document refutes, and the result converges", async () => {
   const verdicts = [
-    { number: 1, verdict: "refuted", evidence: "Sessions end after an hour" },
-    { number: 2, verdict: "refuted", evidence: "words that the model made up" },
-    { number: 3, verdict: "duplicate", duplicateOf: 4 },
+    { number: 1, verdict: "refuted", evidence: "words that the model made up" },
+    { number: 2, verdict: "refuted", evidence: "Sessions end after an hour" },
   ];
-  const { file, report, review } = await verified(JSON.stringify({ verdicts }));
-  expect(file.threads).toMatchObject([
-    { severity: "CRITICAL", comment: "Hash them. (Also raised by MaintainabilityReviewer.)" },
-    { comment: "Which one?" },
-  ]);
-  expect([report.usage.calls, file.heldBack.map(({ reason }) => reason)]).toEqual([
-    5,
-    ["refuted", "duplicate"],
+  const { file, review } = await verified(JSON.stringify({ verdicts }));
+  expect([file.threads.length, file.heldBack]).toMatchObject([
+    3,
+    [{ comment: "No lifetime is given.", reason: "refuted" }],
   ]);
   expect(await review()).toMatchObject({
     report: { usage: { calls: 0 } },

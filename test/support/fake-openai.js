@@ -18,7 +18,7 @@ export const refusal = (status, error, headers) => ({ status, headers, body: { e
 
 /**
  * A Chat Completions server. `answer(call)` returns the entries of a reply, its text, or a whole
- * HTTP response. A call says who is asking, and holds the document and threads in its prompt.
+ * HTTP response. A call says who is asked (entries make the Grouper fail; see `groupsBy`), and holds the document and threads in its prompt.
  */
 export async function fakeOpenAi(answer = () => []) {
   const calls = [];
@@ -32,7 +32,7 @@ export async function fakeOpenAi(answer = () => []) {
       response,
       headers: request.headers,
       who: /^# You are (\S+)/m.exec(prompt)?.[1],
-      document: /<(document-\w+)>\n([\s\S]*)\n<\/\1>/.exec(prompt)?.[2],
+      document: /<(document-\w+)>\n([\s\S]*)\n<\/\1>/.exec(prompt)?.[2] ?? "",
       threads: [...prompt.matchAll(/^\{"id":.*$/gm)].map(([line]) => JSON.parse(line)),
       turn: body.messages.filter(({ role }) => role === "assistant").length,
     };
@@ -47,4 +47,14 @@ export async function fakeOpenAi(answer = () => []) {
   return Object.assign(model, server, {
     flags: ["--base-url", `${server.url}/v1`, "--model", "fake"],
   });
+}
+
+/** The Grouper's reply, for findings that are one defect when `defectOf` their text is equal. */
+export function groupsBy({ prompt }, defectOf) {
+  const groups = new Map();
+  for (const [line] of prompt.matchAll(/^\{"number":.*$/gm)) {
+    const { number, finding } = JSON.parse(line);
+    groups.set(defectOf(finding), [...(groups.get(defectOf(finding)) ?? []), number]);
+  }
+  return JSON.stringify({ groups: [...groups.values()].map((numbers) => ({ numbers })) });
 }

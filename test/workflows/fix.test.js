@@ -196,7 +196,8 @@ test.each([
   async (_name, roles, calls, kept) => {
     const doc = `${DOC}\n> **[LOW | dana | RESOLVED]** Never?\n`;
     const { code, model, space } = await runFix({ ...roles, doc }, "--strip");
-    expect([code, model.calls.length, stripThreads(space.read())]).toEqual([3, calls, DOC]);
+    const asked = model.calls.filter(({ who }) => who !== "Grouper");
+    expect([code, asked.length, stripThreads(space.read())]).toEqual([3, calls, DOC]);
     expect(space.threads().map(({ reviewer }) => reviewer)).toEqual(kept);
   },
 );

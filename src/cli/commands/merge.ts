@@ -1,24 +1,19 @@
 import { resolveSettings } from "../../project/settings.js";
 import { fileSource } from "../../project/source.js";
 import { buildReport } from "../../review/report.js";
-import { mergeFiles } from "../../workflows/merge-files.js";
+import { type MergeOptions, mergeFiles } from "../../workflows/merge-files.js";
 import type { Flags } from "../flags.js";
 import { isPiped, readPiped } from "../input.js";
 import { checkOutput, finish } from "../output.js";
 
 export async function run(
   [path = "", ...files]: string[],
-  flags: Flags & { keep?: boolean },
+  flags: Flags & MergeOptions,
 ): Promise<number> {
   checkOutput(flags, [path]);
   const settings = await resolveSettings(flags);
   const piped = isPiped([path]) ? await readPiped(flags) : undefined;
-  const result = await mergeFiles(
-    piped ?? fileSource(path, settings),
-    files,
-    settings,
-    Boolean(flags.keep),
-  );
+  const result = await mergeFiles(piped ?? fileSource(path, settings), files, settings, flags);
   if (!flags.dryRun) await piped?.emit();
   return finish(buildReport([result], settings), flags, { stream: piped && process.stderr });
 }

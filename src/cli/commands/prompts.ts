@@ -6,10 +6,9 @@ import { fileSource } from "../../project/source.js";
 import { shellWord } from "../../report/text.js";
 import { gatherBrief } from "../../review/brief.js";
 import { clearCommentFiles, commentFileName } from "../../review/comment-files.js";
-import { briefFor } from "../../review/model-pass.js";
 import { runRules } from "../../review/rule-pass.js";
 import { openSession } from "../../review/session.js";
-import { buildPrompt } from "../../reviewers/prompt.js";
+import { buildPrompt, panelOf } from "../../reviewers/prompt.js";
 import type { Flags } from "../flags.js";
 import { isPiped, readPiped } from "../input.js";
 import { print, writeOutput } from "../streams.js";
@@ -27,13 +26,13 @@ export async function run([path = ""]: string[], flags: Flags & { out: string })
   const answers: string[] = [];
   for (const persona of session.personas) {
     const file = join(flags.out, `prompt-${persona.name}.md`);
-    writeOutput(file, flatten(buildPrompt(briefFor(persona, document, brief))));
+    writeOutput(file, flatten(buildPrompt(brief, panelOf([persona], document))));
     print(process.stdout, `${file}\n`);
     answers.push(shellWord(join(flags.out, commentFileName(persona.name))));
   }
   print(
     process.stderr,
-    `Save each answer as comments-<Reviewer>.json beside its prompt, then run:\n  spec-review merge ${shellWord(path)} ${answers.join(" ")}\nThat adds the answers alone. For the rules' findings, run:\n  spec-review ${shellWord(path)} --backend offline\n`,
+    `Save each answer as comments-<Reviewer>.json beside its prompt, then run:\n  spec-review merge --screen ${shellWord(path)} ${answers.join(" ")}\nThat adds the answers alone. For the rules' findings, run:\n  spec-review ${shellWord(path)} --backend offline\n`,
   );
   return 0;
 }

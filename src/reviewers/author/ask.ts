@@ -58,7 +58,7 @@ export function askAuthor(
       reply: ANSWERS_REPLY,
       repairs: REPAIRS,
       onStart,
-      accept(entries, earlier = []) {
+      accept({ entries }, earlier = []) {
         const read = entries.map(readAnswer);
         const sent = read
           .filter((each) => typeof each !== "string")

@@ -1,0 +1,129 @@
+import type { Plan } from "../threads/merge.js";
+import { type FailOn, graver, rank } from "../threads/thread.js";
+import { type Claim, claimsIn, type Evidence } from "./evidence.js";
+import { blocks, seriousFrom } from "./gate.js";
+import { type HeldBack, type HoldReason, holdBack } from "./held-back.js";
+import {
+  isIdentical,
+  type Judgements,
+  judgedSame,
+  judgementOf,
+  type Point,
+  sharesWords,
+  soundsAlike,
+  soundsSame,
+} from "./sameness.js";
+import { planFor, type Standing, standingThreads } from "./standing.js";
+export interface Outcome {
+  plan: Plan;
+  held: HeldBack[];
+}
+
+const STATES: Standing["state"][] = ["declined", "open", "resolved", "withdrawn"];
+
+const isAsGrave = (thread: Point, claim: Point): boolean =>
+  rank(thread.severity) <= rank(claim.severity);
+
+/** The thread that is about the claim's defect, and may answer for it. */
+function threadFor(
+  claim: Claim,
+  standing: readonly Standing[],
+  judgements: Judgements,
+  failOn: FailOn,
+): Standing | undefined {
+  const shutsGate = ({ severity }: Point): boolean => blocks({ severity, status: "OPEN" }, failOn);
+  const usable = standing.filter((thread) => {
+    if (thread.state === "declined") return true;
+    if (thread.isRule) return thread.state === "open" && isAsGrave(thread, claim);
+    return thread.state !== "withdrawn" || thread.reviewer === claim.reviewer;
+  });
+  const isSame = (thread: Standing): boolean => {
+    const judged = judgedSame(claim, thread, judgements);
+    // Shared words never open the gate, and nor does having declined something minor.
+    if (thread.state === "declined" && shutsGate(claim))
+      return judged === true && shutsGate(thread);
+    const isRaisedAgain =
+      thread.state === "resolved" &&
+      thread.reviewer === claim.reviewer &&
+      sharesWords(claim, thread);
+    return judged ?? (isRaisedAgain || soundsSame(claim, thread));
+  };
+  const identical = usable.filter((thread) => isIdentical(claim, thread));
+  const byState = (a: Standing, b: Standing): number =>
+    STATES.indexOf(a.state) - STATES.indexOf(b.state);
+  return (identical.length > 0 ? identical : usable.filter(isSame)).sort(byState)[0];
+}
+
+/** An open thread of the same reviewer, or of a rule, already flags these words as gravely. */
+function mustWait(claim: Claim, standing: readonly Standing[], judgements: Judgements): boolean {
+  return standing.some((thread) => {
+    if (thread.state !== "open" || !isAsGrave(thread, claim)) return false;
+    const isOwn =
+      !thread.isRule && thread.thread !== undefined && thread.reviewer === claim.reviewer;
+    if (isOwn && sharesWords(claim, thread)) return true;
+    return (
+      (isOwn || thread.isRule) &&
+      judgedSame(claim, thread, judgements) === undefined &&
+      soundsAlike(claim, thread)
+    );
+  });
+}
+
+/** Makes the thread say that the claim holds: open, as grave, and on text that is there. */
+function absorb(thread: Standing, claim: Claim): void {
+  const { reviewer, severity, comment, words, span, block, quote, target } = claim;
+  const isRestated = thread.state === "resolved" || !isAsGrave(thread, claim);
+  const moves = span !== undefined && block !== thread.block && (isRestated || !thread.span);
+  if (isRestated || moves) {
+    Object.assign(thread, { comment, words, severity: graver(thread.severity, severity) });
+    thread.names = [...thread.names, ...claim.names];
+  }
+  if (moves) Object.assign(thread, { span, block, quote, target });
+  if (reviewer !== thread.reviewer) thread.agreed = [...thread.agreed, reviewer];
+  thread.state = "open";
+}
+
+/**
+ * Decides what becomes of every finding. One that would shut the gate is let go only if it is a
+ * guess, refuted, outside the change, or declined. Held back for any other reason, it leaves an
+ * open thread that is at least as grave.
+ */
+export function decide(evidence: Evidence, judgements: Judgements): Outcome {
+  const { answers, rulePlan, failOn, maxFindings } = evidence;
+  if (answers.every(({ comments }) => comments.length === 0)) return { plan: rulePlan, held: [] };
+  const standing = standingThreads(evidence);
+  const counts = new Map<string, number>();
+
+  const place = (claim: Claim): HoldReason | undefined => {
+    if (claim.isGuess) return "low-confidence";
+    if (judgementOf(claim, judgements.refuted)) return "refuted";
+    const thread = threadFor(claim, standing, judgements, failOn);
+    if (claim.isOutside) {
+      if (thread?.state !== "resolved" && thread?.state !== "withdrawn") return "unchanged-section";
+      absorb(thread, claim);
+      return undefined;
+    }
+    const count = counts.get(claim.reviewer) ?? 0;
+    const isDeclined = thread?.state === "declined";
+    // Declining a serious finding makes room for the next. Minor ones do not trickle in.
+    if (isDeclined && rank(claim.severity) <= rank(seriousFrom(failOn))) return "repeat";
+    if (count >= maxFindings) return "over-cap";
+    counts.set(claim.reviewer, count + 1);
+    if (isDeclined || thread?.isRule) return "repeat";
+    if (!thread) {
+      if (mustWait(claim, standing, judgements)) return "waiting";
+      standing.push({ ...claim, state: "open", isRule: false, agreed: [] });
+      return undefined;
+    }
+    const wasOpen = thread.state === "open";
+    absorb(thread, claim);
+    if (thread.reviewer !== claim.reviewer) return wasOpen ? "duplicate" : undefined;
+    return thread.words === claim.words ? undefined : "repeat";
+  };
+
+  const held = claimsIn(evidence).flatMap((claim) => {
+    const reason = place(claim);
+    return reason ? [holdBack(claim, reason)] : [];
+  });
+  return { plan: planFor(standing, rulePlan), held };
+}

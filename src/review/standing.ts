@@ -1,0 +1,135 @@
+import type { Body } from "../markdown/body.js";
+import { modelThreads } from "../reviewers/answer.js";
+import { groupBy } from "../support/collections.js";
+import type { Span } from "../support/splice.js";
+import { whoAgreed, withAgreement } from "../threads/agreement.js";
+import type { Verdict } from "../threads/comments.js";
+import { threadsOf } from "../threads/document.js";
+import { locateThreads } from "../threads/list.js";
+import type { Plan } from "../threads/merge.js";
+import { wordsKey } from "../threads/similarity.js";
+import { isWontFix, rank, type Thread } from "../threads/thread.js";
+import type { Evidence } from "./evidence.js";
+import { type Point, toPoint } from "./sameness.js";
+/** A thread as this round leaves it so far. `withdrawn` goes, unless it is raised again. */
+export interface Standing extends Point {
+  state: "open" | "resolved" | "declined" | "withdrawn";
+  isRule: boolean;
+  agreed: string[];
+  /** Absent for one that this round adds. */
+  thread?: Thread;
+  /** Set once it has a new place. */
+  target?: Span | string;
+}
+
+function stateOf(thread: Thread): Standing["state"] {
+  if (isWontFix(thread)) return "declined";
+  return thread.status === "OPEN" ? "open" : "resolved";
+}
+
+function withVerdicts(
+  standing: Standing,
+  verdicts: readonly (Verdict & { reviewer: string })[],
+  asked: readonly string[],
+  body: Body,
+): Standing {
+  const { state, reviewer } = standing;
+  if (state === "declined") return standing;
+  const reopenings = verdicts
+    .filter(({ action }) => action === "reopen")
+    .map(({ severity = standing.severity, comment = standing.comment }) => ({ severity, comment }))
+    .sort((a, b) => rank(a.severity) - rank(b.severity));
+  const [gravest] = reopenings;
+  if (gravest) {
+    // Reopening what is open would only reword it, unless it has become graver.
+    if (state === "open" && rank(gravest.severity) >= rank(standing.severity)) return standing;
+    const point = toPoint(body, { ...standing, ...gravest, target: standing.span });
+    return { ...standing, ...point, names: [...standing.names, ...point.names], state: "open" };
+  }
+  // Silence about an open thread means "still true", so all who were asked must withdraw it.
+  const needed = state === "open" ? [reviewer, ...asked] : [reviewer];
+  const isWithdrawn = needed.every((name) => verdicts.some((verdict) => verdict.reviewer === name));
+  return isWithdrawn ? { ...standing, state: "withdrawn" } : standing;
+}
+
+/** The threads that a finding could repeat, once the rules' plan and the models' verdicts have applied. */
+export function standingThreads({ document, seen, answers, rulePlan }: Evidence): Standing[] {
+  const { body } = document;
+  const asSeen = new Map(threadsOf(seen).map(({ id, raw }) => [id, raw]));
+  const verdicts = groupBy(
+    answers.flatMap(({ comments }) => comments).filter((comment) => comment.action !== "add"),
+    ({ anchor }) => anchor,
+  );
+  const askedAbout = groupBy(
+    answers
+      .flatMap(({ reviewers }) => reviewers)
+      .flatMap((name) => modelThreads(seen, name).map(({ thread }) => ({ name, id: thread.id }))),
+    ({ id }) => id,
+  );
+  const kept = locateThreads(document)
+    // A person resolves their own thread with no reviewer's check, so no finding may rest on it.
+    .filter(
+      ({ thread }) => !rulePlan.remove.has(thread.id) && (!thread.hidden?.by || isWontFix(thread)),
+    )
+    .map(({ thread: stored, target }): Standing => {
+      const { id, hidden } = stored;
+      const { status = stored.status, severity = stored.severity } = rulePlan.revise.get(id) ?? {};
+      const thread = { ...stored, status, severity };
+      const standing = {
+        ...toPoint(body, { ...thread, target, quote: hidden?.quote }),
+        state: stateOf(thread),
+        isRule: Boolean(hidden?.rule),
+        agreed: whoAgreed(thread.comment),
+        thread: stored,
+      };
+      // If someone answered while the model was thinking, its verdict is on an older thread.
+      const given = asSeen.get(id) === stored.raw ? verdicts.get(id) : undefined;
+      return given
+        ? withVerdicts(standing, given, askedAbout.get(id)?.map(({ name }) => name) ?? [], body)
+        : standing;
+    });
+  const added = rulePlan.add.map(
+    (finding): Standing => ({
+      ...toPoint(body, finding),
+      state: finding.status === "RESOLVED" ? "declined" : "open",
+      isRule: true,
+      agreed: [],
+    }),
+  );
+  return [...kept, ...added];
+}
+
+/** The rules' plan, with the edits that make the models' threads say what now stands. */
+export function planFor(standing: readonly Standing[], rulePlan: Plan): Plan {
+  const plan = {
+    add: [...rulePlan.add],
+    revise: new Map(rulePlan.revise),
+    remove: new Set(rulePlan.remove),
+  };
+  for (const { thread, target, state, reviewer, severity, isRule, ...point } of standing) {
+    if (isRule || state === "resolved" || state === "declined") continue;
+    const comment = withAgreement(point.comment, point.agreed);
+    if (thread && (state === "withdrawn" || target !== undefined)) plan.remove.add(thread.id);
+    if (state === "withdrawn") continue;
+    if (target !== undefined) {
+      plan.add.push({
+        reviewer,
+        severity,
+        comment,
+        target,
+        id: thread?.id,
+        status: "OPEN",
+        replies: thread?.replies,
+      });
+    } else if (thread) {
+      const isReworded = wordsKey(comment) !== wordsKey(thread.comment);
+      if (isReworded || severity !== thread.severity || thread.status !== "OPEN")
+        plan.revise.set(thread.id, {
+          status: "OPEN",
+          severity,
+          comment: isReworded ? comment : undefined,
+        });
+    }
+  }
+  return plan;
+}

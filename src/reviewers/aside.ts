@@ -1,0 +1,44 @@
+import type { ModelReply } from "../models/reply.js";
+/** What a reply says outside its list: `alarm` if it reports a fault, `unclear` if it may. */
+export type Aside = "alarm" | "unclear" | "harmless";
+
+const DENIAL =
+  /\b(?:no|not|nothing|none|never|without|zero|\w+n['’]t)\b(?:(?!\b(?:but|except|however|although|apart|besides|other than)\b)[^,;:]|, (?=\w+(?:,| or)|or )){0,120}/gi;
+const FAULT =
+  /\b(?:problems?|issues?|defects?|flaws?|findings?|concerns?|comments?|vulnerab\w+|risks?|gaps?|errors?)\b/i;
+const GRADE = /\b(?:CRITICAL|HIGH|MEDIUM|BLOCKER)\b/;
+const ALARM =
+  /^\W*(?:fail(?:ed|s)?|reject(?:ed)?|block(?:ed)?|(?:request|needs?)\W?_?changes)\W*$|\b(?:found|is|are|has|see) (?:an?|one|two|several|some|\d+) (?:\w+ ){0,2}(?:problem|issue|defect|flaw|vulnerabilit)/i;
+const ALL_CLEAR =
+  /\bnothing\b|\b(?:looks?|is|seems?) (?:good|fine|sound|clean)\b|\blgtm\b|^\W*(?:ok(?:ay)?|sure|done|none|pass(?:ed)?|approved?|clean|success|completed?)\W*$/i;
+const COURTESY =
+  /^\W*(?:(?:sure|ok(?:ay)?)\W+)?(?:here(?:['’]s| is| are)|below is|(?:my |the )?(?:answer|review|result|json)\W*$|I(?:['’]ve| have)? (?:read|reviewed|checked)|let me know|hope )/i;
+
+function judge(sentence: string): Aside {
+  const isDenial = (clause: string): boolean => FAULT.test(clause) || /^nothing/i.test(clause);
+  const affirmed = sentence.replace(DENIAL, (clause) => (isDenial(clause) ? "" : clause));
+  if (GRADE.test(affirmed) || ALARM.test(affirmed)) return "alarm";
+  if (/\b(?:but|except|however|although)\b/i.test(affirmed)) return "unclear";
+  const isHarmless =
+    !/\p{L}/u.test(sentence) ||
+    affirmed !== sentence ||
+    ALL_CLEAR.test(sentence) ||
+    COURTESY.test(sentence);
+  return isHarmless ? "harmless" : "unclear";
+}
+
+function textsIn(value: unknown, name: string, depth = 0): string[] {
+  if (typeof value === "string")
+    return /^(?:\$schema|reviewer|id|type|model)$/.test(name) ? [] : [value];
+  if (value === false && /pass|approv|^ok$|valid/i.test(name)) return ["failed"];
+  if (typeof value !== "object" || value === null || depth > 5) return [];
+  return Object.entries(value).flatMap(([key, inner]) => textsIn(inner, key, depth + 1));
+}
+
+/** Only words that plainly say "all is well" are harmless, so another language is `unclear`. */
+export function asideOf({ prose, fields }: Pick<ModelReply, "prose" | "fields">): Aside {
+  const verdicts = [...prose, ...textsIn(fields, "")]
+    .flatMap((text) => text.replace(/```\w*/g, "").split(/(?<=[.!?])\s+|\n/))
+    .map((sentence) => judge(sentence.slice(0, 1000)));
+  return (["alarm", "unclear"] as const).find((kind) => verdicts.includes(kind)) ?? "harmless";
+}
