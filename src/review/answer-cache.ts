@@ -1,6 +1,7 @@
 import { Body } from "../markdown/body.js";
 import { type Section, sectionDigest } from "../markdown/sections.js";
 import type { Cache } from "../models/cache.js";
+import { readAgentPrompt } from "../reviewers/personas.js";
 import { buildPrompt, type Panel, panelOf } from "../reviewers/prompt.js";
 import { digest } from "../support/digest.js";
 import type { Document } from "../threads/document.js";
@@ -62,7 +63,7 @@ export class AnswerCache {
     const bare = { members: panel.members.map((member) => ({ ...member, threads: [] })) };
     const asker = [CACHE_FORMAT, caller.model.identity, session.settings.contextWindow];
     this.caches = session.caches;
-    this.promptKey = digest(asker, buildPrompt(brief, bare));
+    this.promptKey = digest(asker, buildPrompt(brief, bare), readAgentPrompt("threads"));
     // Sections count as reviewed only while everything but the document is as it was.
     const withoutDocument = { mode: brief.mode, context: brief.context, body: new Body("") };
     const grades = session.rules.map(({ rule, grade }) => [rule.id, grade]);

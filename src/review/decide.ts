@@ -46,7 +46,9 @@ function threadFor(
       thread.state === "resolved" &&
       thread.reviewer === claim.reviewer &&
       sharesWords(claim, thread);
-    return judged ?? (isRaisedAgain || soundsSame(claim, thread));
+    return (
+      judged ?? (!thread.saidIn.has(claim.from) && (isRaisedAgain || soundsSame(claim, thread)))
+    );
   };
   const identical = usable.filter((thread) => isIdentical(claim, thread));
   const byState = (a: Standing, b: Standing): number =>
@@ -76,6 +78,7 @@ function absorb(thread: Standing, claim: Claim): void {
   const moves = span !== undefined && block !== thread.block && (isRestated || !thread.span);
   if (isRestated || moves) {
     Object.assign(thread, { comment, words, severity: graver(thread.severity, severity) });
+    thread.saidIn.add(claim.from);
     thread.names = [...thread.names, ...claim.names];
   }
   if (moves) Object.assign(thread, { span, block, quote, target });
@@ -92,6 +95,9 @@ export function decide(evidence: Evidence, judgements: Judgements): Outcome {
   const { answers, rulePlan, failOn, maxFindings } = evidence;
   if (answers.every(({ comments }) => comments.length === 0)) return { plan: rulePlan, held: [] };
   const standing = standingThreads(evidence);
+  const claims = claimsIn(evidence);
+  for (const thread of standing)
+    for (const claim of claims) if (isIdentical(claim, thread)) thread.saidIn.add(claim.from);
   const counts = new Map<string, number>();
 
   const place = (claim: Claim): HoldReason | undefined => {
@@ -112,7 +118,13 @@ export function decide(evidence: Evidence, judgements: Judgements): Outcome {
     if (isDeclined || thread?.isRule) return "repeat";
     if (!thread) {
       if (mustWait(claim, standing, judgements)) return "waiting";
-      standing.push({ ...claim, state: "open", isRule: false, agreed: [] });
+      standing.push({
+        ...claim,
+        state: "open",
+        isRule: false,
+        agreed: [],
+        saidIn: new Set([claim.from]),
+      });
       return undefined;
     }
     const wasOpen = thread.state === "open";
@@ -121,7 +133,7 @@ export function decide(evidence: Evidence, judgements: Judgements): Outcome {
     return thread.words === claim.words ? undefined : "repeat";
   };
 
-  const held = claimsIn(evidence).flatMap((claim) => {
+  const held = claims.flatMap((claim) => {
     const reason = place(claim);
     return reason ? [holdBack(claim, reason)] : [];
   });

@@ -130,7 +130,7 @@ export async function judge(round: Round, evidence: Evidence): Promise<Judged> {
         toPoint(merged.body, { ...thread, target }),
       );
       // What was not compared now has been decided on all the same, and must be decided alike next time.
-      const filed = [...sound, ...threads].flatMap((point) =>
+      const filed = [...all.filter(({ isOutside }) => !isOutside), ...threads].flatMap((point) =>
         point.names.map((name) => [name, judgementOf(point, groups) ?? null]),
       );
       const fresh = filed.filter(([name]) => !Object.hasOwn(groups, String(name)));

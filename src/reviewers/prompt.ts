@@ -161,7 +161,7 @@ export function buildPrompt(brief: Brief, panel: Panel, part?: Span): Message[] 
   const shared = presentBrief(brief, part) + describeRuleFindings(brief, part);
   const own = [
     describeMembers(panel, mode),
-    threads.size > 0 && `# Your threads\n\n${[...threads].join("\n")}`,
+    threads.size > 0 && `${readAgentPrompt("threads")}\n\n${[...threads].join("\n")}`,
     scope && describeScope(scope, part),
     panel.news && describeNews(panel.news, part),
     "Now reply with the JSON object alone.",

@@ -132,7 +132,8 @@ describe("a long document", () => {
     );
     expect(
       model.calls.filter(
-        ({ prompt }) => prompt.length > 5000 * 4 || !prompt.includes("## Part 10\n## Part 11"),
+        ({ prompt, document }) =>
+          prompt.length > 5000 * 4 || (document && !prompt.includes("## Part 10\n## Part 11")),
       ),
     ).toEqual([]);
     expect(model.calls.map(({ threads }) => threads.length).join("")).toMatch(/^10+$/);
