@@ -1,3 +1,4 @@
+import { groupBy } from "../support/collections.js";
 import type { Plan } from "../threads/merge.js";
 import { type FailOn, graver, rank } from "../threads/thread.js";
 import { type Claim, claimsIn, type Evidence } from "./evidence.js";
@@ -24,9 +25,10 @@ const STATES: Standing["state"][] = ["declined", "open", "resolved", "withdrawn"
 const isAsGrave = (thread: Point, claim: Point): boolean =>
   rank(thread.severity) <= rank(claim.severity);
 
-/** The thread that is about the claim's defect, and may answer for it. */
+/** The thread that is about the claim's defect, and may answer for it. `fellows` came in the same answer. */
 function threadFor(
   claim: Claim,
+  fellows: readonly Claim[],
   standing: readonly Standing[],
   judgements: Judgements,
   failOn: FailOn,
@@ -37,6 +39,9 @@ function threadFor(
     if (thread.isRule) return thread.state === "open" && isAsGrave(thread, claim);
     return thread.state !== "withdrawn" || thread.reviewer === claim.reviewer;
   });
+  // A reviewer who lists two findings means two defects, however alike they sound.
+  const isListedApart = (thread: Standing): boolean =>
+    fellows.some((other) => isIdentical(other, thread));
   const isSame = (thread: Standing): boolean => {
     const judged = judgedSame(claim, thread, judgements);
     // Shared words never open the gate, and nor does having declined something minor.
@@ -46,14 +51,19 @@ function threadFor(
       thread.state === "resolved" &&
       thread.reviewer === claim.reviewer &&
       sharesWords(claim, thread);
-    return (
-      judged ?? (!thread.saidIn.has(claim.from) && (isRaisedAgain || soundsSame(claim, thread)))
-    );
+    return judged ?? (!isListedApart(thread) && (isRaisedAgain || soundsSame(claim, thread)));
   };
   const identical = usable.filter((thread) => isIdentical(claim, thread));
   const byState = (a: Standing, b: Standing): number =>
     STATES.indexOf(a.state) - STATES.indexOf(b.state);
-  return (identical.length > 0 ? identical : usable.filter(isSame)).sort(byState)[0];
+  const similar = usable.filter(isSame);
+  const [best] = (identical.length > 0 ? identical : similar).sort(byState);
+  // Of several open threads, the one that it joined last time keeps it, so a second run changes nothing.
+  const hasJoined = (thread: Standing): boolean =>
+    thread.state === "open" &&
+    isAsGrave(thread, claim) &&
+    [thread.reviewer, ...thread.agreed].includes(claim.reviewer);
+  return (best?.state === "open" && [...identical, ...similar].find(hasJoined)) || best;
 }
 
 /** An open thread of the same reviewer, or of a rule, already flags these words as gravely. */
@@ -78,7 +88,6 @@ function absorb(thread: Standing, claim: Claim): void {
   const moves = span !== undefined && block !== thread.block && (isRestated || !thread.span);
   if (isRestated || moves) {
     Object.assign(thread, { comment, words, severity: graver(thread.severity, severity) });
-    thread.saidIn.add(claim.from);
     thread.names = [...thread.names, ...claim.names];
   }
   if (moves) Object.assign(thread, { span, block, quote, target });
@@ -96,14 +105,13 @@ export function decide(evidence: Evidence, judgements: Judgements): Outcome {
   if (answers.every(({ comments }) => comments.length === 0)) return { plan: rulePlan, held: [] };
   const standing = standingThreads(evidence);
   const claims = claimsIn(evidence);
-  for (const thread of standing)
-    for (const claim of claims) if (isIdentical(claim, thread)) thread.saidIn.add(claim.from);
+  const byAnswer = groupBy(claims, ({ from }) => from);
   const counts = new Map<string, number>();
 
   const place = (claim: Claim): HoldReason | undefined => {
     if (claim.isGuess) return "low-confidence";
     if (judgementOf(claim, judgements.refuted)) return "refuted";
-    const thread = threadFor(claim, standing, judgements, failOn);
+    const thread = threadFor(claim, byAnswer.get(claim.from) ?? [], standing, judgements, failOn);
     if (claim.isOutside) {
       if (thread?.state !== "resolved" && thread?.state !== "withdrawn") return "unchanged-section";
       absorb(thread, claim);
@@ -123,7 +131,6 @@ export function decide(evidence: Evidence, judgements: Judgements): Outcome {
         state: "open",
         isRule: false,
         agreed: [],
-        saidIn: new Set([claim.from]),
       });
       return undefined;
     }

@@ -9,15 +9,13 @@ import { locateThreads } from "../threads/list.js";
 import type { Plan } from "../threads/merge.js";
 import { wordsKey } from "../threads/similarity.js";
 import { isWontFix, rank, type Thread } from "../threads/thread.js";
-import type { Evidence, GivenAnswer } from "./evidence.js";
+import type { Evidence } from "./evidence.js";
 import { type Point, toPoint } from "./sameness.js";
 /** A thread as this round leaves it so far. `withdrawn` goes, unless it is raised again. */
 export interface Standing extends Point {
   state: "open" | "resolved" | "declined" | "withdrawn";
   isRule: boolean;
   agreed: string[];
-  /** The answers that hold a finding in its very words. Their other findings are other defects. */
-  saidIn: Set<GivenAnswer>;
   /** Absent for one that this round adds. */
   thread?: Thread;
   /** Set once it has a new place. */
@@ -82,7 +80,7 @@ export function standingThreads({ document, seen, answers, rulePlan }: Evidence)
         state: stateOf(thread),
         isRule: Boolean(hidden?.rule),
         agreed: whoAgreed(thread.comment),
-        saidIn: new Set<GivenAnswer>(),
+
         thread: stored,
       };
       // If someone answered while the model was thinking, its verdict is on an older thread.
@@ -97,7 +95,6 @@ export function standingThreads({ document, seen, answers, rulePlan }: Evidence)
       state: finding.status === "RESOLVED" ? "declined" : "open",
       isRule: true,
       agreed: [],
-      saidIn: new Set(),
     }),
   );
   return [...kept, ...added];
