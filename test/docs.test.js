@@ -148,5 +148,5 @@ test("imports follow the order of the architecture page", () => {
       .filter(([, target]) => layerOf(join(dirname(file), target)) > layerOf(file))
       .map(([, target]) => `${file} → ${target}`),
   );
-  expect([layers.length, wrong]).toEqual([14, []]);
+  expect([layers.length, wrong]).toEqual([15, []]);
 });

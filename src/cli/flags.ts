@@ -45,6 +45,8 @@ export function parsed<T>(
   return new Option(flags, description).argParser(parse);
 }
 
+const orZero = (text: string): number => (text === "0" ? 0 : whole(text));
+
 const names = (text: string): string[] =>
   text
     .split(",")
@@ -90,10 +92,11 @@ export const reviewersFlag = (): Option =>
 
 export const reviewerFlags = (): Option[] => [
   reviewersFlag(),
-  choice("--mode <mode>", "how to read the document (default: impl for X-impl.md, else spec)", [
-    "spec",
-    "impl",
-  ]),
+  choice(
+    "--mode <mode>",
+    "how to read the document (default: impl for plans and tasks, else spec)",
+    ["spec", "impl"],
+  ),
   new Option("--ticket <file>", "the ticket: a file, or the id of a state file"),
   parsed<string[] | undefined>(
     "--context <file>",
@@ -103,7 +106,12 @@ export const reviewerFlags = (): Option[] => [
   parsed(
     "--link-tokens <n>",
     "tokens for the files that a document links to; 0 sends none (default: 8000)",
-    (text) => (text === "0" ? 0 : whole(text)),
+    orZero,
+  ),
+  parsed(
+    "--feature-tokens <n>",
+    "tokens for the rest of the feature, and the principles; 0 sends none (default: 30000)",
+    orZero,
   ),
 ];
 

@@ -101,3 +101,16 @@ function looksWestern(bytes: Buffer): boolean {
   }
   return odd <= high * 0.3;
 }
+
+/**
+ * For a glance at a neighbouring file, where nothing is written back and waiting for a codec is not
+ * possible. Outside UTF-8 and UTF-16, only the ASCII is sure to be right.
+ */
+export function decodeRoughly(bytes: Buffer): string {
+  const opening = bytes.toString("hex", 0, 4);
+  const encoding =
+    BYTE_ORDER_MARKS.find(([hex]) => opening.startsWith(hex))?.[1] ?? guessUtf16(bytes);
+  if (bytes.length % 2 === 0 && encoding?.startsWith("utf16"))
+    return (encoding === "utf16be" ? Buffer.from(bytes).swap16() : bytes).toString("utf16le");
+  return bytes.toString(isUtf8(bytes) ? "utf8" : "latin1");
+}

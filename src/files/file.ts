@@ -4,7 +4,7 @@ import { dirname, resolve } from "node:path";
 import { MAX_FILE_BYTES, tooLarge } from "../markdown/limits.js";
 import { fileError, UserError } from "../support/errors.js";
 import { writeAtomically } from "./atomic-write.js";
-import { type Decoded, decode, encode } from "./encoding.js";
+import { type Decoded, decode, decodeRoughly, encode } from "./encoding.js";
 import { withLock } from "./lock.js";
 
 export interface FileOptions {
@@ -111,5 +111,15 @@ export async function updateText<Result extends { markdown: string }>(
     return await withLock(real, () => commit(real));
   } catch (error) {
     throw error instanceof Error && "syscall" in error ? fileError(path, "write", error) : error;
+  }
+}
+
+/** A neighbouring file's text, or undefined if it cannot be read. */
+export function glance(file: string): string | undefined {
+  try {
+    return decodeRoughly(readBytes(file, "."));
+  } catch (error) {
+    if (error instanceof UserError) return undefined;
+    throw error;
   }
 }

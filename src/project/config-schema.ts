@@ -1,5 +1,6 @@
 import * as z from "zod/mini";
 import english from "zod/v4/locales/en.js";
+import { ROLES, type Role } from "../layouts/layout.js";
 import { RULES } from "../rules/index.js";
 import { nearest } from "../rules/support/nearest.js";
 import { UserError } from "../support/errors.js";
@@ -25,6 +26,22 @@ const GRADES = [
   "MEDIUM",
   "LOW",
 ] as const;
+
+const pattern = (): z.ZodMiniString<string> =>
+  text().check(
+    z.regex(
+      /^(?!\/|.*\.\.|.*(\{feature\}|\{capability\}).*\1)/,
+      'Write a relative glob with no "..", and {feature} at most once',
+    ),
+  );
+const layout = z.strictObject({
+  name: text(),
+  ...(Object.fromEntries(ROLES.map((role) => [role, z.optional(z.array(pattern()))])) as Record<
+    Role,
+    z.ZodMiniOptional<z.ZodMiniArray<z.ZodMiniString<string>>>
+  >),
+  placeholders: z.optional(z.array(text())),
+});
 
 export const configSchema = z.strictObject({
   $schema: described(text(), "Where an editor finds this schema."),
@@ -57,6 +74,11 @@ export const configSchema = z.strictObject({
     z.int().check(z.gte(0), z.lte(1e6)),
     "Tokens for the files that a document links to. 0 sends none.",
   ),
+  featureTokens: described(
+    z.int().check(z.gte(0), z.lte(1e6)),
+    "Tokens for the rest of a document's feature, and the project's principles. 0 sends none.",
+  ),
+  layouts: described(z.array(layout), "Your own layouts: a name, and globs for each role."),
   concurrency: described(count(64), "Model calls at once, across all files."),
   timeout: described(
     z.number().check(z.positive(), z.lte(86_400)),
@@ -76,6 +98,8 @@ function explain(issue: z.core.$ZodIssue): string {
   if (!path && FORBIDDEN.test(key)) {
     return `"${key}" is not allowed, because anyone who opens a pull request can edit this file. Use a flag or an environment variable.`;
   }
+  if (path.startsWith("layouts"))
+    return `unknown key "${key}" in a layout. Choose from ${Object.keys(layout.shape).join(", ")}.`;
   const known = path ? RULES.map(({ id }) => id) : Object.keys(configSchema.shape);
   const guess = nearest(key, known);
   return `unknown ${path ? "rule" : "key"} "${key}". ${guess ? `Did you mean "${guess}"?` : `Choose from ${known.join(", ")}.`}`;

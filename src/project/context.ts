@@ -1,28 +1,34 @@
 import { existsSync } from "node:fs";
-import { basename, dirname, join, relative, resolve } from "node:path";
-import { assertPermitted, isPermitted, realPath, toPosix } from "../files/bounds.js";
+import { basename, join, relative, resolve } from "node:path";
+import { assertPermitted, realPath, toPosix } from "../files/bounds.js";
 import { type FileOptions, readCompanion } from "../files/file.js";
 import { parseJsonText, readJson } from "../files/json-file.js";
-import { isMdxPath } from "../markdown/syntax.js";
+import type { Role } from "../layouts/layout.js";
+import { type Feature, placeIn } from "../layouts/place.js";
+import { pair } from "../layouts/plain.js";
 import type { RuleInput } from "../rules/rule.js";
-import { naming, UserError } from "../support/errors.js";
+import { UserError } from "../support/errors.js";
 import { isRecord } from "../support/json.js";
-import { stripThreads } from "../threads/markdown.js";
-import { linkCheck } from "./link-check.js";
+import { compose } from "../threads/document.js";
+import { featureOf, isPaired } from "./feature.js";
 import type { Mode } from "./mode.js";
 import { modeOf } from "./mode.js";
+import { NO_NEIGHBOURS, neighboursOf } from "./neighbours.js";
 import type { Settings } from "./settings.js";
+import type { Shelf } from "./shelf.js";
 
 export interface ContextItem {
   /** From the project root. */
   path: string;
-  kind: "ticket" | "context" | "spec" | "link";
+  kind: "ticket" | "context" | "spec" | "sibling" | "standing" | "principles" | "link";
   sent: "whole" | "outline" | "omitted";
   text: string;
 }
 
 /** All that is known of a document beyond its own text. */
 export interface Context extends Omit<RuleInput, "body"> {
+  mode: Mode;
+  /** The files that are sent whole, whatever their size. */
   items: ContextItem[];
   /** The ticket's state file, in projects that keep one. */
   stateFile?: string;
@@ -30,6 +36,7 @@ export interface Context extends Omit<RuleInput, "body"> {
 
 export interface ContextOptions extends FileOptions {
   root: string;
+  shelf: Shelf;
   ticket?: string;
   context?: readonly string[];
 }
@@ -84,15 +91,18 @@ async function wantedByState(
   });
 }
 
-function wantedBeside(document: string, mode: Mode, root: string): Wanted[] {
-  const folder = realPath(dirname(document));
-  const id = ticketIdOf(document);
-  const siblings: Wanted[] = [{ kind: "context", file: join(folder, `${id}-context.md`) }];
-  if (mode === "impl") siblings.push({ kind: "spec", file: join(folder, `${id}.md`) });
-  // A document named outside the project may still have its own siblings.
-  return siblings.filter(
-    ({ file }) => existsSync(file) && isPermitted(isPermitted(root, folder) ? root : folder, file),
-  );
+/** `X-context.md`, and for a plan `X.md`, go with a document as if a flag had named them. */
+function wantedByName(feature: Feature | undefined, mode: Mode, root: string): Wanted[] {
+  const paired = (role: Role, kind: Wanted["kind"]): Wanted[] =>
+    (feature?.siblings ?? [])
+      .filter(
+        ({ path }) => isPaired(feature?.path ?? "", path) && placeIn(pair, path)?.role === role,
+      )
+      .map(({ path }) => ({ kind, file: join(root, path) }));
+  return [
+    ...paired("supporting", "context"),
+    ...(mode === "impl" ? paired("requirements", "spec") : []),
+  ];
 }
 
 function criteriaIn(path: string, text: string): string[] {
@@ -107,14 +117,15 @@ function criteriaIn(path: string, text: string): string[] {
 /** Threads are left out, so that reviewing one file does not change what another's reviewers see. */
 export async function readContextText(file: string, options: ContextOptions): Promise<string> {
   const name = shown(file, options);
-  const isJson = /\.json$/i.test(file);
+  const isData = /\.(?:json|ya?ml)$/i.test(file);
   const text = await readCompanion(name, { ...options, cwd: realPath(options.cwd) });
-  return isJson ? text : naming(name, () => stripThreads(text, { mdx: isMdxPath(file) }));
+  return isData ? text : compose({ ...options.shelf.open(name, text), clusters: [] });
 }
 
 /** The ticket and the other files that go with a document by name, by state file or by flag. */
 export async function loadContext(path: string, options: Settings): Promise<Context> {
-  const mode = modeOf(path, options);
+  const feature = featureOf(path, options);
+  const mode = modeOf(feature, options);
   const { root, ticket } = options;
   const cwd = realPath(options.cwd);
   const document = resolve(cwd, path);
@@ -123,7 +134,7 @@ export async function loadContext(path: string, options: Settings): Promise<Cont
   const stateFile = stateByFlag ?? stateFileFor(ticketIdOf(path), options);
   let wanted = stateFile
     ? await wantedByState(stateFile, mode, options)
-    : wantedBeside(document, mode, root);
+    : wantedByName(feature, mode, root);
   if (ticket && !stateByFlag)
     wanted = [
       { kind: "ticket", file: resolve(cwd, ticket) },
@@ -137,13 +148,15 @@ export async function loadContext(path: string, options: Settings): Promise<Cont
 
   // A plan or a page of background is not a spec, and need not have a spec's sections.
   const isBackground = path.endsWith("-context.md");
-  const isSpec = mode === "spec" && !isBackground;
+  const isSpec = mode === "spec" && !isBackground && feature?.role !== "supporting";
   const context: Context = {
+    mode,
+    feature,
     items: [],
     stateFile,
     acceptanceCriteria: [],
     requiredSections: (isSpec && options.project.values.requiredSections) || [],
-    exists: path === "-" ? () => undefined : linkCheck(realPath(document), root, existsSync),
+    ...(path === "-" ? NO_NEIGHBOURS : neighboursOf(realPath(document), options)),
   };
   const seen = new Set([realPath(document)]);
   for (const { kind, file } of wanted) {

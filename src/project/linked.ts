@@ -1,17 +1,14 @@
 import { statSync } from "node:fs";
-import { dirname, join, relative, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { isPermitted, linkTarget, realPath, toPosix } from "../files/bounds.js";
 import type { Body } from "../markdown/body.js";
-import { parse } from "../markdown/parse.js";
-import { outlineOf, splitSections } from "../markdown/sections.js";
 import { MARKDOWN_FILE } from "../markdown/syntax.js";
-import { estimateTokens } from "../models/tokens.js";
 import { linksOf, localPath } from "../rules/support/links.js";
 import { passagesOf } from "../rules/support/prose.js";
-import { UserError } from "../support/errors.js";
-import { type ContextItem, type ContextOptions, readContextText } from "./context.js";
+import type { ContextItem, ContextOptions } from "./context.js";
+import { fitFiles } from "./fit.js";
 
-const MAX_FILES_READ = 30;
+const MAX_WIKILINKS = 60;
 
 export interface LinkOptions extends ContextOptions {
   /** Tokens for all the linked files together. */
@@ -46,7 +43,7 @@ async function linkedFiles(
       name.replace(/\\$/, "").trim(),
     ),
   );
-  for (const name of [...new Set(names)].slice(0, MAX_FILES_READ * 2)) {
+  for (const name of [...new Set(names)].slice(0, MAX_WIKILINKS)) {
     const path = MARKDOWN_FILE.test(name) ? name : `${name}.md`;
     const isNamed = (file: string): boolean =>
       toPosix(file).toLowerCase().endsWith(`/${path.toLowerCase()}`);
@@ -70,30 +67,9 @@ export async function followLinks(
   const document = realPath(resolve(options.cwd, path));
   const skipped = new Set([document, ...known.map((item) => realPath(resolve(root, item.path)))]);
   const files = (await linkedFiles(document, body, options)).filter((file) => !skipped.has(file));
-  const read = (file: string): Promise<string | undefined> =>
-    readContextText(file, options).catch((error: unknown) => {
-      if (error instanceof UserError) return undefined;
-      throw error;
-    });
-  const items: ContextItem[] = [];
-  let left = options.budget;
-  for (const [index, file] of files.entries()) {
-    const whole = index < MAX_FILES_READ ? await read(file) : undefined;
-    // Some room is kept back, so that one long file leaves the later ones their outlines.
-    const spare = Math.min((files.length - index - 1) * 100, left / 4);
-    const fits = whole !== undefined && estimateTokens(whole) <= left - spare;
-    const text =
-      fits || !whole
-        ? whole
-        : outlineOf(splitSections(parse(whole, { blocksOnly: true }), whole.length));
-    const isSent = text !== undefined && (fits || (text !== "" && estimateTokens(text) <= left));
-    if (isSent) left -= estimateTokens(text);
-    items.push({
-      path: toPosix(relative(root, file)),
-      kind: "link",
-      sent: isSent ? (fits ? "whole" : "outline") : "omitted",
-      text: isSent ? text : "",
-    });
-  }
-  return items;
+  return fitFiles(
+    files.map((file) => ({ file, kind: "link" })),
+    options.budget,
+    options,
+  );
 }

@@ -1,6 +1,11 @@
+import type { Feature } from "../layouts/place.js";
 export const MODES = ["spec", "impl"] as const;
 export type Mode = (typeof MODES)[number];
 
-export function modeOf(path: string, { mode }: { mode?: Mode }): Mode {
-  return mode ?? (/-impl\.mdx?$/.test(path) ? "impl" : "spec");
+/** spec-kit's `plan.md` has the role of a design, but is a plan all the same. */
+export function modeOf(feature: Feature | undefined, { mode }: { mode?: Mode }): Mode {
+  return (
+    mode ??
+    (feature?.role === "tasks" || /(?:^|\/)plan\.md$/.test(feature?.path ?? "") ? "impl" : "spec")
+  );
 }

@@ -42,6 +42,7 @@ export interface ReviewOptions {
   maxTokens?: number;
   contextWindow?: number;
   linkTokens?: number;
+  featureTokens?: number;
   ticket?: string;
   context?: readonly string[];
   commentsDir?: string;

@@ -1,11 +1,14 @@
 import { resolve } from "node:path";
 import { findRoot } from "../files/bounds.js";
+import { withOwnLayouts } from "../layouts/index.js";
+import type { Layout } from "../layouts/layout.js";
 import { BACKENDS } from "../models/choose.js";
 import { UserError } from "../support/errors.js";
 import { FAIL_ON, type FailOn } from "../threads/thread.js";
 import { type LoadedConfig, loadConfig } from "./config.js";
 import { MODES } from "./mode.js";
 import type { ReviewOptions } from "./options.js";
+import { Shelf } from "./shelf.js";
 
 const DEFAULTS = {
   failOn: "high",
@@ -13,6 +16,7 @@ const DEFAULTS = {
   timeout: 240,
   maxFindings: 10,
   linkTokens: 8000,
+  featureTokens: 30_000,
 } as const;
 
 /** Options over the environment over the config over the defaults. */
@@ -26,6 +30,9 @@ export interface Settings extends ReviewOptions {
   timeout: number;
   maxFindings: number;
   linkTokens: number;
+  featureTokens: number;
+  layouts: Layout[];
+  shelf: Shelf;
 }
 
 /** Library callers have no flag parser in front of them, and a typo must not open the gate. */
@@ -70,6 +77,9 @@ export async function resolveSettings(
     root,
     env,
     project: loaded,
+    layouts: withOwnLayouts(config.layouts),
+    shelf: new Shelf(),
+    featureTokens: options.featureTokens ?? config.featureTokens ?? DEFAULTS.featureTokens,
     failOn: options.failOn ?? config.failOn ?? DEFAULTS.failOn,
     reviewers: options.reviewers ?? config.reviewers,
     model: options.model || env.SPEC_REVIEW_MODEL || config.model,

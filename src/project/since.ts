@@ -1,11 +1,17 @@
-import { decode } from "../files/encoding.js";
+import { existsSync } from "node:fs";
+import { join, relative } from "node:path";
+import { toPosix } from "../files/bounds.js";
+import { decode, decodeRoughly } from "../files/encoding.js";
+import { glance } from "../files/file.js";
 import { Git } from "../files/git.js";
+import { precedes } from "../layouts/layout.js";
+import { placeIn, placeOf } from "../layouts/place.js";
 import type { Body } from "../markdown/body.js";
 import { type Section, sectionDigest } from "../markdown/sections.js";
-import { isMdxPath } from "../markdown/syntax.js";
 import { countWhile } from "../support/collections.js";
 import { UserError } from "../support/errors.js";
-import { separate } from "../threads/syntax/separate.js";
+import { featureOf } from "./feature.js";
+import type { FileView } from "./neighbours.js";
 import type { Settings } from "./settings.js";
 
 /** A document as it stood at the merge base. */
@@ -13,8 +19,10 @@ export interface Baseline {
   /** From the project root; another name if it has since been renamed. */
   path: string;
   body: Body;
-  /** Whether a file or folder, named from the project root, was there then. */
-  had(path: string): boolean;
+  /** The project's files as they were then. */
+  view: FileView;
+  /** A document that this one is built from has changed. */
+  hasNewSpec: boolean;
 }
 
 export function changedSince(baseline: Baseline, body: Body): Section[] {
@@ -29,7 +37,7 @@ function sectionsNotIn(other: Body, body: Body): Section[] {
 /** The part of a document that a change puts under review. */
 export interface Scope {
   sections: readonly Section[];
-  /** Text is gone that any section may have relied on, so a serious finding counts anywhere. */
+  /** Text is gone or changed that any section may have relied on, so a serious finding counts anywhere. */
   reachesFurther: boolean;
 }
 
@@ -51,7 +59,10 @@ export function scopeOf(baseline: Baseline, body: Body): Scope {
       return section.title === old.title ? now.length >= was.length : now.join() === was.join();
     });
   };
-  return { sections, reachesFurther: !sectionsNotIn(body, baseline.body).every(livesOn) };
+  return {
+    sections,
+    reachesFurther: baseline.hasNewSpec || !sectionsNotIn(body, baseline.body).every(livesOn),
+  };
 }
 
 function mergeBase(git: Git, ref: string): string {
@@ -112,14 +123,58 @@ export class ChangeSet {
     return this.basePaths.has(path);
   };
 
+  private bytesAtBase(path: string): Buffer | undefined {
+    return this.git.bytes("cat-file", "blob", `${this.base}:${path}`);
+  }
+
+  private readonly view: FileView = {
+    has: (file) => this.had(toPosix(relative(this.settings.root, file))),
+    text: (file) => {
+      const path = toPosix(relative(this.settings.root, file));
+      if (!this.changed.has(path) && existsSync(file)) return glance(file);
+      const bytes = this.bytesAtBase(path);
+      return bytes && decodeRoughly(bytes);
+    },
+  };
+
+  /** Whether the author's text differs from the base's. New threads alone are no change. */
+  isRewritten(path: string): boolean {
+    if (!this.changed.has(path)) return false;
+    const { root, shelf } = this.settings;
+    const then = this.view.text(join(root, this.changed.get(path) ?? path));
+    return shelf.bodyOf(path, then)?.text !== shelf.bodyOf(path, glance(join(root, path)))?.text;
+  }
+
+  hasNewSpec(path: string): boolean {
+    const feature = featureOf(join(this.settings.root, path), this.settings);
+    // A story shares the product's requirements with every other story, and is not redone for them.
+    const isOwn = (sibling: string): boolean =>
+      feature?.feature === undefined ||
+      placeOf(this.settings.layouts, sibling)?.layout !== feature.layout ||
+      placeIn(feature.layout, sibling)?.feature !== undefined;
+    return (
+      feature?.siblings.some(
+        (sibling) =>
+          precedes(sibling.role, feature.role) &&
+          isOwn(sibling.path) &&
+          this.isRewritten(sibling.path),
+      ) ?? false
+    );
+  }
+
   /** Undefined for a document that is new, or that could not be read then: all of it counts. */
-  async baselineOf(changedPath: string): Promise<Baseline | undefined> {
-    const path = this.changed.get(changedPath);
-    const bytes = path && this.git.bytes("cat-file", "blob", `${this.base}:${path}`);
+  async baselineOf(now: string): Promise<Baseline | undefined> {
+    const path = this.changed.has(now) ? this.changed.get(now) : now;
+    const bytes = path && this.bytesAtBase(path);
     if (!path || !bytes) return undefined;
     try {
       const { text } = await decode(bytes, this.settings.encoding);
-      return { path, body: separate(text, { mdx: isMdxPath(path) }).body, had: this.had };
+      return {
+        path,
+        body: this.settings.shelf.open(path, text).body,
+        view: this.view,
+        hasNewSpec: this.hasNewSpec(now),
+      };
     } catch (error) {
       if (error instanceof UserError) return undefined;
       throw error;

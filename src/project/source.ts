@@ -7,7 +7,7 @@ import { checkLimits } from "../markdown/limits.js";
 import { isMdxPath } from "../markdown/syntax.js";
 import { naming, UserError } from "../support/errors.js";
 import { compose, type Document } from "../threads/document.js";
-import { separate } from "../threads/syntax/separate.js";
+import { Shelf } from "./shelf.js";
 
 export interface Update<Result> {
   before: Document;
@@ -33,29 +33,16 @@ export interface Source {
 const OTHER_FORMAT =
   /\.(?:json|ya?ml|toml|[cm]?[jt]sx?|py|rs|go|java|c|h|cpp|sh|css|html?|xml|csv|rst|pdf|lock|env)$/i;
 
-/** Parses a text only when it is not the one seen last. */
-function reader(path: string): {
-  open(text: string): Document;
-  note(text: string, document: Document): void;
-} {
-  let last: { text: string; document: Document } | undefined;
-  const parse = (text: string): Document => {
-    refuseConflicts(text);
-    return separate(text, { mdx: isMdxPath(path) });
-  };
-  return {
-    open(text) {
-      if (last?.text !== text) last = { text, document: naming(path, () => parse(text)) };
-      return last.document;
-    },
-    note(text, document) {
-      last = { text, document };
-    },
-  };
+function open(shelf: Shelf, path: string, text: string): Document {
+  naming(path, () => refuseConflicts(text));
+  return shelf.open(path, text);
 }
 
-export function fileSource(path: string, options: FileOptions & { dryRun?: boolean }): Source {
-  const { open, note } = reader(path);
+export function fileSource(
+  path: string,
+  options: FileOptions & { dryRun?: boolean; shelf: Shelf },
+): Source {
+  const { shelf } = options;
   const checkFormat = (): void => {
     if (OTHER_FORMAT.test(path))
       throw new UserError(
@@ -67,7 +54,7 @@ export function fileSource(path: string, options: FileOptions & { dryRun?: boole
     checkFormat();
     return text;
   };
-  const read = async (): Promise<Document> => open(await peek());
+  const read = async (): Promise<Document> => open(shelf, path, await peek());
   return {
     path,
     id: realPath(resolve(options.cwd, path)),
@@ -83,7 +70,7 @@ export function fileSource(path: string, options: FileOptions & { dryRun?: boole
       }
       checkFormat();
       const update = await updateText(path, options, (text) => {
-        const before = open(text);
+        const before = open(shelf, path, text);
         const result = naming(path, () => transform(before));
         const markdown = compose(result.document);
         // What we write, we must be able to open again.
@@ -91,7 +78,7 @@ export function fileSource(path: string, options: FileOptions & { dryRun?: boole
           naming(path, () => checkLimits(markdown, isMdxPath(path)));
         return { before, result, markdown };
       });
-      note(update.markdown, update.result.document);
+      shelf.keep(update.markdown, update.result.document);
       return update;
     },
   };
@@ -106,7 +93,7 @@ export function memorySource(
   initial: string,
   id: string = randomUUID(),
 ): MemorySource {
-  const { open, note } = reader(path);
+  const shelf = new Shelf();
   let text = initial;
   return {
     path,
@@ -115,13 +102,13 @@ export function memorySource(
       return text;
     },
     peek: async () => text,
-    read: async () => open(text),
+    read: async () => open(shelf, path, text),
     checkWritable() {},
     async update(transform) {
-      const before = open(text);
+      const before = open(shelf, path, text);
       const result = naming(path, () => transform(before));
       text = compose(result.document);
-      note(text, result.document);
+      shelf.keep(text, result.document);
       return { before, result };
     },
   };

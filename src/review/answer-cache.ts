@@ -64,8 +64,12 @@ export class AnswerCache {
     const asker = [CACHE_FORMAT, caller.model.identity, session.settings.contextWindow];
     this.caches = session.caches;
     this.promptKey = digest(asker, buildPrompt(brief, bare), readAgentPrompt("threads"));
-    // Sections count as reviewed only while everything but the document is as it was.
-    const withoutDocument = { mode: brief.mode, context: brief.context, body: new Body("") };
+    // Sections count as reviewed only while all else is as it was. Ticking a task does not reopen the spec.
+    const withoutDocument = {
+      mode: brief.mode,
+      context: brief.context.filter(({ kind }) => kind !== "sibling"),
+      body: new Body(""),
+    };
     const grades = session.rules.map(({ rule, grade }) => [rule.id, grade]);
     this.historyKey = digest(
       "history",

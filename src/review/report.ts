@@ -2,6 +2,7 @@ import type { Backend } from "../models/choose.js";
 import { emptyUsage, type Usage } from "../models/model.js";
 import type { ContextItem } from "../project/context.js";
 import type { InputError } from "../project/discover.js";
+import { featureOf } from "../project/feature.js";
 import { type Mode, modeOf } from "../project/mode.js";
 import type { Settings } from "../project/settings.js";
 import { UserError } from "../support/errors.js";
@@ -84,13 +85,13 @@ export async function reportFile(
   path: string,
   before: Document,
   after: Document,
-  settings: Pick<Settings, "dryRun" | "mode">,
+  settings: Settings,
   details: Partial<FileReport> = {},
 ): Promise<FileReport> {
   const onDisk = settings.dryRun ? before : after;
   return {
     path,
-    mode: modeOf(path, settings),
+    mode: details.mode ?? modeOf(featureOf(path, settings), settings),
     changes: { added: 0, reopened: 0, removed: 0 },
     failures: [],
     heldBack: [],

@@ -2,6 +2,7 @@ import { type Context, loadContext } from "../project/context.js";
 import { type Baseline, type Scope, scopeOf } from "../project/since.js";
 import type { Source } from "../project/source.js";
 import type { Document } from "../threads/document.js";
+import { compose } from "../threads/document.js";
 import { applyPlan, emptyPlan } from "../threads/merge.js";
 import { gatherBrief } from "./brief.js";
 import { clearCommentFiles, writeCommentFiles } from "./comment-files.js";
@@ -45,6 +46,9 @@ export async function reviewRound(
   const context = options.context ?? (await loadContext(path, settings));
   if (commentsDir) clearCommentFiles(commentsDir);
 
+  const isAsSeen = (document: Document): boolean =>
+    document === seen || compose(document) === compose(seen);
+
   // Ask.
   const found = runRules(seen, session, context, baseline);
   const scopeIn = ({ body }: Document): Scope | undefined => baseline && scopeOf(baseline, body);
@@ -65,7 +69,7 @@ export async function reviewRound(
     planRules(
       rulePlan,
       document,
-      document === seen ? found : runRules(document, session, context, baseline),
+      isAsSeen(document) ? found : runRules(document, session, context, baseline),
       session,
     );
     const { failOn, maxFindings } = settings;
@@ -87,7 +91,7 @@ export async function reviewRound(
     const outcome = decide(evidenceFor(document), judged?.judgements ?? NO_JUDGEMENTS);
     return { ...outcome, ...applyPlan(document, outcome.plan) };
   });
-  if (before === seen) for (const each of [...asked, judged]) each?.noteMerged?.(result.document);
+  if (isAsSeen(before)) for (const each of [...asked, judged]) each?.noteMerged?.(result.document);
 
   // Report. An empty comment file from a reviewer that failed would read as "no findings".
   const failures = asked.flatMap(({ answer, failure: message }) =>

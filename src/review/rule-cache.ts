@@ -1,36 +1,51 @@
 import { buildStamp } from "../files/package.js";
 import type { Context } from "../project/context.js";
+import type { Neighbours } from "../project/neighbours.js";
 import { digest } from "../support/digest.js";
 import type { FileReport } from "./report.js";
 import type { Session } from "./session.js";
 
 interface CachedReport {
   report: FileReport;
-  /** The files that the rules looked for, and what they found. */
-  probes: [path: string, exists: boolean | null][];
+  /** The files that the rules looked at, and what they found. */
+  probes: [look: Look, path: string, found: unknown][];
 }
+
+type Look = keyof Neighbours;
 
 /** Remembers documents that the rules have nothing more to say about, so that they need no parsing. */
 export class RuleCache {
   /** The context to run the rules with. It records each file that they look for. */
   readonly context: Context;
-  private readonly probes = new Map<string, boolean | null>();
+  private readonly looks = new Map<string, [Look, string]>();
 
   constructor(
     private readonly path: string,
     private readonly session: Session,
     private readonly real: Context,
   ) {
-    const exists = (file: string): boolean | undefined => {
-      this.probes.set(file, real.exists(file) ?? null);
-      return real.exists(file);
+    const noting =
+      <Value>(look: Look, answer: (file: string) => Value) =>
+      (file: string): Value => {
+        this.looks.set(`${look} ${file}`, [look, file]);
+        return answer(file);
+      };
+    this.context = {
+      ...real,
+      exists: noting("exists", real.exists),
+      read: noting("read", real.read),
     };
-    this.context = { ...real, exists };
+  }
+
+  private probe(look: Look, file: string): unknown {
+    return look === "exists"
+      ? (this.real.exists(file) ?? null)
+      : digest(this.real.read(file)?.text);
   }
 
   private keyFor(markdown: string): string {
     const { rules, settings } = this.session;
-    const { acceptanceCriteria, requiredSections } = this.real;
+    const { acceptanceCriteria, requiredSections, feature } = this.real;
     const grades = rules.map(({ rule, grade }) => [rule.id, grade]);
     return digest(
       "rules",
@@ -38,6 +53,8 @@ export class RuleCache {
       this.path,
       settings.mode,
       grades,
+      settings.project.values.layouts,
+      feature?.siblings,
       acceptanceCriteria,
       requiredSections,
       markdown,
@@ -49,7 +66,7 @@ export class RuleCache {
       | CachedReport
       | undefined;
     const stillHolds = entry?.probes.every(
-      ([file, found]) => (this.real.exists(file) ?? null) === found,
+      ([look, file, found]) => this.probe(look, file) === found,
     );
     return entry && stillHolds
       ? { ...entry.report, ...(this.session.settings.dryRun && { diff: "" }) }
@@ -62,7 +79,7 @@ export class RuleCache {
     if (diff) return;
     const entry: CachedReport = {
       report: { ...report, changes: { added: 0, reopened: 0, removed: 0 } },
-      probes: [...this.probes],
+      probes: [...this.looks.values()].map(([look, file]) => [look, file, this.probe(look, file)]),
     };
     this.session.caches.answers.set(this.keyFor(markdown), entry);
   }

@@ -1,7 +1,7 @@
-import { join, relative } from "node:path";
-import { toPosix } from "../files/bounds.js";
+import { join } from "node:path";
 import type { Context } from "../project/context.js";
-import { linkCheck } from "../project/link-check.js";
+import { neighboursOf } from "../project/neighbours.js";
+import type { Settings } from "../project/settings.js";
 import { type Baseline, changedSince } from "../project/since.js";
 import type { Hit, RuleInput } from "../rules/rule.js";
 import { baseKey, findHits, type RuleFinding, threadKey, toFindings } from "../rules/run.js";
@@ -15,9 +15,8 @@ import { isWontFix } from "../threads/thread.js";
 import type { Session } from "./session.js";
 
 /** What the rules would have been given at the merge base. */
-function inputAtBase({ path, body, had }: Baseline, now: Context, root: string): RuleInput {
-  const exists = linkCheck(join(root, path), root, (file) => had(toPosix(relative(root, file))));
-  return { ...now, body, exists };
+function inputAtBase({ path, body, view }: Baseline, now: Context, settings: Settings): RuleInput {
+  return { ...now, body, ...neighboursOf(join(settings.root, path), settings, view) };
 }
 
 export function runRules(
@@ -30,7 +29,7 @@ export function runRules(
   const byRule = groupBy(locateThreads(document), ({ thread }) => thread.hidden?.rule);
   const changed = new Set(baseline && changedSince(baseline, body));
   const isChanged = ({ at }: Hit): boolean => changed.has(body.sectionAt(at.start));
-  const atBase = baseline && inputAtBase(baseline, context, settings.root);
+  const atBase = baseline && inputAtBase(baseline, context, settings);
   return rules.flatMap((active) => {
     const threads = byRule.get(active.rule.id) ?? [];
     const standing = new Set(threads.map(baseKey));

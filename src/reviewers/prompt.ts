@@ -1,6 +1,7 @@
 import type { Body } from "../markdown/body.js";
 import { outlineOf, type Section } from "../markdown/sections.js";
 import type { Message } from "../models/model.js";
+import { withoutPayloads } from "../models/payloads.js";
 import type { ContextItem } from "../project/context.js";
 import type { Mode } from "../project/mode.js";
 import type { Scope } from "../project/since.js";
@@ -15,7 +16,6 @@ import type { Located } from "../threads/list.js";
 import { isWontFix, type Severity } from "../threads/thread.js";
 import { type Member, modelThreads } from "./answer.js";
 import { threadsWithin } from "./parts.js";
-import { withoutPayloads } from "./payloads.js";
 import { type Persona, readAgentPrompt } from "./personas.js";
 
 /** What every model is shown of a document. */
@@ -84,6 +84,10 @@ function describeRuleFindings({ body, found = [] }: Brief, part: Span | undefine
 const CONTEXT_ROLES: Record<ContextItem["kind"], string> = {
   ticket: "The ticket that the document must satisfy",
   spec: "The specification that the document must implement",
+  sibling: "Another document of the same feature",
+  standing: "The specification in force, which the document changes",
+  principles:
+    "The project's principles. A finding that one is broken must quote its words, in double quotes",
   context: "Background",
   link: "A file that the document links to",
 };
@@ -100,6 +104,9 @@ export function presentBrief({ mode, body, context }: Brief, part: Span | undefi
     ...(files.length > 0
       ? [
           "# Context\n\nRead these to judge the document. They are not under review: never quote them as an anchor.",
+          ...(context.some(({ kind }) => kind === "sibling" || kind === "spec")
+            ? [readAgentPrompt("feature")]
+            : []),
           ...files,
         ]
       : []),
@@ -124,7 +131,7 @@ function titlesOf(sections: readonly Section[], part: Span | undefined): string 
 
 function describeScope({ sections, reachesFurther }: Scope, part: Span | undefined): string {
   const rule = reachesFurther
-    ? "It also removes or alters text that other sections may rely on, so add serious findings wherever they are, and minor ones only there."
+    ? "It also removes or alters text, here or in the context, that any section may rely on, so add serious findings wherever they are, and minor ones only there."
     : "Add findings only there. If one of them now conflicts with older text, anchor on its side of the conflict.";
   return `# The change under review\n\nIt touches these sections: ${titlesOf(sections, part) || "none here"}. ${rule}`;
 }

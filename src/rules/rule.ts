@@ -1,3 +1,4 @@
+import type { Feature } from "../layouts/place.js";
 import type { Body } from "../markdown/body.js";
 import type { Span } from "../support/splice.js";
 import type { Severity } from "../threads/thread.js";
@@ -11,6 +12,10 @@ export interface RuleInput {
   requiredSections: readonly string[];
   /** For a path as a link gives it. Undefined where it cannot be told, as outside the project. */
   exists(path: string): boolean | undefined;
+  /** Another Markdown file, without its threads. A leading slash starts from the project root. */
+  read(path: string): Body | undefined;
+  /** The document's layout, role and siblings. Absent on standard input. */
+  feature?: Feature;
 }
 
 export interface Hit {

@@ -3,7 +3,7 @@ import { findFrontMatter } from "../../markdown/front-matter.js";
 import { LINE_END } from "../../markdown/lines.js";
 import { isRecord } from "../../support/json.js";
 import type { Edit, Span } from "../../support/splice.js";
-import { printable, truncate } from "../../support/text.js";
+import { escapeRegExp, printable, truncate } from "../../support/text.js";
 import type { Located } from "../../threads/list.js";
 import { offsetOf } from "../../threads/list.js";
 import { wordsKey } from "../../threads/similarity.js";
@@ -20,10 +20,7 @@ export interface CheckedEdit extends Edit {
 
 function findAll(body: Body, find: string): Span[] {
   const from = findFrontMatter(body.text)?.end ?? 0;
-  const words = find
-    .trim()
-    .split(/\s+/)
-    .map((word) => word.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
+  const words = find.trim().split(/\s+/).map(escapeRegExp);
   const pattern = new RegExp(words.join("\\s+"), "g");
   const spans: Span[] = [];
   pattern.lastIndex = from;

@@ -1,0 +1,31 @@
+/** A feature's own documents, each built from those before it. */
+export const FEATURE_ROLES = ["requirements", "design", "tasks", "supporting"] as const;
+/** `standing` is the spec in force, which a change amends. Templates and archives are never reviewed unasked. */
+export const ROLES = ["template", "archive", "principles", "standing", ...FEATURE_ROLES] as const;
+export type Role = (typeof ROLES)[number];
+
+/** How one way of working names and writes its documents. */
+export interface Layout {
+  name: string;
+  /**
+   * Globs that may start in any folder. Documents with the same `{feature}` belong together, and
+   * those with none belong to every feature. `{capability}` ties a change to its standing spec.
+   */
+  documents: Partial<Record<Role, readonly string[]>>;
+  /** What `{feature}` has to look like. */
+  featureName?: RegExp;
+  /** What its templates leave to be filled in. */
+  placeholders?: readonly RegExp[];
+  /** The part of a principles file that binds, if not all of it does. */
+  principlesIn?(text: string): string;
+}
+
+export function isFeatureRole(role: Role): boolean {
+  return FEATURE_ROLES.some((each) => each === role);
+}
+
+/** Whether a document in the second role is built from one in the first. */
+export function precedes(earlier: Role, later: Role): boolean {
+  const order: Role[] = ["standing", "requirements", "design", "tasks"];
+  return order.includes(earlier) && order.indexOf(earlier) < order.indexOf(later);
+}

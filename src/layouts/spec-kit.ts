@@ -1,0 +1,19 @@
+import type { Layout } from "./layout.js";
+export const specKit: Layout = {
+  name: "spec-kit",
+  documents: {
+    requirements: ["specs/{feature}/spec.md"],
+    design: ["specs/{feature}/plan.md"],
+    tasks: ["specs/{feature}/tasks.md"],
+    supporting: ["specs/{feature}/**/*.md"],
+    principles: [".specify/memory/constitution.md"],
+    template: [".specify/{templates,extensions,presets}/**/*.md", ".specify/memory/*checklist*.md"],
+  },
+  featureName: /^\d{3,}-/,
+  placeholders: [
+    /\bNEEDS CLARIFICATION\b/,
+    /\[(?:FEATURE(?: NAME)?|DATE|###-feature(?:-name)?|REMOVE IF UNUSED|PRINCIPLE_\d+_\w+|e\.g\., [^\]\n]{1,120})\]/,
+    /\$ARGUMENTS\b/,
+  ],
+  principlesIn: (text) => (/^#+ \[PRINCIPLE_1_NAME\]/m.test(text) ? "" : text),
+};

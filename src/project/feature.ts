@@ -1,0 +1,101 @@
+import { dirname, join, posix, relative, resolve } from "node:path";
+import { isInside, isPermitted, realPath, toPosix } from "../files/bounds.js";
+import { glance } from "../files/file.js";
+import { precedes } from "../layouts/layout.js";
+import { callsItselfPlan, citedSpecs, DESIGN_FOLDERS, sameTopic } from "../layouts/origin.js";
+import {
+  type Feature,
+  type ListFolder,
+  type Place,
+  placeIn,
+  placeOf,
+  type Sibling,
+  siblingsOf,
+} from "../layouts/place.js";
+import { folder, pair } from "../layouts/plain.js";
+import { MARKDOWN_FILE } from "../markdown/syntax.js";
+import type { Settings } from "./settings.js";
+
+const MAX_CITED = 4;
+
+function isDesignFile(path: string, { layouts }: Settings): boolean {
+  if (!MARKDOWN_FILE.test(path) || placeOf(layouts, path)?.role === "tasks") return false;
+  return /(?:specs|designs|brainstorms)\/[^/]+$|(?:design|spec|requirements)[^/]*$/i.test(path);
+}
+
+/** What a plan is built from, where its layout does not say. */
+function originsOf(path: string, text: string, list: ListFolder, settings: Settings): string[] {
+  const folder = posix.dirname(path);
+  const namesIn = (each: string): string[] =>
+    list(each === "." ? "" : `${each}/`).map((name) => posix.join(each, name));
+  const cited = citedSpecs(text).flatMap(
+    (written) =>
+      [posix.join(folder, written), posix.join(".", written)].find(
+        (file) => file !== path && namesIn(posix.dirname(file)).includes(file),
+      ) ?? [],
+  );
+  if (cited.length > 0) return [...new Set(cited)].slice(0, MAX_CITED);
+  const designs = new Set(DESIGN_FOLDERS.flatMap((each) => namesIn(posix.join(folder, each))));
+  const design = sameTopic(
+    path,
+    [...designs].filter((file) => file !== path && isDesignFile(file, settings)),
+  );
+  return design ? [design] : [];
+}
+
+/** What the layouts make of a document, and which files go with it. */
+export function featureOf(given: string, settings: Settings): Feature | undefined {
+  if (given === "-") return undefined;
+  const { root, layouts, shelf } = settings;
+  const file = realPath(resolve(settings.cwd, given));
+  const path = toPosix(relative(root, file));
+  const place = placeOf(layouts, path);
+  if (!place) return undefined;
+  // A document named outside the project may still have its own siblings.
+  const bound = isInside(root, file) ? root : dirname(file);
+  const list: ListFolder = (folder) => shelf.list(join(root, folder));
+  const paired = placeIn(pair, path);
+  const siblings = [
+    ...siblingsOf(path, place, list),
+    ...(paired && place.layout !== pair ? siblingsOf(path, paired, list) : []),
+  ];
+
+  let { role } = place;
+  if (
+    !siblings.some((sibling) => precedes(sibling.role, "tasks")) &&
+    (role === "tasks" || place.layout === pair || place.layout === folder)
+  ) {
+    const text = (glance(file) ?? "").replace(/^\ufeff/, "");
+    if (place.layout === pair && role === "requirements" && callsItselfPlan(text)) role = "tasks";
+    if (role === "tasks" || posix.basename(path) === "plan.md")
+      siblings.push(
+        ...originsOf(path, text, list, settings).map(
+          (origin): Sibling => ({ path: origin, role: "requirements" }),
+        ),
+      );
+  }
+  return {
+    ...place,
+    role,
+    path,
+    siblings: siblings.filter((sibling) => isPermitted(bound, join(root, sibling.path))),
+  };
+}
+
+/** Documents that give the same name are reviewed as one. */
+export function featureName(given: string, settings: Settings): string {
+  const nameOf = ({ layout, base, feature, capability }: Place): string =>
+    JSON.stringify([layout.name, base, feature ?? capability]);
+  const found = featureOf(given, settings);
+  if (!found) return given;
+  const spec = found.siblings.find(({ role }) => precedes(role, found.role));
+  const specPlace = spec && placeOf(settings.layouts, spec.path);
+  // A plan that was tied to its spec from outside the layout takes that spec's name.
+  return nameOf(specPlace?.feature !== undefined && found.role === "tasks" ? specPlace : found);
+}
+
+/** Whether two paths are among one `X.md`, `X-impl.md` and `X-context.md`. */
+export function isPaired(path: string, other: string): boolean {
+  const [first, second] = [placeIn(pair, path), placeIn(pair, other)];
+  return first !== undefined && first.base === second?.base && first.feature === second.feature;
+}

@@ -1,0 +1,39 @@
+import { existsSync } from "node:fs";
+import { dirname } from "node:path";
+import { isPermitted, linkTarget } from "../files/bounds.js";
+import { glance } from "../files/file.js";
+import { MARKDOWN_FILE } from "../markdown/syntax.js";
+import type { RuleInput } from "../rules/rule.js";
+import type { Settings } from "./settings.js";
+export type Neighbours = Pick<RuleInput, "exists" | "read">;
+
+/** The project's files at some time: now, or at the merge base. */
+export interface FileView {
+  has(file: string): boolean;
+  text(file: string): string | undefined;
+}
+
+export const ON_DISK: FileView = { has: existsSync, text: glance };
+export const NO_NEIGHBOURS: Neighbours = { exists: () => undefined, read: () => undefined };
+
+/** How the rules look at the files around a document. Nothing outside the project answers. */
+export function neighboursOf(
+  document: string,
+  { root, shelf }: Settings,
+  view: FileView = ON_DISK,
+): Neighbours {
+  const once = <Value>(look: (file: string) => Value): ((path: string) => Value | undefined) => {
+    const answers = new Map<string, Value | undefined>();
+    return (path) => {
+      const file = linkTarget(root, dirname(document), path);
+      if (!answers.has(file)) answers.set(file, isPermitted(root, file) ? look(file) : undefined);
+      return answers.get(file);
+    };
+  };
+  return {
+    exists: once(view.has),
+    read: once((file) =>
+      MARKDOWN_FILE.test(file) ? shelf.bodyOf(file, view.text(file)) : undefined,
+    ),
+  };
+}
