@@ -40,7 +40,7 @@ export async function openSession(
   );
   const rules = RULES.filter((rule) => personas.some(({ name }) => name === rule.reviewer)).map(
     (rule): ActiveRule => {
-      const grade = settings.project.values.rules?.[rule.id];
+      const grade = settings.project.values.rules?.[rule.id] ?? (rule.isOptIn && "off");
       return { rule, grade: grade === "off" ? grade : toSeverity(grade ?? "") };
     },
   );

@@ -39,6 +39,8 @@ export interface Rule {
   reviewer: BuiltInReviewer;
   severity: Severity;
   summary: string;
+  /** Too often wrong on real documents to run unless the config gives it a severity. */
+  isOptIn?: true;
   /** Its keys name a kind of defect, and each place is another one: a won't-fix covers only those it showed. */
   keysAreKinds?: true;
   check(context: RuleInput): Hit[];

@@ -11,7 +11,8 @@ import { fixture, workspace } from "../support/workspace.js";
 /** Reviews an example through the CLI's own pipeline, with the files and config that it names. */
 async function threadsFor(rule, example) {
   const { markdown, files = {} } = typeof example === "string" ? { markdown: example } : example;
-  const space = workspace({ "doc.md": `${markdown}\n`, ...files });
+  const config = rule.isOptIn && { "spec-review.config.json": { rules: { [rule.id]: "medium" } } };
+  const space = workspace({ "doc.md": `${markdown}\n`, ...config, ...files });
 
   const [first] = (await review("doc.md", { cwd: space.dir, env: space.env })).files;
   const written = space.read();

@@ -25,13 +25,14 @@ const RULES_INTRO = `# Rules
 ${NOTICE}
 <!-- spec-review-disable-file weak-password-storage, secret-exposure -- their summaries name the defects -->
 
-Rules always run, need no model, and stay quiet when in doubt. Those that read sentences know English
+Rules need no model, and stay quiet when in doubt. Those that read sentences know English
 only. Only a defect that the document itself proves is HIGH or above, and a rule lowers its severity for
 a less certain case. A defect that repeats gets one thread, which names the other sections; past eight
 different defects, one thread stands for the rest of a rule's. [Findings, measured](quality.md) has
 their precision.
 
-Switch a rule off, or change its severity, in the config:
+A rule listed as off is too often wrong on real documents to run unasked. In the config, give a rule a
+severity to switch it on or to re-grade it, or switch it off:
 
 \`\`\`json
 { "rules": { "empty-section": "off", "placeholder": "high" } }
@@ -57,7 +58,11 @@ items such as \`- [ ] T004\`, and under them the fields \`**Depends On:**\`, \`*
 export function rulesPage() {
   const index = table(
     ["Rule", "Reviewer", "Severity"],
-    ...RULES.map(({ id, reviewer, severity }) => [`[\`${id}\`](#${id})`, reviewer, severity]),
+    ...RULES.map(({ id, reviewer, severity, isOptIn }) => [
+      `[\`${id}\`](#${id})`,
+      reviewer,
+      isOptIn ? "off" : severity,
+    ]),
   );
   const sections = RULES.map(
     ({ id, summary, invalid, valid }) =>

@@ -18,8 +18,8 @@ export async function run([id]: string[], flags: Flags): Promise<number> {
   const chosen = RULES.filter((rule) => id === undefined || rule.id === id);
   if (chosen.length === 0)
     throw new UserError(`There is no rule "${id}". List them with "spec-review rules".`);
-  const rules = chosen.map(({ id, reviewer, severity, summary }) => {
-    const grade = grades[id];
+  const rules = chosen.map(({ id, reviewer, severity, summary, isOptIn }) => {
+    const grade = grades[id] ?? (isOptIn && "off");
     return {
       id,
       reviewer,
