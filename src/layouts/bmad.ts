@@ -28,6 +28,7 @@ export const bmad: Layout = {
     principles: ["AGENTS.md", "_bmad-output/project-context.md"],
     template: ["{_bmad,.bmad,.bmad-core}/**/*.md"],
   },
+  notation: { sharedIds: ["FR", "NFR", "UJ", "SM", "CAP"] },
   placeholders: [/\{\{[a-z_]{2,40}\}\}/, /\bONE_TO_TWO_SENTENCES\b/],
   principlesIn: (text) =>
     /<!-- bmad:context -->([\s\S]*?)<!-- \/bmad:context -->/.exec(text)?.[1] ??

@@ -1,5 +1,6 @@
 import { findFrontMatter } from "../markdown/front-matter.js";
 import type { Layout } from "./layout.js";
+import { OUTLINE_NUMBER } from "./notation.js";
 export const kiro: Layout = {
   name: "Kiro",
   documents: {
@@ -9,6 +10,15 @@ export const kiro: Layout = {
     supporting: [".kiro/specs/{feature}/**/*.md"],
     principles: [".kiro/steering/*.md", "AGENTS.md"],
     template: [".kiro/settings/**/*.md"],
+  },
+  notation: {
+    taskNumber: OUTLINE_NUMBER,
+    criteria: {
+      heading:
+        /^(?:Requirement|要件|需求|요구사항|Requisito|Exigence|Anforderung) ?(\d+)(?!\w|\.\d)/i,
+      citation:
+        /(?:[_*]|Validates: )(?:Requirements?|要件|需求|요구사항|Requisitos?)[:：* ]+(\d[\d.,、 –-]*)/g,
+    },
   },
   principlesIn: (text) =>
     /^inclusion:\s*["']?manual/m.test(findFrontMatter(text)?.value ?? "") ? "" : text,

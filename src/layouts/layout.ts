@@ -1,3 +1,5 @@
+import type { Notation } from "./notation.js";
+
 /** A feature's own documents, each built from those before it. */
 export const FEATURE_ROLES = ["requirements", "design", "tasks", "supporting"] as const;
 /** `standing` is the spec in force, which a change amends. Templates and archives are never reviewed unasked. */
@@ -16,6 +18,7 @@ export interface Layout {
   featureName?: RegExp;
   /** What its templates leave to be filled in. */
   placeholders?: readonly RegExp[];
+  notation?: Notation;
   /** The part of a principles file that binds, if not all of it does. */
   principlesIn?(text: string): string;
 }

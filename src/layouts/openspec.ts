@@ -1,4 +1,5 @@
 import type { Layout } from "./layout.js";
+import { OUTLINE_NUMBER } from "./notation.js";
 export const openSpec: Layout = {
   name: "OpenSpec",
   documents: {
@@ -14,5 +15,6 @@ export const openSpec: Layout = {
     template: ["openspec/AGENTS.md", "openspec/schemas/**/*.md"],
     archive: ["openspec/changes/archive/**/*.md"],
   },
+  notation: { taskNumber: OUTLINE_NUMBER },
   placeholders: [/<capability-path>/, /\bTBD - created by archiving change\b/],
 };

@@ -10,6 +10,10 @@ export const specKit: Layout = {
     template: [".specify/{templates,extensions,presets}/**/*.md", ".specify/memory/*checklist*.md"],
   },
   featureName: /^\d{3,}-/,
+  notation: {
+    sharedIds: ["FR", "NFR", "SC", "US"],
+    spelledIds: { US: /\b(?:User )?Story (\d+)/gi },
+  },
   placeholders: [
     /\bNEEDS CLARIFICATION\b/,
     /\[(?:FEATURE(?: NAME)?|DATE|###-feature(?:-name)?|REMOVE IF UNUSED|PRINCIPLE_\d+_\w+|e\.g\., [^\]\n]{1,120})\]/,

@@ -36,8 +36,8 @@ export const dependencyConflict: Rule = {
   reviewer: "MaintainabilityReviewer",
   severity: "HIGH",
   summary: "`Depends On` and `Blocks` that contradict each other.",
-  check: ({ body }) =>
-    planOf(body).flatMap((task) => {
+  check: ({ body, feature }) =>
+    planOf(body, feature).flatMap((task) => {
       const { label, dependsOn, blocks } = task;
       const hits: Hit[] = [];
       for (const other of blocks?.tasks.filter((each) => each !== task) ?? []) {

@@ -1,3 +1,4 @@
+import type { Feature } from "../layouts/place.js";
 import type { Body } from "../markdown/body.js";
 import { groupBy } from "../support/collections.js";
 import type { Span } from "../support/splice.js";
@@ -5,7 +6,7 @@ import { truncate } from "../support/text.js";
 import { likeness } from "../threads/similarity.js";
 import type { Hit, Rule } from "./rule.js";
 import { type IdUse, idsOf } from "./support/ids.js";
-import { planOf } from "./support/plan.js";
+import { planOf, type Task } from "./support/plan.js";
 import { code, sectionName, withContext } from "./support/prose.js";
 
 const OBLIGES = /\b(?:must|shall|should)\b/i;
@@ -51,7 +52,16 @@ function requirements(body: Body): Hit[] {
             (use) => defineAlike(body, first, use) && likeness(first.rest, use.rest).share < 0.7,
           );
       return first && second
-        ? [hit(body, second.id, withContext(body, second.at), first.at, first.rest)]
+        ? [
+            {
+              ...hit(body, second.id, withContext(body, second.at), first.at, first.rest),
+              // In another section, it may be the same thing told in other words.
+              severity:
+                body.sectionAt(first.at.start) === body.sectionAt(second.at.start)
+                  ? undefined
+                  : ("MEDIUM" as const),
+            },
+          ]
         : [];
     });
     // When most ids repeat, they label groups or restart in each section.
@@ -62,9 +72,19 @@ function requirements(body: Body): Hit[] {
   });
 }
 
-function tasks(body: Body): Hit[] {
-  const named = planOf(body).filter(({ kind, id }) => kind !== "id" && id !== "");
-  return [...groupBy(named, ({ scope, kind, id }) => `${scope} ${kind} ${id}`).values()].flatMap(
+/** "Phase 2: Pilot" gives a number its meaning, while "Phase 2 results" only speaks of it. */
+function declares(body: Body, { kind, id, label, at }: Task): boolean {
+  if (kind === "id" || id === "") return false;
+  const after = body.text.slice(at.start, at.end).split(label)[1] ?? "";
+  return kind === "item" || /^\** ?[:.)—–-]/.test(after);
+}
+
+function tasks(body: Body, feature?: Feature): Hit[] {
+  const named = planOf(body, feature).filter((task) => declares(body, task));
+  // Under a new heading, a checklist may be counted afresh.
+  const runOf = ({ kind, scope, at }: Task): number =>
+    kind === "item" ? body.sectionAt(at.start).start : scope;
+  return [...groupBy(named, (task) => `${runOf(task)} ${task.kind} ${task.id}`).values()].flatMap(
     ([first, second]) => {
       const isRepeat =
         !first ||
@@ -72,7 +92,10 @@ function tasks(body: Body): Hit[] {
         first.depth !== second.depth ||
         likeness(first.title, second.title).share >= 0.7 ||
         /cont(?:inued|\.)/i.test(second.title);
-      return isRepeat ? [] : [hit(body, second.label, second.at, first.at, first.title)];
+      if (isRepeat) return [];
+      // One phase or milestone may well be told in two parts.
+      const severity = second.kind === "task" || second.kind === "item" ? undefined : "MEDIUM";
+      return [{ ...hit(body, second.label, second.at, first.at, first.title), severity }];
     },
   );
 }
@@ -82,7 +105,7 @@ export const duplicateId: Rule = {
   reviewer: "MaintainabilityReviewer",
   severity: "HIGH",
   summary: "Two different requirements or tasks with one id.",
-  check: ({ body }) => [...requirements(body), ...tasks(body)],
+  check: ({ body, feature }) => [...requirements(body), ...tasks(body, feature)],
   valid: [
     "- **FR-1:** Export invoices.\n- **FR-2:** Import them.\n\n## Coverage\n\n- **FR-1:** Checked nightly.",
     "## Phase 1\n\n### Task 1: Schema\n\nText.\n\n## Phase 2\n\n### Task 1: Backfill\n\nText.",

@@ -11,15 +11,18 @@ import { invalidYaml } from "./invalid-yaml.js";
 import { missingFile } from "./missing-file.js";
 import { missingVerification } from "./missing-verification.js";
 import { nearMissName } from "./near-miss-name.js";
+import { parallelConflict } from "./parallel-conflict.js";
 import { placeholder } from "./placeholder.js";
 import { requiredSection } from "./required-section.js";
 import type { Rule } from "./rule.js";
 import { secretExposure } from "./secret-exposure.js";
 import { taskCycle } from "./task-cycle.js";
+import { tickedMissingFile } from "./ticked-missing-file.js";
 import { tlsVerificationOff } from "./tls-verification-off.js";
 import { unboundedGrowth } from "./unbounded-growth.js";
 import { undefinedLabel } from "./undefined-label.js";
 import { unknownId } from "./unknown-id.js";
+import { unknownRequirement } from "./unknown-requirement.js";
 import { unknownTask } from "./unknown-task.js";
 import { unmetCriterion } from "./unmet-criterion.js";
 import { vagueTarget } from "./vague-target.js";
@@ -32,12 +35,14 @@ export const RULES: readonly Rule[] = [
   deadReference,
   undefinedLabel,
   unknownId,
+  unknownRequirement,
   unmetCriterion,
   requiredSection,
   unknownTask,
   missingVerification,
   deadLink,
   missingFile,
+  tickedMissingFile,
   constantConflict,
   nearMissName,
   duplicateId,
@@ -45,6 +50,7 @@ export const RULES: readonly Rule[] = [
   invalidYaml,
   taskCycle,
   dependencyConflict,
+  parallelConflict,
   credential,
   weakPasswordStorage,
   tlsVerificationOff,

@@ -7,7 +7,7 @@ const LABELLED =
   /^[ \t]{0,8}(?:[-*] (?:\[.\] )?)?(?:\*\*|#{1,6} )?(?:Verification\b|Verify[:*]|Expected:)/im;
 const IS_DROPPED = /cancell?ed|dropped|deferred|removed|skipped|obsolete/i;
 const IS_A_CHECK = /\b(?:verif|validat|eval|smoke|acceptance|QA\b|sign-off)/i;
-const UNLABELLED = /\b(?:verify|verified|confirm|run the tests?|tests? pass)\b/i;
+const RUNS_A_CHECK = /\brun (?:\w+ ){0,2}tests?\b|\*\*(?:acceptance|done when|test|validat|verif)/i;
 
 /** It says "None", or has nothing beside it and no listing below it. */
 function isUnfilled(body: Body, { isNone, text, at }: Field): boolean {
@@ -23,7 +23,8 @@ export const missingVerification: Rule = {
   id: "missing-verification",
   reviewer: "CompletenessReviewer",
   severity: "MEDIUM",
-  summary: "A task with no verification, in a plan where at least half of its siblings have one.",
+  summary:
+    "A task with no verification, in a plan where at least half of its siblings have a `Verification` field.",
   check({ body }) {
     const textOf = ({ at, end }: Task): string => body.text.slice(at.end, end);
     return [
@@ -37,11 +38,12 @@ export const missingVerification: Rule = {
       );
       const having = siblings.length - lacking.length;
       if (having < lacking.length) return [];
-      // Where the others have a field, a passing word in the steps is not the same thing.
-      const usesField = siblings.some(({ verification }) => verification);
+      // Steps check their work in too many ways for the lack of one wording to prove anything.
+      if (siblings.filter(({ verification }) => verification).length < lacking.length) return [];
       return lacking
         .filter(
-          (task) => usesField || !(IS_A_CHECK.test(task.title) || UNLABELLED.test(textOf(task))),
+          (task) =>
+            task.verification || !(IS_A_CHECK.test(task.title) || RUNS_A_CHECK.test(textOf(task))),
         )
         .map(({ label, at }) => ({
           key: "verification",

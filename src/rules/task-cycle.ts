@@ -54,8 +54,8 @@ export const taskCycle: Rule = {
   reviewer: "MaintainabilityReviewer",
   severity: "HIGH",
   summary: "Tasks that wait for each other in a circle.",
-  check: ({ body }) =>
-    findCycles(waitsOf(planOf(body))).map((cycle): Hit => {
+  check: ({ body, feature }) =>
+    findCycles(waitsOf(planOf(body, feature))).map((cycle): Hit => {
       // The wait that points forward in the plan is the likely slip.
       const slip = cycle.find(({ task, on }) => on.at.start >= task.at.start) ?? (cycle[0] as Wait);
       const labels = cycle.map(({ task }) => task.label);
@@ -65,6 +65,8 @@ export const taskCycle: Rule = {
       return {
         key: labels.toSorted().join(),
         at: slip.field.at,
+        // A task that names itself is often a range drawn too wide, or another plan's number.
+        severity: cycle.length === 1 ? "MEDIUM" : undefined,
         message: `These wait for each other, so none can start: ${chain}. Remove one of the dependencies, or split a task.`,
       };
     }),
@@ -73,6 +75,11 @@ export const taskCycle: Rule = {
       taskSection("Task 2: Backfill", "**Depends On:** Task 1"),
   ],
   invalid: [
+    {
+      markdown:
+        "- [ ] T001 Add the table (depends on T002)\n- [ ] T002 Add the view (depends on T001)",
+      says: "T001 → T002 → T001",
+    },
     {
       markdown:
         taskSection("Task 1: Schema", "**Depends On:** Task 3") +

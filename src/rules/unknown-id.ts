@@ -1,59 +1,123 @@
+import type { Body } from "../markdown/body.js";
 import { groupBy } from "../support/collections.js";
-import type { Hit, Rule } from "./rule.js";
-import { idsOf } from "./support/ids.js";
+import type { Hit, Rule, RuleInput } from "./rule.js";
+import { unknownCriteria } from "./support/criteria.js";
+import { type IdUse, idsOf, labelsOf, mentionsOf } from "./support/ids.js";
 import { includesOtherFiles } from "./support/links.js";
 import { planOf } from "./support/plan.js";
 import { code, listOf, sectionName, withContext } from "./support/prose.js";
+import { readSiblings } from "./support/siblings.js";
 
-// What stands right before or after an id that is gone, or that belongs to another document.
+// What stands before or after an id that is gone, is yet to come, or belongs to another document.
 const EXCUSE_BEFORE =
-  /\b(?:removed|dropped|retired|former\w*|was|next|e\.g|replaces|supersedes)\W{0,4}$|\.mdx?\b|\]\(/i;
+  /\b(?:was|next|e\.g|no|add|new)\W{0,4}$|\b(?:removed|dropped|retired|former\w*|replaces|supersedes)\b[^.]{0,20}$|\.mdx?\b|\]\(|['’]s\W+$|\b(?:brainstorm|origin|upstream|parent)\b|\b(?:spec|feature|phase|epic)[ -]?#?\d{3}|(?<![\w-])\d{3}(?:-[a-z]|\W{1,3}$)/i;
 const EXCUSE_AFTER =
-  /^\W{0,4}(?:(?:is|was|has been) )?(?:removed|dropped|withdrawn|retired|superseded|deleted)\b|^[^.]*(?:\.mdx?\b|\]\()/i;
+  /^[^.]{0,30}\b(?:removed|dropped|withdrawn|retired|superseded|deleted)\b|^[^.]*(?:\.mdx?\b|\]\()|^\W{0,3}(?:of|from|in) (?:the |spec|feature|\d{3})/i;
+const CITES =
+  /(?:^|\b(?:requirements?|covers?|meets?|satisf\w+|implements?|validates|realizes|addresses|per|see|is))[\s*_:([|]*$/i;
 const numberOf = (id: string): number => Number(/\d+/.exec(id)?.[0]);
+const wholeOf = (key: string): string => key.replace(/\.\d+$/, "");
+
+function isExcused(body: Body, { at, passage }: IdUse): boolean {
+  return (
+    passage.isQuoted ||
+    EXCUSE_BEFORE.test(body.text.slice(Math.max(at.start - 60, passage.start), at.start)) ||
+    EXCUSE_AFTER.test(body.text.slice(at.end, Math.min(at.end + 50, passage.end)))
+  );
+}
+
+/** Every document has its own R1 and U2, so in running prose such an id may be anyone's. */
+function isCitation(body: Body, { family, at, passage }: IdUse): boolean {
+  const before = body.text.slice(Math.max(at.start - 120, passage.start), at.start);
+  return family.endsWith("-") || CITES.test(before.replace(/(?:[A-Z]+\d+(?:,? and |[, ]+))+$/, ""));
+}
+
+/** Families that the document itself defines. */
+function ownIds(body: Body, unknown: readonly IdUse[]): Hit[] {
+  const families = groupBy(idsOf(body), ({ family }) => family);
+  return [...groupBy(unknown, ({ family }) => family)].flatMap(([family, uses]) => {
+    const definitions = families.get(family)?.filter(({ isDefinition }) => isDefinition) ?? [];
+    const ids = [...new Set(definitions.map(({ id }) => id))];
+    const [first] = definitions;
+    // A family that does not start near 1, or is mostly undefined, is numbered somewhere else.
+    if (!first || numberOf(first.id) > 1) return [];
+    if (new Set(uses.map(({ key }) => key)).size > ids.length / 2) return [];
+    const known = ids.length > 4 ? `${ids[0]} to ${ids.at(-1)}` : listOf(ids);
+    return uses
+      .filter((use) => isCitation(body, use) && !isExcused(body, use))
+      .map(({ id, key, at }) => ({
+        // Threads store this key, so it keeps the family as written.
+        key: family + key.replace(/^\D+/, ""),
+        at: withContext(body, at),
+        message: `${code(id)} is never defined: ${sectionName(body, first.at.start)} has ${known}. Name the one that is meant, or add it.`,
+      }));
+  });
+}
+
+/** Families that the feature's requirements define. */
+function sharedIds(input: RuleInput, unknown: readonly IdUse[]): Hit[] {
+  const { body, feature } = input;
+  const { sharedIds = [], spelledIds = {} } = feature?.layout.notation ?? {};
+  const specs = readSiblings(input, "requirements") ?? [];
+  return sharedIds.flatMap((family) => {
+    const spelling = spelledIds[family];
+    const known = new Set(
+      specs.flatMap(({ body: spec }) => [
+        ...mentionsOf(spec),
+        ...(spelling ? [...spec.text.matchAll(spelling)] : []).map(([, n]) => family + Number(n)),
+      ]),
+    );
+    if (!known.has(`${family}1`)) return [];
+    const names = listOf(specs.map(({ name }) => code(name)));
+    return unknown
+      .filter((use) => use.family.replace(/-$/, "") === family)
+      .filter((use) => !known.has(wholeOf(use.key)) && !isExcused(body, use))
+      .map(({ id, key, at }) => ({
+        key,
+        at: withContext(body, at),
+        message: `${code(id)} is never defined, here or in ${names}. Name the one that is meant, or add it.`,
+      }));
+  });
+}
 
 export const unknownId: Rule = {
   id: "unknown-id",
   reviewer: "CompletenessReviewer",
   severity: "MEDIUM",
-  summary: "A reference to a requirement id that is not among those the document defines.",
-  check({ body }) {
+  summary: "A requirement, criterion or story id that no document of the feature defines.",
+  check(input) {
+    const { body, feature } = input;
     if (includesOtherFiles(body)) return [];
-    // The plan rules answer for what a dependency field names.
+    // The plan rules answer for the tasks that a dependency field names.
     const inFields = new Set(
-      planOf(body).flatMap(({ dependsOn, blocks }) =>
+      planOf(body, feature).flatMap(({ dependsOn, blocks }) =>
         [dependsOn, blocks].flatMap((field) =>
           field ? [body.lines.numberAt(field.at.start)] : [],
         ),
       ),
     );
-    return [...groupBy(idsOf(body), ({ family }) => family).values()].flatMap((uses) => {
-      const definitions = uses.filter(({ isDefinition }) => isDefinition);
-      const [first] = definitions;
-      const defined = new Set(definitions.flatMap(({ key }) => [key, key.replace(/\.\d+$/, "")]));
-      const undefinedUses = uses.filter(
-        ({ key }) => !defined.has(key) && !defined.has(key.replace(/\.\d+$/, "")),
-      );
-      // A family that does not start near 1, or is mostly undefined, is numbered somewhere else.
-      const isOurs =
-        first &&
-        defined.size >= 2 &&
-        numberOf(first.id) <= 1 &&
-        new Set(undefinedUses.map(({ key }) => key)).size <= defined.size / 2;
-      if (!isOurs) return [];
-      const ids = [...new Set(definitions.map(({ id }) => id))];
-      const known = ids.length > 4 ? `${ids[0]} to ${ids.at(-1)}` : listOf(ids);
-      return undefinedUses.flatMap(({ id, key, at }): Hit[] => {
-        if (
-          EXCUSE_BEFORE.test(body.text.slice(Math.max(at.start - 40, 0), at.start)) ||
-          EXCUSE_AFTER.test(body.text.slice(at.end, at.end + 50)) ||
-          inFields.has(body.lines.numberAt(at.start))
-        )
-          return [];
-        const message = `${code(id)} is never defined: ${sectionName(body, first.at.start)} has ${known}. Name the one that is meant, or add it.`;
-        return [{ key, at: withContext(body, at), message }];
-      });
-    });
+    const isShared = ({ family }: IdUse): boolean =>
+      feature?.layout.notation?.sharedIds?.includes(family.replace(/-$/, "")) ?? false;
+    const unknown = idsOf(body).filter(
+      (use) =>
+        !labelsOf(body).has(wholeOf(use.key)) &&
+        (isShared(use) || !inFields.has(body.lines.numberAt(use.at.start))),
+    );
+    const findAmong = (uses: IdUse[]): Hit[] => {
+      const isCitedOnly = (use: IdUse): boolean =>
+        isShared(use) && feature?.role !== "requirements";
+      const own = uses.filter((use) => !isCitedOnly(use));
+      return [...sharedIds(input, uses.filter(isCitedOnly)), ...ownIds(body, own)];
+    };
+    // Most documents have no suspect, and need not read their siblings.
+    const others =
+      findAmong(unknown).length > 0
+        ? readSiblings(input, "requirements", "design", "tasks")
+        : undefined;
+    const left = others
+      ? unknown.filter(({ key }) => !others.some((other) => labelsOf(other.body).has(wholeOf(key))))
+      : [];
+    return [...findAmong(left), ...unknownCriteria(input)];
   },
   valid: [
     "- **FR-1:** Export.\n- **FR-2:** Import.\n\nThe job meets FR-2, hashes with SHA-256, and closes BILL-204. FR-3 was withdrawn.",

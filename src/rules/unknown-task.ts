@@ -1,4 +1,5 @@
 import type { Rule } from "./rule.js";
+import { keyOf, labelsOf } from "./support/ids.js";
 import { planOf, taskSection } from "./support/plan.js";
 import { code, listOf } from "./support/prose.js";
 
@@ -9,19 +10,23 @@ export const unknownTask: Rule = {
   reviewer: "CompletenessReviewer",
   severity: "HIGH",
   summary: "`Depends On` or `Blocks` names a task or milestone that the plan does not have.",
-  check({ body }) {
-    const tasks = planOf(body);
+  check({ body, feature }) {
+    const tasks = planOf(body, feature);
     const known = listOf(
       tasks.map(({ label }) => label),
       8,
     );
-    return tasks.flatMap(({ label, dependsOn, blocks }) =>
+    return tasks.flatMap(({ label, item, dependsOn, blocks }) =>
       [dependsOn, blocks].flatMap((field) =>
-        (field?.unknown ?? []).map((name) => ({
-          key: name.toLowerCase(),
-          at: field?.at ?? { start: 0, end: 0 },
-          message: `${label} ${field === blocks ? "blocks" : "depends on"} ${code(name.replace(/^\w/, (letter) => letter.toUpperCase()))}, but the plan has only ${known}. Name the one that is meant, or add it.`,
-        })),
+        (field?.unknown ?? [])
+          .filter((name) => !labelsOf(body).has(keyOf(name)))
+          .map((name) => ({
+            // An aside in a checklist may mean a task of another feature.
+            severity: item ? ("MEDIUM" as const) : undefined,
+            key: name.toLowerCase(),
+            at: field?.at ?? { start: 0, end: 0 },
+            message: `${label} ${field === blocks ? "blocks" : "depends on"} ${code(name.replace(/^\w/, (letter) => letter.toUpperCase()))}, but the plan has only ${known}. Name the one that is meant, or add it.`,
+          })),
       ),
     );
   },

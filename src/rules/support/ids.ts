@@ -10,7 +10,7 @@ const NOT_OURS =
 export interface IdUse {
   id: string;
   family: string;
-  /** Equal for FR-7 and FR-007. */
+  /** Equal for FR7, FR-7 and FR-007. */
   key: string;
   at: Span;
   passage: Passage;
@@ -19,6 +19,40 @@ export interface IdUse {
   /** What the label introduces. */
   rest: string;
 }
+
+export function keyOf(id: string): string {
+  return id.toUpperCase().replace(/-|(?<!\d)0+(?=\d)/g, "");
+}
+
+const ANY_ID =
+  /(?<![A-Za-z\d])([A-Z]{1,6}(?:-[A-Z]{2,8})?-?)(\d{1,4})(?:[a-z]? ?(?:[–—-]|\.\.|to) ?\1?(\d{1,4})\b)?/g;
+const LABEL_MARGIN =
+  /^(?:#.*|[^\p{L}]*(?:[xX]\][^\p{L}]*)?(?:(?:[A-Z]{2,12}:|Requirement|Task)[^\p{L}]*)?)$/u;
+
+function keysIn([, family = "", first, last]: RegExpExecArray): string[] {
+  const count = Math.min(Math.max(Number(last ?? first) - Number(first), 0), 200);
+  return Array.from({ length: count + 1 }, (_, step) => keyOf(family + (Number(first) + step)));
+}
+
+/** Every id in the text, whatever its suffix, with ranges spread out. */
+export const mentionsOf = perBody(
+  (body) => new Set([...body.text.matchAll(ANY_ID)].flatMap(keysIn)),
+);
+
+/** Every id that stands where a definition could. Generous, since it serves to excuse a reference. */
+export const labelsOf = perBody(
+  (body) =>
+    new Set(
+      [...body.text.matchAll(ANY_ID)].flatMap((match) => {
+        const start = body.lines.start(body.lines.numberAt(match.index));
+        const margin = body.text.slice(Math.max(start, match.index - 80), match.index);
+        const after = body.text.slice(match.index + match[0].length).slice(0, 4);
+        const isLabel =
+          LABEL_MARGIN.test(margin) || margin.endsWith("**") || /^[a-z]?:/.test(after);
+        return isLabel ? keysIn(match) : [];
+      }),
+    ),
+);
 
 function opensItsLine(body: Body, { start, node, source }: Passage, index: number): boolean {
   const margin = source.slice(Math.max(index - 24, 0), index).replace(/`$/, "");
@@ -48,7 +82,7 @@ function withIdsInCode({ source, words }: Passage): string {
 export const idsOf = perBody((body): IdUse[] =>
   passagesOf(body).flatMap((passage) =>
     [...withIdsInCode(passage).matchAll(ID)].flatMap((match): IdUse[] => {
-      const [id, family = "", number = ""] = match;
+      const [id, family = ""] = match;
       if (NOT_OURS.test(family)) return [];
       const at = matchSpan(passage.start, match);
       const rest = /^.*/.exec(body.text.slice(at.end, at.end + 300))?.[0] ?? "";
@@ -56,14 +90,14 @@ export const idsOf = perBody((body): IdUse[] =>
       const isLabelled =
         /^\s*(?:[`*_\])]|[:.|—–(-]|$)/.test(rest) ||
         passage.node.type === "heading" ||
-        (isItem && /^ +[A-Z[]/.test(rest));
+        (isItem && /^ +[\p{Lu}\p{Lo}[]/u.test(rest));
       const isWrapped = match.index > 24 && !/^[*_]*:/.test(rest);
       const isDefinition = isLabelled && !isWrapped && opensItsLine(body, passage, match.index);
       return [
         {
           id,
           family,
-          key: family + number.replace(/^0+(?=\d)/, ""),
+          key: keyOf(id),
           at,
           passage,
           isDefinition,

@@ -1,3 +1,4 @@
+import type { Feature } from "../../layouts/place.js";
 import { type Body, perBody } from "../../markdown/body.js";
 import { spanOf } from "../../markdown/nodes.js";
 import { countWhile, groupBy } from "../../support/collections.js";
@@ -14,9 +15,11 @@ const HEAD = new RegExp(
 const FIELD =
   /\*\*(depends on|dependencies|blocked by|blocks|verification|verify|related files|files)(?::\*\*|\*\*:)/gi;
 const REFERENCE = new RegExp(
-  `(?<![\\w./#-])(?:(${KINDS})s?\\s+#?)?([A-Z]{0,4}-?${NUMBER})(?:\\s*(?:[–-]|to|through)\\s*(?:(?:${KINDS})\\s+)?(\\d{1,5})\\b)?`,
+  `(?<![\\w./#-])(?:(${KINDS})s?\\s+#?)?([A-Z]{0,4}-?${NUMBER})(?:\\s*(?:[–-]|to|through)\\s*(?:(?:${KINDS})\\s+)?T?(\\d{1,5})\\b(?!\\.\\d))?`,
   "gi",
 );
+const INLINE_DEPENDENCY =
+  /(?:[([_,;—–-] ?|\. |^[ \t]*)((?:depends(?: on)?|blocked by|dependenc(?:y|ies)):? +((?:tasks? )?T?\d[^()\]_;\n]{0,200}))/dim;
 const NONE = /^\W*$|^\W*(?:none|nothing|n\/a|no dependencies)(?:\W*$|\s*[(;,.—–-])/i;
 
 export interface Field {
@@ -29,7 +32,7 @@ export interface Field {
 }
 
 export interface Task {
-  /** "task", "milestone", "phase" or "step"; "id" for T3; "" for a heading with only a name. */
+  /** "task", "milestone", "phase" or "step"; "id" for T3; "item" for a checklist's 1.2; "" for a heading with only a name. */
   kind: string;
   id: string;
   label: string;
@@ -40,6 +43,8 @@ export interface Task {
   at: Span;
   /** Where its text ends, sub-headings included. */
   end: number;
+  /** For a checklist item, its own text without the items under it. */
+  item?: { text: string; isTicked: boolean };
   dependsOn?: Field;
   blocks?: Field;
   verification?: Field;
@@ -55,29 +60,42 @@ const FIELD_NAMES: [RegExp, "dependsOn" | "blocks" | "verification" | "files"][]
 
 const normal = (id: string): string => id.toUpperCase().replace(/-|(?<!\d)0+(?=\d)/g, "");
 
-function candidates(body: Body): Task[] {
-  const heads = body.sections.flatMap(({ heading, title, depth }) =>
-    heading ? [{ text: title, depth, at: spanOf(heading) }] : [],
-  );
-  for (const item of body.nodes("listItem")) {
-    const [first] = item.children;
-    const text =
-      first?.type === "paragraph"
-        ? (/^(?:\[[ xX]\] )?\**(.*)/.exec(body.sourceOf(first).slice(0, 200))?.[1] ?? "")
-        : "";
-    const { start } = spanOf(first ?? item);
-    if (typeof item.checked === "boolean" && /^(?:task |T-?\d)/i.test(text))
-      heads.push({ text, depth: 7, at: { start, end: start + text.length } });
-  }
+interface Head extends Pick<Task, "depth" | "at" | "item"> {
+  text: string;
+  number?: string;
+}
+
+function checklistHeads(body: Body, taskNumber?: RegExp): Head[] {
+  return body.nodes("listItem").flatMap(({ children: [first], checked, position }): Head[] => {
+    if (first?.type !== "paragraph") return [];
+    const source = body.sourceOf(first).slice(0, 2000);
+    // Kiro marks an optional task as `[ ]*`, and one under way as `[-]`.
+    const [line = "", box, text = ""] = /^(\[[ xX~-]\]\\?\*? )?\**(.{0,200})/.exec(source) ?? [];
+    const number = taskNumber?.exec(text)?.[1];
+    if (typeof checked !== "boolean" && !box) return [];
+    if (!number && !/^(?:task |T-?\d)/i.test(text)) return [];
+    const { start } = spanOf(first);
+    const indent = (position?.start.column ?? 1) - 1;
+    const item = { text: source, isTicked: checked === true };
+    return [{ text, number, item, depth: 7 + indent, at: { start, end: start + line.length } }];
+  });
+}
+
+function candidates(body: Body, taskNumber?: RegExp): Task[] {
+  const heads = body.sections
+    .flatMap(({ heading, title, depth }): Head[] =>
+      heading ? [{ text: title, depth, at: spanOf(heading) }] : [],
+    )
+    .concat(checklistHeads(body, taskNumber));
   const open: Task[] = [];
   const scopes = new Map<string, number>();
   const parents = new Map<string, Task | undefined>();
   return heads
     .sort((a, b) => a.at.start - b.at.start)
-    .map(({ text, depth, at }) => {
+    .map(({ text, depth, at, item, number: outline }) => {
       while ((open.at(-1)?.depth ?? 0) >= depth) (open.pop() as Task).end = at.start;
-      const [, word, number, bare, title = text] = HEAD.exec(text) ?? [];
-      const kind = word?.toLowerCase() ?? (bare ? "id" : "");
+      const [, word, number, bare, title = text] = HEAD.exec(outline ? `Task ${text}` : text) ?? [];
+      const kind = outline ? "item" : (word?.toLowerCase() ?? (bare ? "id" : ""));
       const id = normal(number ?? bare ?? "");
       if (/^[01]$/.test(id) && parents.get(kind) !== open.at(-1))
         scopes.set(kind, (scopes.get(kind) ?? 0) + 1);
@@ -90,6 +108,7 @@ function candidates(body: Body): Task[] {
         depth,
         scope: scopes.get(kind) ?? 0,
         at,
+        item,
         end: body.text.length,
       };
       open.push(task);
@@ -136,17 +155,35 @@ function attachFields(body: Body, tasks: Task[]): void {
   }
 }
 
+/** As in `T003 Add the view (depends on T001, T002)`. */
+function attachInlineDependency(task: Task): void {
+  const match = task.item && INLINE_DEPENDENCY.exec(task.item.text);
+  const [start, end] = match?.indices?.[1] ?? [];
+  if (start === undefined || end === undefined) return;
+  // What follows the list of ids is prose, and may name a task that waits for this one.
+  const text = /^(?:tasks? |T?\d[\w.]*|and\b|[, –-])+/i.exec(match?.[2] ?? "")?.[0] ?? "";
+  const at = { start: task.at.start + start, end: task.at.start + end };
+  task.dependsOn ??= { at, text, isNone: false, tasks: [], unknown: [] };
+}
+
 function resolveFields(tasks: Task[]): void {
   const byId = groupBy(tasks, ({ id }) => id);
   const byTitle = groupBy(tasks, ({ title }) => wordsKey(title));
   const families = new Set(
     tasks.flatMap(({ kind, id }) => [kind, /^[A-Z]+/.exec(id)?.[0] ?? kind]),
   );
-  const resolve = (from: Task, field: Field, word: string, written: string): void => {
+  const resolve = (
+    from: Task,
+    field: Field,
+    word: string,
+    written: string,
+    mayBeGap: boolean,
+  ): void => {
     const [, letters = "", digits = ""] = /^([A-Z]*)(.*)/.exec(normal(written)) ?? [];
     // T3 and M2 are short for Task 3 and Milestone 2.
     const spelled = { T: "task", M: "milestone" }[letters];
-    const kind = word || spelled || from.kind;
+    const isItem = from.kind === "item" && word === "task";
+    const kind = isItem ? "item" : word || spelled || from.kind;
     const exact = letters ? (byId.get(letters + digits) ?? []) : [];
     const found =
       exact.length > 0 || (letters && !spelled)
@@ -155,6 +192,7 @@ function resolveFields(tasks: Task[]): void {
     const task = found.length > 1 ? found.find(({ scope }) => scope === from.scope) : found[0];
     if (task) field.tasks.push(task);
     else if (
+      !mayBeGap &&
       found.length === 0 &&
       (letters ? families.has(letters) || families.has(spelled ?? "?") : families.has(kind))
     )
@@ -179,26 +217,43 @@ function resolveFields(tasks: Task[]): void {
         for (const [all, kind, first = "", last] of matches) {
           word = kind?.toLowerCase() ?? word;
           if (!kind && /^\d/.test(first) && all !== part.replace(/\.$/, "")) continue;
-          const count =
-            last && /^\d+$/.test(first) ? Math.min(Number(last) - Number(first), 100) : 0;
+          const [, prefix, from] = /^(T?)(\d+)$/.exec(first) ?? [];
+          const count = last && from ? Math.min(Number(last) - Number(from), 100) : 0;
           for (let step = 0; step <= count; step++)
-            resolve(task, field, word, step === 0 ? first : String(Number(first) + step));
+            resolve(
+              task,
+              field,
+              word,
+              step === 0 ? first : `${prefix}${Number(from) + step}`,
+              step > 0 && step < count,
+            );
         }
       }
     }
   }
 }
 
-/** The milestones and tasks of a plan, with what their fields refer to. */
-export const planOf = perBody((body): Task[] => {
-  const all = candidates(body);
+function readPlan(body: Body, taskNumber?: RegExp): Task[] {
+  const all = candidates(body, taskNumber);
   attachFields(body, all);
+  for (const task of all) attachInlineDependency(task);
   const tasks = all.filter(
     ({ kind, dependsOn, blocks }) => (kind !== "" && kind !== "step") || dependsOn || blocks,
   );
   resolveFields(tasks);
   return tasks;
-});
+}
+
+const plansOf = perBody(() => new Map<RegExp | undefined, Task[]>());
+
+/** The milestones and tasks of a plan, with what their fields refer to. */
+export function planOf(body: Body, feature?: Feature): Task[] {
+  const taskNumber = feature?.role === "tasks" ? feature.layout.notation?.taskNumber : undefined;
+  const plans = plansOf(body);
+  const tasks = plans.get(taskNumber) ?? readPlan(body, taskNumber);
+  plans.set(taskNumber, tasks);
+  return tasks;
+}
 
 export function taskSection(heading: string, ...fields: string[]): string {
   return `### ${heading}\n\n${fields.join("\n")}\n\n`;

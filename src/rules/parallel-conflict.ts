@@ -1,0 +1,46 @@
+import type { Hit, Rule } from "./rule.js";
+import { planOf, type Task } from "./support/plan.js";
+import { code } from "./support/prose.js";
+import { targetOf } from "./support/task-files.js";
+
+export const parallelConflict: Rule = {
+  id: "parallel-conflict",
+  reviewer: "MaintainabilityReviewer",
+  severity: "MEDIUM",
+  summary: "Tasks that are marked `[P]` to run side by side, and write the same file.",
+  keysAreKinds: true,
+  check({ body, feature }) {
+    const hits: Hit[] = [];
+    const writers = new Map<string, Task>();
+    let previous: Task | undefined;
+    for (const task of planOf(body, feature)) {
+      const text = task.item?.text ?? "";
+      const isParallel = text.includes("[P]");
+      // A heading, or a task that runs alone, ends the group that runs together.
+      if (!isParallel || body.sectionAt(task.at.start) !== body.sectionAt(previous?.at.start ?? 0))
+        writers.clear();
+      previous = task;
+      const file = isParallel && !task.dependsOn ? targetOf(text) : undefined;
+      if (!file) continue;
+      const other = writers.get(file);
+      if (!other) writers.set(file, task);
+      else if (!task.item?.isTicked || !other.item?.isTicked)
+        hits.push({
+          key: "parallel",
+          at: task.at,
+          message: `${other.label} and ${task.label} are both marked \`[P]\` and both write ${code(file)}, so one may overwrite the other. Drop the mark, or join the tasks.`,
+        });
+    }
+    return hits;
+  },
+  valid: [
+    "- [ ] T001 [P] Add a guard in src/a.ts\n- [ ] T002 Build it\n- [ ] T003 [P] Add a pause in src/a.ts",
+    "- [ ] T001 [P] Verify the guard in src/a.ts\n- [ ] T002 [P] Verify the pause in src/a.ts",
+  ],
+  invalid: [
+    {
+      markdown: "- [ ] T001 [P] Add a guard in src/a.ts\n- [ ] T002 [P] Add a pause in src/a.ts",
+      says: "both write `src/a.ts`",
+    },
+  ],
+};

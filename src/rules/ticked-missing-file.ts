@@ -1,0 +1,47 @@
+import type { Hit, Rule } from "./rule.js";
+import { planOf } from "./support/plan.js";
+import { code } from "./support/prose.js";
+import { targetOf } from "./support/task-files.js";
+
+const MAY_BE_GONE =
+  /\b(?:remov|delet|renam|mov(?:e|ing)|drop|replac|migrat|skip|defer|cancel|temporar|instead|e\.g|n\/a|not needed|if\b|or\b)|~~/i;
+const IS_UNTRACKED =
+  /(?:^|\/)(?:dist|build|out|target|coverage|tmp|node_modules|\.[^/]*)\/|\.(?:env|log|local)\b/;
+
+export const tickedMissingFile: Rule = {
+  id: "ticked-missing-file",
+  reviewer: "CompletenessReviewer",
+  severity: "LOW",
+  summary: "A ticked task that writes a file which is not in the project.",
+  check({ body, feature, exists }) {
+    const tasks = planOf(body, feature);
+    const removals = tasks.flatMap(({ item }) =>
+      item && MAY_BE_GONE.test(item.text) ? [item.text] : [],
+    );
+    const roots = ["/", `/${feature?.base ?? ""}`, ""];
+    return tasks.flatMap(({ item, at, label }): Hit[] => {
+      const file = item?.isTicked ? targetOf(item.text) : undefined;
+      if (!file || IS_UNTRACKED.test(file) || removals.some((text) => text.includes(file)))
+        return [];
+      // Without its first folder, the path may start from some package that is not named.
+      const isRooted = roots.some((root) => exists(root + file.split("/")[0]));
+      if (!isRooted || roots.some((root) => exists(root + file) !== false)) return [];
+      const message = `${label} is ticked, but ${code(file)} is not there. Correct the path if the file has moved, or untick the task.`;
+      return [{ key: file, at, message }];
+    });
+  },
+  valid: [
+    {
+      markdown:
+        "- [x] T001 Create `src/a.ts`\n- [x] T002 Delete `src/a.ts`\n- [ ] T003 Create `src/b.ts`",
+      files: { "src/c.ts": "" },
+    },
+  ],
+  invalid: [
+    {
+      markdown: "- [x] T001 Modify `src/commands/update.ts`",
+      files: { "src/core/update.ts": "" },
+      says: "`src/commands/update.ts` is not there",
+    },
+  ],
+};

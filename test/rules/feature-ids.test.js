@@ -1,0 +1,74 @@
+import { expect, test } from "vitest";
+import { review } from "../../src/index.js";
+import { workspace } from "../support/workspace.js";
+
+const KIT = "specs/001-a";
+const KIRO = ".kiro/specs/a";
+const DELTA = "openspec/changes/b/specs/a/spec.md";
+const SPEC = { [`${KIT}/spec.md`]: "### User Story 1 - Export\n\n- **FR-001**: It MUST export.\n" };
+const CRITERIA = { [`${KIRO}/requirements.md`]: "### Requirement 1\n\n1. WHEN a\n2. WHEN b\n" };
+const STANDING = { "openspec/specs/a/spec.md": "### Requirement: Export\n\nText.\n" };
+const mail = (action) => `## ${action} Requirements\n\n### Requirement: Mail\n\nText.\n`;
+
+test.each([
+  [
+    `${KIT}/tasks.md`,
+    "- [ ] T001 [US1] Export (FR-001)\n- [ ] T002 [US9] Mail (FR-077)",
+    SPEC,
+    ["`US9`", "`FR-077`"],
+  ],
+  [`${KIT}/tasks.md`, "- [ ] T001 Keep spec 002 FR-077", SPEC, []],
+  [`${KIT}/tasks.md`, "- [ ] T001 Mail (FR-077)", {}, []],
+  [
+    `${KIT}/tasks.md`,
+    "- [ ] T001 Add it\n- [ ] T002 Use it (depends on T001, T009)",
+    {},
+    ["`T009`"],
+  ],
+  [
+    `${KIRO}/tasks.md`,
+    "- [ ] 1. Build\n  - _Requirements: 1.2, 1.9, 7.1_",
+    CRITERIA,
+    ["`1.9`", "`7.1`"],
+  ],
+  [
+    `${KIRO}/tasks.md`,
+    "- [ ] 1.2 Write the mailer\n- [ ]* 1.2 Measure coverage",
+    {},
+    ["`Task 1.2` already"],
+  ],
+  [
+    `${KIRO}/tasks.md`,
+    "- [ ] 1. Table (depends on 2)\n- [ ] 2. View (depends on task 1)",
+    {},
+    ["Task 1 → Task 2"],
+  ],
+  ["docs/stories/a.md", "It meets FR1 and FR9.", { "docs/prd.md": "- FR-1: Export.\n" }, ["`FR9`"]],
+  [DELTA, mail("MODIFIED"), STANDING, ["no requirement `Mail`"]],
+  [DELTA, mail("REMOVED"), { ...STANDING, "openspec/changes/b/tasks.md": "- [x] 1.1 Do it\n" }, []],
+  [
+    DELTA,
+    mail("MODIFIED"),
+    {
+      ...STANDING,
+      "openspec/changes/b/proposal.md": "After `add-mail`.\n",
+      "openspec/changes/add-mail/specs/a/spec.md": mail("ADDED"),
+    },
+    [],
+  ],
+  [
+    "a.md",
+    "- [x] T001 設定\n- [x] T002 型\n- [x] T004-MIN Log\n- [x] SKIP: T005 (Metrics)\n\nLogging is T004.",
+    {},
+    [],
+  ],
+  ["a.md", "- R1. Export.\n- R2. Import.\n\nThe brainstorm's R11 asked for a check.", {}, []],
+  ["a.md", "## Phase 2 pilot\n\nText.\n\n## Phase 2 full results\n\nText.", {}, []],
+  ["a.md", "## Task 1: Schema\n\nExpected: PASS\n\n## Task 2: Reads\n\n- [ ] Run tests", {}, []],
+])("%s: %j", async (path, text, others, says) => {
+  const space = workspace({ [path]: `${text}\n`, ...others });
+  const { files } = await review(path, { cwd: space.dir, env: space.env });
+  expect(files[0].threads.map(({ comment }) => comment).sort()).toEqual(
+    says.toSorted().map((part) => expect.stringContaining(part)),
+  );
+});
