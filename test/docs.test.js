@@ -42,7 +42,7 @@ test("the README's commands run, in turn, on the README's own example", async ()
 
 test("the demo shows threads with no key", () => {
   expect(execFileSync("npm", ["run", "demo"], { cwd: PROJECT, encoding: "utf8" })).toMatch(
-    /^ *\d+ +> \*\*\[HIGH \| MaintainabilityReviewer \| OPEN/m,
+    /^ *> \*\*\[HIGH \| MaintainabilityReviewer \| OPEN/m,
   );
 });
 
@@ -63,7 +63,7 @@ test("the docs' configs are valid, and the library's example prints what it says
   const configs = PAGES.flatMap((page) =>
     fences(read(page).replace(/^````[\s\S]*?^````/gm, ""), "json"),
   ).filter((text) => !text.includes("lint-staged"));
-  expect(configs.map((text) => validateConfig(JSON.parse(text), "docs"))).toHaveLength(2);
+  expect(configs.map((text) => validateConfig(JSON.parse(text), "docs"))).toHaveLength(3);
   const [code] = fences(read("docs/library.md"), "js");
   const space = workspace({ "doc.md": "Text.\n", "example.mjs": code });
   mkdirSync(space.path("node_modules"));

@@ -1,6 +1,7 @@
 import { encode } from "../files/encoding.js";
 import { decodeNamed } from "../files/file.js";
 import type { InputError } from "../project/discover.js";
+import type { Skipped } from "../project/exclusion.js";
 import { selectDocuments } from "../project/selection.js";
 import type { Settings } from "../project/settings.js";
 import { fileSource, type MemorySource, memorySource, type Source } from "../project/source.js";
@@ -36,10 +37,10 @@ export async function eachSource<T>(
   paths: readonly string[],
   settings: Settings,
   work: (source: Source) => Promise<T>,
-): Promise<(T | InputError)[]> {
+): Promise<{ results: (T | InputError)[]; skipped: Skipped[] }> {
   const found = await selectDocuments(paths, settings);
   const results: (T | InputError)[] = [...found.errors];
   for (const path of found.paths)
     results.push(await orInputError(path, () => work(fileSource(path, settings))));
-  return results;
+  return { results, skipped: found.skipped };
 }

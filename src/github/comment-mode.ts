@@ -2,9 +2,9 @@ import { selectDocuments } from "../project/selection.js";
 import { fileSource, memorySource } from "../project/source.js";
 import { formatMarkdown } from "../report/markdown.js";
 import { paragraph, stringify, strong, text, untrusted } from "../report/markdown-nodes.js";
-import type { Report } from "../review/report.js";
+import type { FileReport, Report } from "../review/report.js";
 import { reviewAll } from "../review/review.js";
-import { reviewRound } from "../review/round.js";
+import type { Reviewed } from "../review/round.js";
 import { groupBy } from "../support/collections.js";
 import { errorMessage } from "../support/errors.js";
 import { plural } from "../support/text.js";
@@ -20,14 +20,14 @@ import { nameOf, packSummary, type StoredSummary, summaryCache } from "./stored.
 
 const MAX_BODY = 65_000;
 
-interface Reviewed {
+interface PullReview {
   report: Report;
   current: Map<string, FindingAtLine>;
   cache: StoredSummary["cache"];
 }
 
 /** Reviews copies in memory, with the pull request's earlier findings put back as threads. */
-async function reviewWithMemory(job: ActionJob, memory: PullMemory): Promise<Reviewed> {
+async function reviewWithMemory(job: ActionJob, memory: PullMemory): Promise<PullReview> {
   const cache = summaryCache(memory.summary?.stored.cache ?? {});
   const session = {
     ...(await job.openSession({ dryRun: false })),
@@ -35,19 +35,21 @@ async function reviewWithMemory(job: ActionJob, memory: PullMemory): Promise<Rev
   };
   const earlier = groupBy(memory.findings, ({ finding }) => finding.path);
   const current = new Map<string, FindingAtLine>();
-  const report = await reviewAll(job.paths, session, async (path, options) => {
+  const report = await reviewAll(job.paths, session, async (path) => {
     const onDisk = await fileSource(path, session.settings).read();
     const source = memorySource(
       path,
       compose(restoreThreads(onDisk, earlier.get(path) ?? [])),
       path,
     );
-    const round = await reviewRound(source, session, options);
-    const threads = describeThreads(round.document, onDisk);
-    const lines = new Map(threads.map(({ id, targetLine }) => [id, targetLine]));
-    for (const finding of findingsToStore(path, round.document, onDisk))
-      current.set(nameOf(finding), { finding, line: lines.get(finding.id) ?? null });
-    return { ...round.report, threads };
+    const toReport = ({ report, document }: Reviewed): FileReport => {
+      const threads = describeThreads(document, onDisk);
+      const lines = new Map(threads.map(({ id, targetLine }) => [id, targetLine]));
+      for (const finding of findingsToStore(path, document, onDisk))
+        current.set(nameOf(finding), { finding, line: lines.get(finding.id) ?? null });
+      return { ...report, threads };
+    };
+    return { source, toReport };
   });
   // A file that could not be read has not been fixed.
   for (const { path } of report.errors)
@@ -60,7 +62,7 @@ async function reviewWithMemory(job: ActionJob, memory: PullMemory): Promise<Rev
 async function publish(
   { api, pull }: ActionJob,
   memory: PullMemory,
-  { report, current, cache }: Reviewed,
+  { report, current, cache }: PullReview,
 ): Promise<string> {
   const known = new Set(memory.findings.map(({ finding }) => nameOf(finding)));
   const gravestFirst = [...current.values()].sort(
@@ -131,7 +133,7 @@ export async function runCommentMode(job: ActionJob): Promise<Delivered | undefi
   const save = (body: string): Promise<unknown> =>
     api.request("PATCH", `/repos/${pull.repository}/issues/comments/${summary.id}`, { body });
 
-  let reviewed: Reviewed | undefined;
+  let reviewed: PullReview | undefined;
   try {
     reviewed = await reviewWithMemory(job, memory);
     const body = await publish(job, memory, reviewed);

@@ -3,7 +3,6 @@ import { countsBySeverity, verdictOf } from "../report/summary.js";
 import { EXIT } from "../review/gate.js";
 import type { Report } from "../review/report.js";
 import { reviewAll } from "../review/review.js";
-import { reviewRound } from "../review/round.js";
 import { UserError } from "../support/errors.js";
 import { ApiError, optional } from "./api.js";
 import { type ActionJob, type Delivered, offlineNotice } from "./delivery.js";
@@ -50,13 +49,13 @@ async function reviewAndPush(job: ActionJob, touched: Set<string>): Promise<Repo
   const session = await job.openSession({ dryRun: false });
   for (let attempt = 1; ; attempt++) {
     const start = git.run("rev-parse", "HEAD");
-    const report = await reviewAll(job.paths, session, async (path, options) => {
+    const report = await reviewAll(job.paths, session, async (path) => {
       // The folder is new each run, so it must not be part of the document's name in the cache.
       const source = {
         ...fileSource(path, session.settings),
         id: `${job.pull.repository}#${job.pull.number} ${path}`,
       };
-      return (await reviewRound(source, session, options)).report;
+      return { source };
     });
     const modified = new Set(git.list("diff", "--name-only", "-z"));
     const paths = report.files.map(({ path }) => path).filter((path) => modified.has(path));

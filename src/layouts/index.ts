@@ -6,6 +6,9 @@ import { openSpec } from "./openspec.js";
 import { folder, lonePlan, pair } from "./plain.js";
 import { specKit } from "./spec-kit.js";
 import { superpowers } from "./superpowers.js";
+/** These go by common names alone, and say nothing of how a project works. */
+export const PLAIN_LAYOUTS: readonly Layout[] = [folder, lonePlan, pair];
+
 /** The first that knows a path says what the document is. */
 export const LAYOUTS: readonly Layout[] = [
   kiro,
@@ -13,9 +16,7 @@ export const LAYOUTS: readonly Layout[] = [
   openSpec,
   superpowers,
   bmad,
-  folder,
-  lonePlan,
-  pair,
+  ...PLAIN_LAYOUTS,
 ];
 
 /** A layout as a project's config describes it. */

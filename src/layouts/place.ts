@@ -6,6 +6,8 @@ export interface Place {
   role: Role;
   /** The folder that the layout starts from: empty, or ending in a slash. */
   base: string;
+  /** The folder that its pattern names, or else the file itself. */
+  home: string;
   feature?: string;
   capability?: string;
 }
@@ -54,6 +56,18 @@ function matcherFor(pattern: string): RegExp {
   return matcher;
 }
 
+function homeOf(path: string, base: string, pattern: string): string {
+  const open = pattern
+    .split("/")
+    .findIndex((segment) => /\*|\{(?:feature|capability)\}/.test(segment));
+  return open < 0
+    ? path
+    : path
+        .split("/")
+        .slice(0, base.split("/").length - 1 + open)
+        .join("/");
+}
+
 /** Templates and archives lie among the features, so they are tried first. The rest go in the layout's order. */
 export function placeIn(layout: Layout, path: string): Place | undefined {
   const roles = new Set(["template", "archive", ...Object.keys(layout.documents)] as Role[]);
@@ -64,7 +78,7 @@ export function placeIn(layout: Layout, path: string): Place | undefined {
         base !== undefined &&
         (feature === undefined || (layout.featureName?.test(feature) ?? true))
       )
-        return { layout, role, base, feature, capability };
+        return { layout, role, base, feature, capability, home: homeOf(path, base, pattern) };
     }
   }
   return undefined;

@@ -3,7 +3,9 @@ import { isAbsolute, relative, resolve } from "node:path";
 import { isInside, isPermitted, realPath, toPosix } from "../files/bounds.js";
 import { UserError } from "../support/errors.js";
 import { CONFIG_NAME } from "./config.js";
+import type { Skipped } from "./exclusion.js";
 import type { Settings } from "./settings.js";
+import type { Baseline } from "./since.js";
 
 export interface InputError {
   path: string;
@@ -14,6 +16,11 @@ export interface Discovered {
   /** As the user would type them from the working directory. */
   paths: string[];
   errors: InputError[];
+}
+
+export interface ChosenDocuments extends Discovered {
+  skipped: Skipped[];
+  baselineOf(path: string): Promise<Baseline | undefined>;
 }
 
 /** The error for a pattern that finds no document, or with none, for the config's `include`. */
@@ -34,23 +41,25 @@ function kindOf(path: string): "folder" | "file" | undefined {
 
 /** The Markdown files in a folder or matching a glob, as absolute paths. */
 export async function expand(pattern: string, base: string, settings: Settings): Promise<string[]> {
-  const [{ glob }, { gitIgnore }, { documentFilter }] = await Promise.all([
+  const [{ glob }, { gitIgnore }, { documentChooser }] = await Promise.all([
     import("tinyglobby"),
     import("../files/git-ignore.js"),
     import("./exclusion.js"),
   ]);
-  const { root, project } = settings;
+  const { root } = settings;
   const isFolder = kindOf(resolve(base, pattern)) === "folder";
   const cwd = realPath(isFolder ? resolve(base, pattern) : base);
   const found = await glob(isFolder ? "**/*" : toPosix(pattern), {
     cwd,
     absolute: true,
+    dot: true,
     followSymbolicLinks: false,
-    ignore: ["**/node_modules/**", "**/.git/**"],
+    ignore: ["**/node_modules/**", "**/.git/**", "**/.{venv,cache,next,tox}/**"],
   });
+  const choose = documentChooser([isFolder ? "." : pattern], cwd, settings);
   const isIgnored = gitIgnore(isInside(root, cwd) ? root : cwd);
   return found
-    .filter(documentFilter(project))
+    .filter((path) => choose(resolve(path)) === true)
     .filter((path) => !isIgnored(resolve(path)))
     .sort();
 }

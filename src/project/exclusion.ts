@@ -1,8 +1,10 @@
-import { relative, resolve } from "node:path";
+import { join, relative, resolve, sep } from "node:path";
 import picomatch from "picomatch";
 import { isInside, toPosix } from "../files/bounds.js";
+import { isFeatureRole, type Role } from "../layouts/layout.js";
+import { ownsFolder, type Place, placeOf } from "../layouts/place.js";
 import { MARKDOWN_FILE } from "../markdown/syntax.js";
-import type { LoadedConfig } from "./config.js";
+import type { Settings } from "./settings.js";
 
 /** Matches what a glob names, and everything in a folder that it names. */
 export function globMatcher(
@@ -22,12 +24,60 @@ export function globMatcher(
   return (file) => matchers.some((matches) => matches(file));
 }
 
-/** Whether a file that a folder or a glob turned up is a document to review. */
-export function documentFilter({ values, folder }: LoadedConfig): (file: string) => boolean {
+/** A changed Markdown file that was not reviewed. */
+export interface Skipped {
+  path: string;
+  reason: string;
+}
+
+const UNASKED: Partial<Record<Role, string>> = { template: "a template", archive: "archived" };
+
+/**
+ * Says of each file whether folders and globs take it: true, the reason why one that they reach
+ * is passed over, or false if they do not reach it.
+ */
+export function documentChooser(
+  patterns: readonly string[],
+  base: string,
+  { project, layouts, root }: Settings,
+): (file: string) => boolean | string {
+  const { exclude = [], personas } = project.values;
   const isExcluded = globMatcher(
-    [...(values.exclude ?? []), ...(values.personas ? [values.personas] : [])],
-    folder,
+    [...exclude, ...(personas ? [personas] : [])],
+    project.folder,
     true,
   );
-  return (file) => MARKDOWN_FILE.test(file) && !isExcluded(resolve(file));
+  const placeAt = (file: string): Place | undefined =>
+    placeOf(layouts, toPosix(relative(root, file)));
+  const choosers = patterns.map((pattern) => {
+    const [reaches, reachesInPlainSight] = [
+      globMatcher([pattern], base, true),
+      globMatcher([pattern], base),
+    ];
+    const start = resolve(base, picomatch.scan(toPosix(pattern), { unescape: true }).base);
+    // Whoever names the archive itself wants it reviewed.
+    const askedRole = (placeAt(start) ?? placeAt(join(start, "any.md")))?.role;
+    return (file: string): boolean | string => {
+      if (!reaches(file)) return false;
+      const place = placeAt(file);
+      const unasked = place && place.role !== askedRole && UNASKED[place.role];
+      if (unasked) return unasked;
+      const hidden = relative(start, file)
+        .split(sep)
+        .filter((name) => name.startsWith("."));
+      const isLayouts =
+        place &&
+        isFeatureRole(place.role) &&
+        hidden.every((name) => ownsFolder(place.layout, name));
+      return reachesInPlainSight(file) || isLayouts || "in a hidden folder";
+    };
+  });
+  return (file) => {
+    if (!MARKDOWN_FILE.test(file)) return false;
+    const answers = choosers.map((choose) => choose(file)).filter(Boolean);
+    if (answers.length === 0) return false;
+    return isExcluded(file)
+      ? "excluded by the config"
+      : answers.includes(true) || (answers[0] ?? false);
+  };
 }

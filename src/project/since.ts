@@ -8,6 +8,7 @@ import { precedes } from "../layouts/layout.js";
 import { placeIn, placeOf } from "../layouts/place.js";
 import type { Body } from "../markdown/body.js";
 import { type Section, sectionDigest } from "../markdown/sections.js";
+import { MARKDOWN_FILE } from "../markdown/syntax.js";
 import { countWhile } from "../support/collections.js";
 import { UserError } from "../support/errors.js";
 import { featureOf } from "./feature.js";
@@ -90,6 +91,8 @@ export class ChangeSet {
   private readonly git: Git;
   private readonly base: string;
   private basePaths?: Set<string>;
+  private listing?: string[];
+  private readonly rewritten = new Map<string, boolean>();
 
   constructor(
     ref: string,
@@ -123,6 +126,21 @@ export class ChangeSet {
     return this.basePaths.has(path);
   };
 
+  /** Every Markdown file that git sees now or saw at the merge base, from the root. */
+  get knownFiles(): string[] {
+    this.listing ??= this.git
+      .list(
+        "ls-files",
+        "--cached",
+        "--others",
+        "--exclude-standard",
+        `--with-tree=${this.base}`,
+        "-z",
+      )
+      .filter((path) => MARKDOWN_FILE.test(path));
+    return this.listing;
+  }
+
   private bytesAtBase(path: string): Buffer | undefined {
     return this.git.bytes("cat-file", "blob", `${this.base}:${path}`);
   }
@@ -138,11 +156,16 @@ export class ChangeSet {
   };
 
   /** Whether the author's text differs from the base's. New threads alone are no change. */
-  isRewritten(path: string): boolean {
+  private isRewritten(path: string): boolean {
     if (!this.changed.has(path)) return false;
     const { root, shelf } = this.settings;
-    const then = this.view.text(join(root, this.changed.get(path) ?? path));
-    return shelf.bodyOf(path, then)?.text !== shelf.bodyOf(path, glance(join(root, path)))?.text;
+    const textOf = (text: string | undefined): string | undefined => shelf.bodyOf(path, text)?.text;
+    const answer =
+      this.rewritten.get(path) ??
+      textOf(this.view.text(join(root, this.changed.get(path) ?? path))) !==
+        textOf(glance(join(root, path)));
+    this.rewritten.set(path, answer);
+    return answer;
   }
 
   hasNewSpec(path: string): boolean {

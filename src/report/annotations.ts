@@ -1,5 +1,6 @@
 import type { Report } from "../review/report.js";
 import { oneLine, plural, truncate } from "../support/text.js";
+import { skippedLine } from "./details.js";
 import { type Finding, faultsOf } from "./findings.js";
 import { countsBySeverity, verdictOf } from "./summary.js";
 
@@ -38,6 +39,7 @@ export function formatAnnotations(report: Report, findings: readonly Finding[]):
         ),
       )
       .slice(0, 3),
+    ...[skippedLine(report) ?? []].flat().map((text) => annotation("notice", text)),
     ...findings.map(({ path, line, level, ruleId, thread }) =>
       annotation(level === "note" ? "notice" : level, thread.comment, {
         file: path,

@@ -50,6 +50,14 @@ export function contextLine({ path, context }: FileReport): string | undefined {
     : undefined;
 }
 
+export function skippedLine({ skipped }: Report): string | undefined {
+  const named = skipped.slice(0, 20).map(({ path, reason }) => `${path} (${reason})`);
+  const more = skipped.length > named.length ? `, and ${skipped.length - named.length} more` : "";
+  return named.length > 0
+    ? oneLine(`Changed but not reviewed: ${named.join(", ")}${more}.`)
+    : undefined;
+}
+
 export function roundsTable({ rounds, stopped }: FileReport): string | undefined {
   if (!rounds) return undefined;
   const columns = ["round", "fixed", "declined", "reopened", "added", "open", "tokens"] as const;

@@ -3,7 +3,7 @@ import type { FileReport, Report } from "../review/report.js";
 import { groupBy } from "../support/collections.js";
 import { plural } from "../support/text.js";
 import type { ThreadInfo } from "../threads/list.js";
-import { heldBackLine } from "./details.js";
+import { heldBackLine, skippedLine } from "./details.js";
 import { faultsOf } from "./findings.js";
 import {
   code,
@@ -97,6 +97,7 @@ export function formatMarkdown(report: Report, options: MarkdownOptions): string
   const facts = [
     `${countsBySeverity(report)} in ${plural(report.files.length, "file")}.`,
     reviewed && heldBackLine(report),
+    skippedLine(report),
     ...notes,
   ].filter(Boolean);
   const head = stringify([

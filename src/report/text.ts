@@ -4,7 +4,14 @@ import type { Report } from "../review/report.js";
 import { oneLine, plural, printable } from "../support/text.js";
 import type { ThreadInfo } from "../threads/list.js";
 import type { Severity } from "../threads/thread.js";
-import { contextLine, heldBackLine, heldBackList, resolvedLine, roundsTable } from "./details.js";
+import {
+  contextLine,
+  heldBackLine,
+  heldBackList,
+  resolvedLine,
+  roundsTable,
+  skippedLine,
+} from "./details.js";
 import { countsBySeverity, stateOf, usageLine, verdictOf } from "./summary.js";
 
 export type Colors = ReturnType<typeof picocolors.createColors>;
@@ -73,7 +80,8 @@ function nextStep(report: Report): string | undefined {
 
 export function formatText(report: Report, options: TextOptions): string {
   if (report.files.length === 0 && report.errors.length > 0) return "";
-  if (report.files.length === 0) return "No document has changed, or is in this shard. Passed.\n";
+  if (report.files.length === 0)
+    return `${skippedLine(report) ?? "No document has changed, or is in this shard."} Passed.\n`;
   const colors = picocolors.createColors(options.color);
   const { files } = report;
   const summary = [
@@ -81,6 +89,7 @@ export function formatText(report: Report, options: TextOptions): string {
     report.heldBack > 0 &&
       `${heldBackLine(report)}${options.verbose ? "" : " --verbose lists them."}`,
     resolvedLine(report),
+    skippedLine(report),
     ...files.map(contextLine),
     options.reviewed && colors.dim(usageLine(report)),
     (report.passed ? colors.green : colors.red)(verdictOf(report)),

@@ -26,7 +26,7 @@ const isAsGrave = (thread: Point, claim: Point): boolean =>
   rank(thread.severity) <= rank(claim.severity);
 
 /** The thread that is about the claim's defect, and may answer for it. `fellows` came in the same answer. */
-function threadFor(
+export function threadFor(
   claim: Claim,
   fellows: readonly Claim[],
   standing: readonly Standing[],

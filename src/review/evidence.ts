@@ -1,6 +1,6 @@
 import { sectionDigest } from "../markdown/sections.js";
 import type { Scope } from "../project/since.js";
-import type { Answer } from "../reviewers/answer.js";
+import type { Answer, ReviewerComment } from "../reviewers/answer.js";
 import type { Span } from "../support/splice.js";
 import type { Addition } from "../threads/comments.js";
 import type { Document } from "../threads/document.js";
@@ -13,6 +13,8 @@ export interface GivenAnswer extends Answer {
   reviewers: string[];
   /** Digests of the sections that they had already reviewed, where only serious findings were wanted. */
   reviewed?: string[];
+  /** Its findings were raised on another file of the feature, where they counted. */
+  isFromSibling?: boolean;
 }
 
 /** All that the decision rests on. */
@@ -35,7 +37,8 @@ export interface Claim extends Point {
   isGuess: boolean;
   /** It is minor and in text that was reviewed before, or it is outside the change under review. */
   isOutside: boolean;
-  /** The answer that it came in. */
+  /** The entry that it is, and the answer that it came in. */
+  entry: ReviewerComment;
   from: GivenAnswer;
 }
 
@@ -63,7 +66,8 @@ export function claimsIn({ document, answers, scope, failOn }: Evidence): Claim[
       target: finding.target,
       namesLine: line !== undefined,
       isGuess: confidence === "low",
-      isOutside,
+      isOutside: isOutside && !from.isFromSibling,
+      entry: addition,
       from,
     };
   };

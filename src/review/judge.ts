@@ -1,26 +1,28 @@
 import { ModelError } from "../models/model.js";
-import { askGrouper, GROUPER, passageAt } from "../reviewers/group.js";
+import { askGrouper, type Comparable, GROUPER, passageAt } from "../reviewers/group.js";
 import { readAgentPrompt } from "../reviewers/personas.js";
 import { presentBrief } from "../reviewers/prompt.js";
 import { askVerifier, VERIFIER } from "../reviewers/verify.js";
 import { digest } from "../support/digest.js";
 import type { Document } from "../threads/document.js";
 import { locateThreads } from "../threads/list.js";
+import { rank } from "../threads/thread.js";
 import { type Claim, claimsIn, type Evidence } from "./evidence.js";
-import type { Failure } from "./report.js";
 import { type Round, tell } from "./round-state.js";
-import { isIdentical, type Judgements, judgementOf, type Point, toPoint } from "./sameness.js";
-import { type Standing, standingThreads } from "./standing.js";
+import { type Judgements, judgementOf, type Point, toPoint } from "./sameness.js";
+import { isSettled, type Standing, standingThreads } from "./standing.js";
 
 /** With more than this the call is no longer small. The gravest findings are the ones compared. */
 const MAX_COMPARED = 120;
 
 export interface Judged {
   judgements: Judgements;
-  failures: Failure[];
-  warnings: string[];
+  /** For each document, why its findings could not be verified. */
+  unverified: (string | undefined)[];
+  /** Why the findings could not be compared. */
+  ungrouped?: string;
   /** Files each new thread under its id, so that the next round need not ask about it. */
-  noteMerged(merged: Document): void;
+  noteMerged(merged: readonly Document[]): void;
 }
 
 /** `--verify`: one call over the new findings. If it fails they all stand, and the run says so. */
@@ -58,35 +60,48 @@ async function refute(
   return { refuted };
 }
 
+/** The findings of one document that have no thread yet, and its threads. */
+interface Unsettled {
+  round: Round;
+  claims: Claim[];
+  standing: Standing[];
+}
+
 /** One answer does not repeat itself, and was told what the rules had found. */
-function toCompare(claims: readonly Claim[], standing: readonly Standing[]): Point[] {
-  const threads = standing.filter(
-    ({ isRule, block }) => !isRule || claims.some((claim) => claim.block === block),
+function toCompare(documents: readonly Unsettled[]): (Point & Comparable)[] {
+  const describe =
+    ({ source, document }: Round) =>
+    (point: Point): Point & Comparable => ({
+      ...point,
+      passage: passageAt(document.body, point.span ?? point.quote),
+      file: documents.length > 1 ? source.path : undefined,
+    });
+  const sources = new Set(documents.flatMap(({ claims }) => claims.map(({ from }) => from))).size;
+  if (sources === 0) return [];
+  const findings = documents.flatMap(({ round, claims }) => claims.map(describe(round)));
+  const threads = documents.flatMap(({ round, claims, standing }) =>
+    standing
+      .filter(({ isRule, block }) => !isRule || claims.some((claim) => claim.block === block))
+      .map(describe(round)),
   );
-  const sources = new Set(claims.map(({ from }) => from)).size;
-  return sources === 0 || sources + threads.length < 2 ? [] : [...claims, ...threads];
+  return sources + threads.length < 2
+    ? []
+    : [...findings.sort((a, b) => rank(a.severity) - rank(b.severity)), ...threads];
 }
 
 async function group(
   round: Round,
   key: string,
-  points: readonly Point[],
+  points: readonly (Point & Comparable)[],
 ): Promise<{ groups: Judgements["groups"]; failure?: string }> {
-  const { caller, session, document } = round;
+  const { caller, session } = round;
   const known = (session.caches.merged.get(key) ?? {}) as Judgements["groups"];
   if (points.every((point) => judgementOf(point, known) !== undefined)) return { groups: known };
-  const compared = points.slice(0, MAX_COMPARED);
-  let numbers: number[] = [];
+  let leads: number[] = [];
   let failure: string | undefined;
   tell(round, GROUPER, "running");
   try {
-    numbers = await askGrouper(
-      caller,
-      compared.map(({ comment, span, quote }) => ({
-        comment,
-        passage: passageAt(document.body, span ?? quote),
-      })),
-    );
+    leads = await askGrouper(caller, points.slice(0, MAX_COMPARED));
   } catch (error) {
     if (!(error instanceof ModelError)) throw error;
     failure = error.message;
@@ -94,48 +109,69 @@ async function group(
   tell(round, GROUPER, failure ? "failed" : "done", failure);
   // After a failure the findings become threads, and asking again could no longer join them.
   const groups = Object.fromEntries(
-    points.flatMap(({ names }, index) => names.map((name) => [name, numbers[index] ?? null])),
+    points.flatMap(({ names }, index) =>
+      names.map((name) => [name, points[leads[index] ?? -1]?.names[0] ?? null]),
+    ),
   );
   session.caches.answers.set(key, groups);
   return { groups, failure };
 }
 
-/** Asks what the decision cannot tell by itself: which findings are one defect, and which are refuted. */
-export async function judge(round: Round, evidence: Evidence): Promise<Judged> {
-  const { document, caller, session } = round;
-  const all = claimsIn(evidence).filter(({ isGuess }) => !isGuess);
-  const standing = all.length > 0 ? standingThreads(evidence) : [];
-  const isSettled = (claim: Claim): boolean =>
-    standing.some((thread) => thread.state !== "withdrawn" && isIdentical(claim, thread));
-  const claims = all.filter((claim) => !claim.isOutside && !isSettled(claim));
+/** Asks what the decision cannot tell by itself: which findings of a feature are one defect, and which are refuted. */
+export async function judge(
+  documents: readonly { round: Round; evidence: Evidence }[],
+): Promise<Judged | undefined> {
+  const [first] = documents;
+  const claimed = documents.map(({ evidence }) =>
+    claimsIn(evidence).filter(({ isGuess }) => !isGuess),
+  );
+  if (!first || claimed.every((claims) => claims.length === 0)) return undefined;
+  const { caller, session } = first.round;
 
-  const verified = session.settings.verify ? await refute(round, claims) : { refuted: {} };
+  const checked = await Promise.all(
+    documents.map(async ({ round, evidence }, index) => {
+      const standing = standingThreads(evidence);
+      const fresh = (claimed[index] ?? []).filter(
+        (claim) => !claim.isOutside && !isSettled(claim, standing),
+      );
+      const { refuted, failure } = session.settings.verify
+        ? await refute(round, fresh)
+        : { refuted: {}, failure: undefined };
+      return {
+        round,
+        standing,
+        refuted,
+        failure,
+        claims: fresh.filter((claim) => !judgementOf(claim, refuted)),
+      };
+    }),
+  );
   const key = digest(
     "groups",
     caller.model.identity,
     readAgentPrompt("grouper"),
-    document.body.text,
+    ...documents.map(({ round }) => round.document.body.text),
   );
-  const sound = claims.filter((claim) => !judgementOf(claim, verified.refuted));
-  const { groups, failure } = await group(round, key, toCompare(sound, standing));
+  const { groups, failure } = await group(first.round, key, toCompare(checked));
   return {
-    judgements: { groups, refuted: verified.refuted },
-    failures: verified.failure ? [{ reviewer: VERIFIER, message: verified.failure }] : [],
-    warnings: failure
-      ? [`the findings could not be compared, so some threads may repeat others: ${failure}`]
-      : [],
+    judgements: { groups, refuted: Object.assign({}, ...checked.map(({ refuted }) => refuted)) },
+    unverified: checked.map((each) => each.failure),
+    ungrouped: failure,
     noteMerged(merged) {
-      if (all.length === 0) return;
-      const threads = locateThreads(merged).map(({ thread, target }) =>
-        toPoint(merged.body, { ...thread, target }),
+      const threads = merged.flatMap((document) =>
+        locateThreads(document).map(({ thread, target }) =>
+          toPoint(document.body, { ...thread, target }),
+        ),
       );
       // What was not compared now has been decided on all the same, and must be decided alike next time.
-      const filed = [...all.filter(({ isOutside }) => !isOutside), ...threads].flatMap((point) =>
-        point.names.map((name) => [name, judgementOf(point, groups) ?? null]),
+      const filed = [...claimed.flat().filter(({ isOutside }) => !isOutside), ...threads].flatMap(
+        (point) =>
+          point.names
+            .filter((name) => !Object.hasOwn(groups, name))
+            .map((name) => [name, judgementOf(point, groups) ?? null]),
       );
-      const fresh = filed.filter(([name]) => !Object.hasOwn(groups, String(name)));
-      if (fresh.length > 0)
-        session.caches.merged.set(key, { ...groups, ...Object.fromEntries(fresh) });
+      if (filed.length > 0)
+        session.caches.merged.set(key, { ...groups, ...Object.fromEntries(filed) });
     },
   };
 }

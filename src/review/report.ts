@@ -2,6 +2,7 @@ import type { Backend } from "../models/choose.js";
 import { emptyUsage, type Usage } from "../models/model.js";
 import type { ContextItem } from "../project/context.js";
 import type { InputError } from "../project/discover.js";
+import type { Skipped } from "../project/exclusion.js";
 import { featureOf } from "../project/feature.js";
 import { type Mode, modeOf } from "../project/mode.js";
 import type { Settings } from "../project/settings.js";
@@ -65,6 +66,8 @@ export interface Report {
   files: FileReport[];
   /** Files that could not be read or written. */
   errors: InputError[];
+  /** Under `--since`, the changed documents that were passed over. */
+  skipped: Skipped[];
   usage: Usage;
 }
 
@@ -150,6 +153,7 @@ export function buildReport(
     dryRun,
     files,
     errors,
+    skipped: [],
     usage: { ...(caller?.usage ?? emptyUsage()) },
   };
 }

@@ -1,59 +1,94 @@
 import pLimit from "p-limit";
+import type { Role } from "../layouts/layout.js";
 import { loadContext } from "../project/context.js";
 import type { InputError } from "../project/discover.js";
+import { featureName, featureOf } from "../project/feature.js";
 import type { ReviewOptions } from "../project/options.js";
 import { selectDocuments } from "../project/selection.js";
-import { resolveSettings } from "../project/settings.js";
-import { fileSource } from "../project/source.js";
+import { resolveSettings, type Settings } from "../project/settings.js";
+import { fileSource, type Source } from "../project/source.js";
+import { groupBy } from "../support/collections.js";
 import { compose } from "../threads/document.js";
 import { commentsDirFor } from "./comment-files.js";
 import { buildReport, type FileReport, orInputError, type Report } from "./report.js";
-import { type RoundOptions, reviewRound } from "./round.js";
+import { type Reviewed, reviewRound, reviewTogether } from "./round.js";
 import { RuleCache } from "./rule-cache.js";
 import { openSession, type Session } from "./session.js";
 
-export type ReviewFile = (path: string, options: RoundOptions) => Promise<FileReport>;
-
-async function reviewInPlace(
+/** Where a document is reviewed, if not in its own file, and how its report is then put right. */
+export type OpenDocument = (
   path: string,
-  session: Session,
-  options: RoundOptions,
-): Promise<FileReport> {
-  const { settings, caller } = session;
-  const source = fileSource(path, settings);
-  if (caller || options.baseline || options.commentsDir || settings.cache === false)
-    return (await reviewRound(source, session, options)).report;
+) => Promise<{ source: Source; toReport?(reviewed: Reviewed): FileReport }>;
 
+/** With no model, a document that the rules have already seen needs no parsing. */
+async function reviewByRules(path: string, session: Session): Promise<FileReport> {
+  const source = fileSource(path, session.settings);
   const markdown = await source.peek();
   source.checkWritable();
-  const cache = new RuleCache(path, session, await loadContext(path, settings));
+  const cache = new RuleCache(path, session, await loadContext(path, session.settings));
   const known = cache.recall(markdown);
   if (known) return known;
-  const { report, document } = await reviewRound(source, session, {
-    context: cache.context,
-  });
+  const { report, document } = await reviewRound(source, session, { context: cache.context });
   cache.keep(compose(document), report);
   return report;
 }
 
-/** Reviews each selected document, by default in its own file. */
+/** The paths by feature, and in each from the requirements to the tasks. */
+function byFeature(paths: readonly string[], settings: Settings): string[][] {
+  const order: (Role | undefined)[] = ["supporting", "requirements", "design", "tasks"];
+  const step = (path: string): number => order.indexOf(featureOf(path, settings)?.role);
+  return [...groupBy(paths, (path) => featureName(path, settings)).values()].map((feature) =>
+    feature.sort((a, b) => step(a) - step(b)),
+  );
+}
+
+/** Reviews the selected documents, a feature at a time. */
 export async function reviewAll(
   inputs: readonly string[],
   session: Session,
-  reviewFile: ReviewFile = (path, options) => reviewInPlace(path, session, options),
+  open?: OpenDocument,
 ): Promise<Report> {
   const { settings, caller } = session;
-  const { paths, errors, baselineOf } = await selectDocuments(inputs, settings);
-  // Enough documents in hand to keep every model slot busy, and no more in memory than that.
-  const limit = pLimit(caller ? settings.concurrency + 1 : 1);
-  const reviewOne = (path: string): Promise<FileReport | InputError> =>
-    orInputError(path, async () =>
-      reviewFile(path, {
+  const { paths, errors, skipped, baselineOf } = await selectDocuments(inputs, settings);
+  const results = new Map<string, FileReport | InputError>();
+
+  const reviewFeature = async (feature: readonly string[]): Promise<void> => {
+    const documents = [];
+    for (const path of feature) {
+      const opened = await orInputError(path, async () => ({
+        ...(open ? await open(path) : { source: fileSource(path, settings), toReport: undefined }),
         commentsDir: commentsDirFor(path, paths.length, settings),
         baseline: await baselineOf(path),
-      }),
-    );
-  return buildReport([...errors, ...(await limit.map(paths, reviewOne))], settings, caller);
+      }));
+      if ("source" in opened) documents.push(opened);
+      else results.set(path, opened);
+    }
+    const reviewed = await reviewTogether(documents, session);
+    documents.forEach(({ source, toReport }, index) => {
+      const each = reviewed[index] as Reviewed | InputError;
+      results.set(source.path, "report" in each ? (toReport?.(each) ?? each.report) : each);
+    });
+  };
+
+  if (caller) {
+    // Enough documents in hand to keep every model slot busy, and no more in memory than that.
+    await pLimit(settings.concurrency + 1).map(byFeature(paths, settings), reviewFeature);
+  } else {
+    const isCached =
+      !open && settings.since === undefined && !settings.commentsDir && settings.cache !== false;
+    for (const path of paths) {
+      if (isCached) results.set(path, await orInputError(path, () => reviewByRules(path, session)));
+      else await reviewFeature([path]);
+    }
+  }
+  return {
+    ...buildReport(
+      [...errors, ...paths.flatMap((path) => results.get(path) ?? [])],
+      settings,
+      caller,
+    ),
+    skipped,
+  };
 }
 
 /**

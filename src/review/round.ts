@@ -1,18 +1,23 @@
 import { type Context, loadContext } from "../project/context.js";
+import type { InputError } from "../project/discover.js";
 import { type Baseline, type Scope, scopeOf } from "../project/since.js";
 import type { Source } from "../project/source.js";
+import { VERIFIER } from "../reviewers/verify.js";
+import { UserError } from "../support/errors.js";
 import type { Document } from "../threads/document.js";
 import { compose } from "../threads/document.js";
 import { applyPlan, emptyPlan } from "../threads/merge.js";
 import { gatherBrief } from "./brief.js";
 import { clearCommentFiles, writeCommentFiles } from "./comment-files.js";
 import { decide } from "./decide.js";
-import type { Evidence } from "./evidence.js";
+import type { Evidence, GivenAnswer } from "./evidence.js";
 import { judge } from "./judge.js";
-import { askModels } from "./model-pass.js";
-import { type FileReport, reportFile } from "./report.js";
+import { type Asked, askModels } from "./model-pass.js";
+import { relocate } from "./relocate.js";
+import { type FileReport, orInputError, reportFile } from "./report.js";
+import type { Round } from "./round-state.js";
 import { planRules, runRules } from "./rule-pass.js";
-import { NO_JUDGEMENTS } from "./sameness.js";
+import { type Judgements, NO_JUDGEMENTS } from "./sameness.js";
 import type { Session } from "./session.js";
 
 export interface RoundOptions {
@@ -28,28 +33,31 @@ export interface Reviewed {
   document: Document;
 }
 
+/** A document that has been read and asked about, and waits for the decision. */
+interface Pending {
+  source: Source;
+  options: RoundOptions;
+  seen: Document;
+  /** Absent when offline. */
+  round?: Round;
+  asked: Asked[];
+  evidenceFor(document: Document): Evidence;
+}
+
 const STALE = "it was saved during the review, so its newest text was not reviewed. Run again.";
 
-/** One review of one document. Its steps are those of the diagram in docs/architecture.md. */
-export async function reviewRound(
+async function readAndAsk(
   source: Source,
   session: Session,
-  options: RoundOptions = {},
-): Promise<Reviewed> {
+  options: RoundOptions,
+): Promise<Pending> {
   const { commentsDir, baseline } = options;
-  const { path } = source;
   const { settings, caller } = session;
-
-  // Read.
   const seen = await source.read();
   source.checkWritable();
-  const context = options.context ?? (await loadContext(path, settings));
+  const context = options.context ?? (await loadContext(source.path, settings));
   if (commentsDir) clearCommentFiles(commentsDir);
 
-  const isAsSeen = (document: Document): boolean =>
-    document === seen || compose(document) === compose(seen);
-
-  // Ask.
   const found = runRules(seen, session, context, baseline);
   const scopeIn = ({ body }: Document): Scope | undefined => baseline && scopeOf(baseline, body);
   const round = caller && {
@@ -58,7 +66,7 @@ export async function reviewRound(
     caller,
     document: seen,
     brief: {
-      ...(await gatherBrief(path, seen.body, context, settings)),
+      ...(await gatherBrief(source.path, seen.body, context, settings)),
       found,
       scope: scopeIn(seen),
     },
@@ -69,7 +77,7 @@ export async function reviewRound(
     planRules(
       rulePlan,
       document,
-      isAsSeen(document) ? found : runRules(document, session, context, baseline),
+      document === seen ? found : runRules(document, session, context, baseline),
       session,
     );
     const { failOn, maxFindings } = settings;
@@ -83,39 +91,110 @@ export async function reviewRound(
       scope: round && scopeIn(document),
     };
   };
-  const judged = round && (await judge(round, evidenceFor(seen)));
-  settings.signal?.throwIfAborted();
+  return { source, options, seen, round, asked, evidenceFor };
+}
 
-  // Decide and merge, on the file as it is by now.
+/** What the models had to say of the whole feature, as it bears on one document. */
+interface Judgement {
+  judgements: Judgements;
+  answers?: readonly GivenAnswer[];
+  unverified?: string;
+  ungrouped?: string;
+}
+
+async function decideAndMerge(
+  pending: Pending,
+  session: Session,
+  { judgements, answers, unverified, ungrouped }: Judgement,
+): Promise<Reviewed> {
+  const { source, seen, round, asked, options } = pending;
+  session.settings.signal?.throwIfAborted();
   const { before, result } = await source.update((document) => {
-    const outcome = decide(evidenceFor(document), judged?.judgements ?? NO_JUDGEMENTS);
+    const outcome = decide(
+      { ...pending.evidenceFor(document), ...(answers && { answers }) },
+      judgements,
+    );
     return { ...outcome, ...applyPlan(document, outcome.plan) };
   });
-  if (isAsSeen(before)) for (const each of [...asked, judged]) each?.noteMerged?.(result.document);
+  if (round && compose(before) === compose(seen))
+    for (const each of asked) each.noteMerged?.(result.document);
 
-  // Report. An empty comment file from a reviewer that failed would read as "no findings".
   const failures = asked.flatMap(({ answer, failure: message }) =>
     message ? answer.reviewers.map((reviewer) => ({ reviewer, message })) : [],
   );
+  // An empty comment file from a reviewer that failed would read as "no findings".
   const answered = session.personas
     .map(({ name }) => name)
     .filter((name) => !failures.some(({ reviewer }) => reviewer === name));
-  if (commentsDir) writeCommentFiles(commentsDir, before, result.plan, answered);
+  if (options.commentsDir) writeCommentFiles(options.commentsDir, before, result.plan, answered);
   const stale = round !== undefined && before.body.text !== seen.body.text;
   const warnings = [
     ...asked.flatMap(({ answer }) =>
       answer.rejected.map((reason) => `${answer.reviewers.join(", ")}: skipped ${reason}.`),
     ),
-    ...(judged?.warnings ?? []),
-    ...(stale ? [STALE] : []),
+    ungrouped &&
+      `the findings could not be compared, so some threads may repeat others: ${ungrouped}`,
+    stale && STALE,
   ];
-  const report = await reportFile(path, before, result.document, settings, {
+  const report = await reportFile(source.path, before, result.document, session.settings, {
     changes: result.changes,
-    failures: [...failures, ...(judged?.failures ?? [])],
-    warnings: warnings.map((message) => ({ line: null, message })),
+    failures: [...failures, ...(unverified ? [{ reviewer: VERIFIER, message: unverified }] : [])],
+    warnings: warnings.flatMap((message) => (message ? [{ line: null, message }] : [])),
     heldBack: result.held,
     context: round?.brief.context.map(({ path, kind, sent }) => ({ path, kind, sent })) ?? [],
     ...(stale && { stale }),
   });
   return { report, document: result.document };
+}
+
+/** One review of a feature's documents. Its steps are those of the diagram in docs/architecture.md. */
+export async function reviewTogether(
+  documents: readonly (RoundOptions & { source: Source })[],
+  session: Session,
+): Promise<(Reviewed | InputError)[]> {
+  const read = await Promise.all(
+    documents.map(({ source, ...options }) =>
+      orInputError(source.path, () => readAndAsk(source, session, options)),
+    ),
+  );
+  const pending = read.filter((each) => "seen" in each);
+
+  const asked = pending.flatMap(({ round, seen, evidenceFor }) =>
+    round ? [{ round, evidence: evidenceFor(seen) }] : [],
+  );
+  const judged = await judge(asked);
+  const judgements = judged?.judgements ?? NO_JUDGEMENTS;
+  const answers = relocate(
+    asked.map(({ evidence }) => evidence),
+    judgements,
+  );
+
+  const results = await Promise.all(
+    read.map((each) => {
+      if (!("seen" in each)) return each;
+      const index = pending.indexOf(each);
+      const judgement = {
+        judgements,
+        answers: answers[index],
+        unverified: judged?.unverified[index],
+        ungrouped: index === 0 ? judged?.ungrouped : undefined,
+      };
+      return orInputError(each.source.path, () => decideAndMerge(each, session, judgement));
+    }),
+  );
+  judged?.noteMerged(results.flatMap((each) => ("document" in each ? [each.document] : [])));
+  return results;
+}
+
+/** One review of one document. It throws if the document cannot be used. */
+export async function reviewRound(
+  source: Source,
+  session: Session,
+  options: RoundOptions = {},
+): Promise<Reviewed> {
+  const [result] = (await reviewTogether([{ ...options, source }], session)) as [
+    Reviewed | InputError,
+  ];
+  if ("message" in result) throw new UserError(result.message);
+  return result;
 }

@@ -25,8 +25,8 @@ export interface Point {
 
 /** What models have said about findings, by name. */
 export interface Judgements {
-  /** Points with one number are one defect. Null where the call failed. */
-  groups: Record<string, number | null>;
+  /** The name of the point that stands for its defect. Null where no model compared it. */
+  groups: Record<string, string | null>;
   refuted: Record<string, boolean>;
 }
 
@@ -89,7 +89,7 @@ export function isIdentical(finding: Point & { namesLine: boolean }, other: Poin
 /** A model's word on whether two points are one defect; undefined if none compared them. */
 export function judgedSame(a: Point, b: Point, { groups }: Judgements): boolean | undefined {
   const [first, second] = [judgementOf(a, groups), judgementOf(b, groups)];
-  return typeof first === "number" && typeof second === "number" ? first === second : undefined;
+  return first && second ? first === second : undefined;
 }
 
 /** A guess from shared words, for when no model compared them. It never opens the gate. */

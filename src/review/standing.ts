@@ -9,8 +9,8 @@ import { locateThreads } from "../threads/list.js";
 import type { Plan } from "../threads/merge.js";
 import { wordsKey } from "../threads/similarity.js";
 import { isWontFix, rank, type Thread } from "../threads/thread.js";
-import type { Evidence } from "./evidence.js";
-import { type Point, toPoint } from "./sameness.js";
+import type { Claim, Evidence } from "./evidence.js";
+import { isIdentical, type Point, toPoint } from "./sameness.js";
 /** A thread as this round leaves it so far. `withdrawn` goes, unless it is raised again. */
 export interface Standing extends Point {
   state: "open" | "resolved" | "declined" | "withdrawn";
@@ -133,4 +133,9 @@ export function planFor(standing: readonly Standing[], rulePlan: Plan): Plan {
     }
   }
   return plan;
+}
+
+/** A thread already says this, in these words. */
+export function isSettled(claim: Claim, standing: readonly Standing[]): boolean {
+  return standing.some((thread) => thread.state !== "withdrawn" && isIdentical(claim, thread));
 }

@@ -51,6 +51,16 @@ function withEarlier(
   };
 }
 
+/** A comment that appeals to the project's principles, and holds none of their words. */
+function lacksPrinciple({ comment = "" }: ReviewerComment, { context }: Brief): boolean {
+  const principles = context.filter(({ kind }) => kind === "principles");
+  if (principles.length === 0 || !/constitution|steering|principle/i.test(comment)) return false;
+  const quotes = [...comment.matchAll(/["“]([^"“”]{8,})["”]/g)].map(([, quote = ""]) =>
+    wordsKey(quote.replace(/[.,]$/, "")),
+  );
+  return !principles.some(({ text }) => quotes.some((quote) => wordsKey(text).includes(quote)));
+}
+
 /** One call's comments on a document, after at most one round of repair. */
 export async function askReviewers(
   caller: Caller,
@@ -87,9 +97,15 @@ export async function askReviewers(
           ({ anchor }) =>
             `the anchor ${JSON.stringify(truncate(anchor, 200))} is not in the document; copy its words exactly`,
         );
+      const unquoted = answer.comments
+        .filter((comment) => lacksPrinciple(comment, brief))
+        .map(
+          ({ anchor }) =>
+            `the finding on ${JSON.stringify(truncate(anchor, 200))} appeals to a principle; quote that principle's words exactly, in double quotes`,
+        );
       return {
         result: earlier ? withEarlier(draft, earlier, isLost) : draft,
-        problems: [...draft.unread, ...lost],
+        problems: [...draft.unread, ...lost, ...unquoted],
       };
     },
   });

@@ -18,6 +18,8 @@ export interface Comparable {
   comment: string;
   /** The words that it is about, and those around them. */
   passage: string;
+  /** Given when the findings lie in several files. */
+  file?: string;
 }
 
 export function passageAt(body: Body, target: Span | string | undefined): string {
@@ -29,17 +31,20 @@ export function passageAt(body: Body, target: Span | string | undefined): string
   );
 }
 
-/** For each finding, a number that it shares with those that report the same defect. */
+/** For each finding, the index of the one that stands for its defect. */
 export function askGrouper(caller: Caller, findings: readonly Comparable[]): Promise<number[]> {
-  const lines = findings.map(({ comment, passage }, index) =>
-    JSON.stringify({ number: index + 1, passage, finding: truncate(comment, 800) }),
+  const lines = findings.map(({ comment, passage, file }, index) =>
+    JSON.stringify({ number: index + 1, file, passage, finding: truncate(comment, 800) }),
   );
+  const order = findings.some(({ file }) => file)
+    ? "In each group, put first a finding in the file that has to change.\n\n"
+    : "";
   return converse(caller, {
     messages: [
       { role: "system", content: readAgentPrompt("grouper") },
       {
         role: "user",
-        content: `# The findings\n\n${lines.join("\n")}\n\nNow reply with the JSON object alone.`,
+        content: `# The findings\n\n${lines.join("\n")}\n\n${order}Now reply with the JSON object alone.`,
       },
     ],
     reply: GROUPS_REPLY,
@@ -49,10 +54,14 @@ export function askGrouper(caller: Caller, findings: readonly Comparable[]): Pro
       if (!groups.every((group) => Array.isArray(group)))
         return { result: undefined, problems: ['a group has no "numbers"'] };
       // A finding that is named in two groups stays in the first, so groups never chain.
-      const result = findings.map((_, index) => {
-        const group = groups.findIndex((numbers) => numbers.map(Number).includes(index + 1));
-        return group < 0 ? groups.length + index : group;
-      });
+      const leads = new Map<number, number>();
+      for (const numbers of groups) {
+        const indexes = numbers
+          .map((number) => Number(number) - 1)
+          .filter((index) => findings[index] && !leads.has(index));
+        for (const index of indexes) leads.set(index, indexes[0] ?? index);
+      }
+      const result = findings.map((_, index) => leads.get(index) ?? index);
       return { result, problems: [] };
     },
   });

@@ -8,7 +8,7 @@ import { oneLine } from "../../support/text.js";
 import {
   actionSource,
   configText,
-  likelySpecGlobs,
+  detectSpecs,
   UNKNOWN_ACTION,
   workflowText,
 } from "../scaffold.js";
@@ -52,9 +52,15 @@ export async function run(
     create(root, SKILL, readFileSync(packagePath("templates", "SKILL.md"), "utf8"));
     return 0;
   }
-  const include = await likelySpecGlobs(root);
+  const detected = await detectSpecs(root);
+  if (detected.layouts.length > 0) say(`Found the layout of ${detected.layouts.join(" and ")}.`);
   const action = flags.action ?? actionSource(root);
-  create(root, CONFIG_NAME, configText(include, root), `, which includes ${include.join(", ")}`);
+  create(
+    root,
+    CONFIG_NAME,
+    configText(detected, root),
+    `, which includes ${detected.include.join(", ")}`,
+  );
   if (create(root, WORKFLOW, workflowText(action ?? UNKNOWN_ACTION))) {
     say("Next: commit both files. For a model's review, add the repository secret OPENAI_API_KEY.");
   }

@@ -11,8 +11,8 @@ export async function run(paths: string[], flags: Flags): Promise<number> {
     const document = await source.read();
     return reportFile(source.path, document, document, settings);
   };
-  const results = isPiped(paths)
-    ? [await status(await readPiped(flags))]
+  const { results, skipped } = isPiped(paths)
+    ? { results: [await status(await readPiped(flags))], skipped: [] }
     : await eachSource(paths, settings, status);
-  return finish(buildReport(results, settings), flags);
+  return finish({ ...buildReport(results, settings), skipped }, flags);
 }

@@ -57,7 +57,7 @@ export async function run(paths: string[], flags: Flags & { resolved?: boolean }
   const piped = isPiped(paths) ? await readPiped(flags) : undefined;
   const results = piped
     ? [await stripSource(piped)]
-    : await eachSource(paths, settings, stripSource);
+    : (await eachSource(paths, settings, stripSource)).results;
   if (!flags.dryRun) await piped?.emit();
 
   const report = buildReport(results, settings);

@@ -61,7 +61,13 @@ function count(text: string, pattern: RegExp): number {
   return text.match(pattern)?.length ?? 0;
 }
 
+/** BMAD's mark for text that only a person may change. An unclosed one runs to the end. */
+const FROZEN = /^[ \t]*<frozen-after-approval\b[\s\S]*?(?:<\/frozen-after-approval>|(?![\s\S]))/gm;
+
 function structuralFault(body: Body, edit: Edit, { target }: Located): string | undefined {
+  for (const { index, 0: block } of body.text.matchAll(FROZEN))
+    if (edit.start < index + block.length && edit.end > index)
+      return "that text is frozen, and only a person may change it; decline, and say what they should change";
   const { lines } = body;
   const [from, to] = [
     lines.start(lines.numberAt(edit.start)),

@@ -1,0 +1,272 @@
+import { cpSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test, vi } from "vitest";
+import { review } from "../../src/index.js";
+import { Body } from "../../src/markdown/body.js";
+import { fakeOpenAi, groupsBy } from "../support/fake-openai.js";
+import { add } from "../support/promises.js";
+import { PROJECT, workspace } from "../support/workspace.js";
+
+function project(layout, files) {
+  const space = workspace(files);
+  cpSync(join(PROJECT, "fixtures/layouts", layout), space.dir, { recursive: true });
+  space.git("init");
+  space.git("add", ".");
+  space.git("commit", "-m", "Base");
+  return space;
+}
+const name = (path) => path.split("/").at(-1);
+const summary = ({ files }) =>
+  files.map(
+    ({ path, mode, context }) =>
+      `${name(path)} ${mode}: ${context.map((item) => `${item.kind} ${name(item.path)}`).join(", ")}`,
+  );
+const QUICK = ["--quick", "--dry-run"];
+const FEATURE = "specs/003-export";
+
+test.each([
+  [
+    "spec-kit",
+    [
+      "plan.md impl: spec spec.md, principles constitution.md, sibling tasks.md",
+      "spec.md spec: principles constitution.md, sibling plan.md, sibling tasks.md",
+      "tasks.md impl: spec spec.md, principles constitution.md, spec plan.md",
+    ],
+  ],
+  [
+    "kiro",
+    [
+      "design.md spec: spec requirements.md, principles tech.md, sibling tasks.md",
+      "requirements.md spec: principles tech.md, sibling design.md, sibling tasks.md",
+      "tasks.md impl: spec requirements.md, principles tech.md, spec design.md",
+    ],
+  ],
+  [
+    "openspec",
+    [
+      "proposal.md spec: sibling spec.md, principles config.yaml, sibling tasks.md",
+      "spec.md spec: standing spec.md, sibling proposal.md, principles config.yaml, sibling tasks.md",
+      "tasks.md impl: spec proposal.md, spec spec.md, principles config.yaml",
+      "spec.md spec: principles config.yaml",
+    ],
+  ],
+  [
+    "superpowers",
+    [
+      "2026-03-02-saved-searches.md impl: spec 2026-03-01-saved-searches-design.md",
+      "2026-02-10-dark-mode-design.md spec: ",
+      "2026-03-01-saved-searches-design.md spec: ",
+    ],
+  ],
+  [
+    "bmad",
+    [
+      "spec-sign-out.md impl: spec prd.md, spec architecture.md",
+      "architecture.md spec: spec prd.md",
+      "prd.md spec: sibling architecture.md",
+    ],
+  ],
+])(
+  "%s is found with no set-up, and each document is read with its feature",
+  async (layout, expected) => {
+    const model = await fakeOpenAi();
+    const space = project(layout, { ".notes/idea.md": "Later.\n" });
+    expect(summary((await space.json([".", ...QUICK, ...model.flags])).report)).toEqual(expected);
+    expect((await space.json(["status", "**/*.md"])).report.files).toHaveLength(expected.length);
+  },
+);
+
+test.each([
+  [
+    "front matter",
+    "---\norigin: docs/ideas/a.md\n---\n\n# Work\n",
+    "docs/plans/work.md",
+    "work.md impl: spec a.md",
+  ],
+  [
+    "its opening lines",
+    "# Work\n\n**Spec:** `ideas/a.md`\n",
+    "docs/work.md",
+    "work.md impl: spec a.md",
+  ],
+  [
+    "its topic",
+    "# Work\n",
+    "docs/plans/2026-01-02-dark-mode-plan.md",
+    "2026-01-02-dark-mode-plan.md impl: spec dark-mode-design.md",
+  ],
+  ["nothing, if two designs have its topic", "# Work\n", "docs/plans/sync.md", "sync.md impl: "],
+])("a plan is tied to its spec by %s", async (_name, text, path, expected) => {
+  const model = await fakeOpenAi();
+  const designs = ["ideas/a", "plans/dark-mode-design", "designs/sync", "specs/sync"].map(
+    (each) => [`docs/${each}.md`, `${each}\n`],
+  );
+  const space = workspace({ [path]: text, ...Object.fromEntries(designs) });
+  expect(summary((await space.json([path, ...QUICK, ...model.flags])).report)).toEqual([expected]);
+});
+
+test("a project describes its own layout, and siblings keep to their budget", async () => {
+  const model = await fakeOpenAi();
+  const layout = {
+    name: "ours",
+    requirements: [".work/{feature}/why.md"],
+    tasks: [".work/{feature}/how.md"],
+    principles: ["RULES.md"],
+  };
+  const space = workspace({
+    ".work/a/why.md": `# Why\n\n${"Because. ".repeat(500)}\n`,
+    ".work/a/how.md": "So.\n",
+    ".work/b/why.md": "Other.\n",
+    "RULES.md": "Be brief.\n",
+    "spec-review.config.json": { layouts: [layout], exclude: ["RULES.md"], featureTokens: 200 },
+  });
+  expect((await space.json([".", ...QUICK, ...model.flags])).file).toMatchObject({
+    path: ".work/a/how.md",
+    mode: "impl",
+    context: [
+      { path: ".work/a/why.md", sent: "outline" },
+      { path: "RULES.md", sent: "whole" },
+    ],
+  });
+  space.write("spec-review.config.json", { layouts: [{ ...layout, tasks: ["../x.md"] }] });
+  expect((await space.run(["."])).stderr).toContain("relative glob");
+});
+
+test("a defect that spans two files is one thread, in the file at fault, as grave as anyone said", async () => {
+  const model = await fakeOpenAi((call) => {
+    if (call.who === "Grouper") {
+      const lines = [...call.prompt.matchAll(/^\{"number":.*$/gm)].map(([line]) =>
+        JSON.parse(line),
+      );
+      const numbers = lines
+        .sort((a, b) => Number(b.file.endsWith("plan.md")) - Number(a.file.endsWith("plan.md")))
+        .map(({ number }) => number);
+      return JSON.stringify({ groups: [{ numbers }] });
+    }
+    if (call.who !== "SecurityReviewer") return [];
+    if (call.document.includes("7 days"))
+      return [add("signed for 7 days", "FR-002 allows one day.", { severity: "LOW" })];
+    return call.document.includes("24 hours")
+      ? [add("after 24 hours", "The plan keeps links for a week.")]
+      : [];
+  });
+  const space = project("spec-kit");
+  const run = (...paths) => space.json([...paths, "--reviewers", "security", ...model.flags]);
+  const { code, report } = await run(FEATURE);
+  expect([code, report.files.map(({ threads }) => threads)]).toMatchObject([
+    1,
+    [[{ severity: "HIGH", comment: "FR-002 allows one day." }], [], []],
+  ]);
+  const written = space.git("diff");
+  expect([(await run(FEATURE)).report.usage.calls, space.git("diff")]).toEqual([0, written]);
+
+  await space.run([
+    "resolve",
+    `${FEATURE}/plan.md`,
+    report.files[0].threads[0].id,
+    "--wontfix",
+    "Known",
+  ]);
+  expect((await run(FEATURE)).code).toBe(0);
+  // Without the plan in the run, nothing else holds the finding.
+  expect((await run(`${FEATURE}/spec.md`)).code).toBe(1);
+});
+
+test("under --since a changed spec has its plan looked at again, and what is skipped is named", async () => {
+  const model = await fakeOpenAi((call) =>
+    call.who === "Grouper"
+      ? groupsBy(call, String)
+      : call.document.includes("nightly job mails")
+        ? [add("A nightly job", "It must be hourly now.")]
+        : [],
+  );
+  const space = project("kiro");
+  const requirements = ".kiro/specs/reminders/requirements.md";
+  const run = () => space.json(["--since", "HEAD", ...QUICK, ...model.flags]);
+  await space.run(["comment", requirements, "Why?", "--line", "1"]);
+  expect((await run()).report.files).toHaveLength(1);
+  space.edit("7 days", "1 hour", requirements);
+  space.edit("UTC", "local time", ".kiro/steering/tech.md");
+  const { code, report } = await run();
+  expect([code, report.files.map(({ path }) => name(path)), report.skipped]).toEqual([
+    1,
+    ["design.md", "requirements.md", "tasks.md"],
+    [{ path: ".kiro/steering/tech.md", reason: "in a hidden folder" }],
+  ]);
+  expect((await space.run(["status", "--since", "HEAD"])).stdout).toContain(
+    "not reviewed: .kiro/steering/tech.md",
+  );
+});
+
+test("a breach of a principle goes back until it quotes the principle", async () => {
+  const quoted = 'The constitution says "No tenant may ever read another tenant\'s data".';
+  const model = await fakeOpenAi(({ turn }) => [
+    add("the shared bucket", turn === 0 ? "This breaks the constitution." : quoted),
+  ]);
+  const { file } = await project("spec-kit").json([
+    `${FEATURE}/plan.md`,
+    "--reviewers",
+    "security",
+    ...model.flags,
+  ]);
+  expect(file.threads).toMatchObject([{ comment: quoted }]);
+});
+
+test("fix leaves a frozen block alone", async () => {
+  const path = "_bmad-output/implementation-artifacts/spec-sign-out.md";
+  const model = await fakeOpenAi(({ who, threads }) =>
+    who === "Author"
+      ? threads.map(({ id }) => ({
+          id,
+          action: "fix",
+          reply: "Done.",
+          edits: [{ find: "the current session", replace: "every session" }],
+        }))
+      : [add("the current session", "FR-2 ends them all.")],
+  );
+  const space = project("bmad");
+  const { stderr } = await space.run(["fix", path, "--reviewers", "security", ...model.flags]);
+  expect([stderr, space.read(path)]).toEqual([
+    expect.stringContaining("frozen"),
+    expect.stringContaining("ends the current session."),
+  ]);
+});
+
+test.each([
+  ["spec-kit", { include: ["specs"] }],
+  ["kiro", { include: [".kiro/specs"] }],
+  [
+    "openspec",
+    { include: ["openspec/changes", "openspec/specs"], exclude: ["openspec/changes/archive"] },
+  ],
+])("init detects %s", async (layout, expected) => {
+  const space = project(layout, {
+    ".specify/templates/plan-template.md": "[FEATURE]\n",
+    "docs/architecture.md": "Ours.\n",
+  });
+  expect((await space.run(["init"])).stdout).toMatch(new RegExp(`layout of ${layout}\\.`, "i"));
+  expect(JSON.parse(space.read("spec-review.config.json"))).toEqual({
+    ...expected,
+    failOn: "high",
+  });
+});
+
+test("each document is parsed once, however many siblings read it", async () => {
+  const model = await fakeOpenAi();
+  const space = project("spec-kit");
+  const trees = new Set();
+  const { get } = Object.getOwnPropertyDescriptor(Body.prototype, "tree");
+  const spy = vi.spyOn(Body.prototype, "tree", "get").mockImplementation(function () {
+    if (this.text !== "") trees.add(this);
+    return get.call(this);
+  });
+  await review(FEATURE, {
+    cwd: space.dir,
+    env: space.env,
+    baseUrl: `${model.url}/v1`,
+    model: "fake",
+  });
+  spy.mockRestore();
+  const texts = [...trees].map(({ text }) => text);
+  expect([texts.length >= 3, texts]).toEqual([true, [...new Set(texts)]]);
+});
