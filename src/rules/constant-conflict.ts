@@ -118,7 +118,7 @@ function inCode(body: Body): Claim[] {
 export const constantConflict: Rule = {
   id: "constant-conflict",
   reviewer: "MaintainabilityReviewer",
-  severity: "HIGH",
+  severity: "MEDIUM",
   summary:
     "One named constant with two values. Units are converted, and old, example and conditional values are spared.",
   check({ body }) {
@@ -141,9 +141,17 @@ export const constantConflict: Rule = {
         claim.source === "item" ||
         (claim.source === "table" &&
           (/^[a-z]/.test(name) || all.filter(({ source }) => source === "table").length > 2));
+      // Parallel lists under different labels describe variants.
+      const labelOf = ({ at }: Claim): string =>
+        /^\*\*[^*]+\*\*:?$/.exec(leadIn(body, at.start).trim())?.[0] ?? "";
+      const isVariant = (claim: Claim): boolean =>
+        labelOf(first) !== "" && labelOf(claim) !== "" && labelOf(claim) !== labelOf(first);
       return rest
         .slice(0, 50)
-        .filter((claim) => !mayBeEqual(first.value, claim.value) && !isOtherTable(claim))
+        .filter(
+          (claim) =>
+            !mayBeEqual(first.value, claim.value) && !isOtherTable(claim) && !isVariant(claim),
+        )
         .map(({ value, at }) => ({
           key: name,
           at,

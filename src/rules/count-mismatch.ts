@@ -28,7 +28,7 @@ const COUNT = new RegExp(
 const UNIT =
   /^(?:(?:milli)?seconds|minutes|hours|days|weeks|months|years|times|bytes|octets|bits|words|digits|characters|follows|has|was|does)$/i;
 const NOT_EXACT =
-  /\b(?:least|most|up to|than|about|around|over|first|last|top|next|other|remaining|additional|more|between|across|for|from|on|per|all|these|those|both|version|step|phase|or|and|to|if|when)\s+(?:the\s+)?$/i;
+  /\b(?:least|most|up to|than|about|around|over|first|last|top|next|other|remaining|additional|more|between|across|for|from|on|per|all|these|those|both|version|step|phase|or|and|to|if|when|with|without|through|after|before|within|by|at|only if|steps|phases|tasks?|story|level|tier)\s+(?:the\s+)?$|[\d~≈<>≤≥#§][ –-]*$/i;
 // What may stand between the counted noun and the colon, if the list is to be those things.
 const TIES_TO_LIST =
   /^(?:\s+(?:are|is|exist|apply|follow|below|as follows|in (?:this )?order|in total|(?:must|can|should|will|need to) (?:be )?\w+|(?:to|of|for|in|that|which) [\w `'’-]{1,40}|\w+ed|available|possible|here)\b,?){0,2}\s*[:.]?\s*$/;
@@ -69,6 +69,20 @@ function mayHoldMore(body: Body, list: Block, items: readonly Nodes[]): boolean 
   return resumes || items.some(joinsNames);
 }
 
+/** The counted items open alike ("Point A", "Point B") or the last ones are remarks on them. */
+function hasAsides(items: readonly Nodes[], stated: number): boolean {
+  const leads = items.map((item) => /\p{L}+/u.exec(textOf(item))?.[0].toLowerCase() ?? "");
+  const rest = leads.slice(stated);
+  return (
+    (new Set(leads.slice(0, stated)).size === 1 && !rest.includes(leads[0] ?? "")) ||
+    rest.every((lead) =>
+      /^(?:notes?|both|all|each|either|neither|common|shared|optional\w*|plus|also|total|otherwise|if|no|the|this|these)$/.test(
+        lead,
+      ),
+    )
+  );
+}
+
 function aboveList(body: Body, passage: Passage): Hit[] {
   const block = passage.node.type === "paragraph" ? body.blockAt(passage.start) : undefined;
   const next = block?.node === passage.node ? block.siblings[block.index + 1] : undefined;
@@ -91,6 +105,7 @@ function aboveList(body: Body, passage: Passage): Hit[] {
     isLabelled || after.endsWith(":") || /\b(?:following|there are)\s+$/i.test(before);
   if (
     !announces ||
+    /\b(?:or|to|through)\b/i.test(phrase) ||
     UNIT.test(noun) ||
     NOT_EXACT.test(before) ||
     !isTied ||
@@ -108,6 +123,7 @@ function aboveList(body: Body, passage: Passage): Hit[] {
   if (
     isFar ||
     [items.length, ...readings].includes(stated) ||
+    (items.length > stated && hasAsides(items, stated)) ||
     (items.length < stated && mayHoldMore(body, next, items))
   )
     return [];

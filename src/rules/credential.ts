@@ -1,9 +1,30 @@
-import { findSecrets } from "../support/secrets.js";
+import type { Body } from "../markdown/body.js";
+import { findSecrets, type Secret } from "../support/secrets.js";
 import type { Rule } from "./rule.js";
 import { fence } from "./support/examples.js";
+import { headingTrail, leadIn } from "./support/sentences.js";
 
 // Put together here so that secret scanners do not take the examples for a leak.
 const AWS_KEY = ["AKIA", "Q7RW2ZP4", "LM9XT3VB"].join("");
+
+const TEST_DATA = /\b(?:vectors?|fixtures?|test (?:cases?|data|keys?)|known[- ]answer)\b/i;
+const ILLUSTRATION =
+  /\b(?:examples?|samples?|e\.g|tests?|testing|mock\w*|fake|dummy|quick ?start)\b/i;
+
+/** These are still masked, which costs nothing if the guess is wrong. */
+function isMadeUp(body: Body, { kind, isCertain, start, hiddenFrom, end }: Secret): boolean {
+  const value = body.text.slice(hiddenFrom, end);
+  if (/123456|abcdef|abc123|a1b2c3/i.test(value.slice(0, 60))) return true;
+  const context = `${headingTrail(body, start)} ${leadIn(body, start)}`;
+  // Anyone can make a key pair for a test; a service's token was issued to someone.
+  if (isCertain) return kind === "a private key" && TEST_DATA.test(context);
+  return (
+    TEST_DATA.test(context) ||
+    ILLUSTRATION.test(context) ||
+    /pass|secure|admin/i.test(value) ||
+    /^@(?:localhost|127\.|[\w.]*example\.)/.test(body.text.slice(end, end + 60))
+  );
+}
 
 export const credential: Rule = {
   id: "credential",
@@ -12,12 +33,14 @@ export const credential: Rule = {
   summary:
     "A real-looking key, token or password. The value is masked wherever the finding appears.",
   check: ({ body }) =>
-    findSecrets(body.text).map(({ kind, isCertain, start, hiddenFrom, end }) => ({
-      key: body.text.slice(hiddenFrom, end),
-      at: { start, end },
-      severity: isCertain ? undefined : "MEDIUM",
-      message: `This looks like ${kind}, and anyone who can read the document or its history can use it. Revoke it, and write a stand-in such as \`<secret>\` here.`,
-    })),
+    findSecrets(body.text)
+      .filter((secret) => !isMadeUp(body, secret))
+      .map(({ kind, isCertain, start, hiddenFrom, end }) => ({
+        key: body.text.slice(hiddenFrom, end),
+        at: { start, end },
+        severity: isCertain ? undefined : "MEDIUM",
+        message: `This looks like ${kind}, and anyone who can read the document or its history can use it. Revoke it, and write a stand-in such as \`<secret>\` here.`,
+      })),
   valid: [
     "Set `AWS_ACCESS_KEY_ID=AKIAIOSFODNN7EXAMPLE`.",
     fence(

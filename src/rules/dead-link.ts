@@ -1,17 +1,18 @@
-import Slugger from "github-slugger";
+import Slugger, { slug as slugOf } from "github-slugger";
 import { toString as textOf } from "mdast-util-to-string";
-import type { Body } from "../markdown/body.js";
-import type { Rule } from "./rule.js";
-import { decodeUrl, includesOtherFiles, linksOf } from "./support/links.js";
+import { type Body, perBody } from "../markdown/body.js";
+import type { Hit, Rule } from "./rule.js";
+import { decodeUrl, includesOtherFiles, linksOf, localPath } from "./support/links.js";
 import { nearest } from "./support/nearest.js";
-import { code, passagesOf } from "./support/prose.js";
+import { code, isInQuotation, passagesOf } from "./support/prose.js";
 
-const CUSTOM_ID = /\{:? ?#([^\s{}]{1,200})[^{}\n]{0,100}\}/g;
+const CUSTOM_ID = /\{(?:[^{}\n#]{0,100}[\s:*])?#([^\s{}*]{1,200})[^{}\n]{0,100}\}/g;
 const HTML_ID = /\s(?:id|name) ?= ?(?:"([^"]{1,200})"|'([^']{1,200})'|([^\s"'>]{1,200}))/gi;
 // The top of the page, line numbers, footnotes, application routes and text fragments.
-const ALWAYS_THERE = /^(?:|top|readme|l\d+(?:-l\d+)?|fn(?:ref)?[-:].*|[!/+].*|:~:.*)$/;
+const ALWAYS_THERE =
+  /^(?:|top|readme|l\d+(?:c\d+)?(?:-l?\d+(?:c\d+)?)?|fn(?:ref)?[-:].*|[!/+].*|:~:.*)$/;
 
-function anchorsOf(body: Body): { known: Set<string>; titles: Map<string, string> } {
+const anchorsOf = perBody((body: Body) => {
   const slugger = new Slugger();
   const known = new Set<string>();
   const titles = new Map<string, string>();
@@ -22,6 +23,15 @@ function anchorsOf(body: Body): { known: Set<string>; titles: Map<string, string
     // Site generators trim the slug, fold its hyphens and number repeats their own way.
     const folded = slug.replace(/-+/g, "-").replace(/^-|-$/g, "");
     for (const variant of [slug, folded, folded.replace(/-(\d+)$/, "_$1")]) known.add(variant);
+    // MkDocs drops icons and accents, and Pandoc a leading number.
+    const plain = title
+      .replace(/:[a-z][\w+-]*:|\{[^{}]*\}/g, "")
+      .normalize("NFKD")
+      .replace(/\p{M}/gu, "");
+    const bare = slugOf(plain).replace(/-+/g, "-").replace(/^-|-$/g, "");
+    known.add(bare).add(bare.replace(/^[\d-]+/, ""));
+    for (const [, id = ""] of body.sourceOf(heading).matchAll(CUSTOM_ID))
+      known.add(id.toLowerCase());
     // A heading written by a macro takes its id from the macro's argument.
     for (const [, word = ""] of body.sourceOf(heading).matchAll(/(\S{1,100}) -->/g))
       known.add(word.toLowerCase());
@@ -41,21 +51,22 @@ function anchorsOf(body: Body): { known: Set<string>; titles: Map<string, string
     for (const [, id = ""] of words.matchAll(CUSTOM_ID)) known.add(id.toLowerCase());
   }
   return { known, titles };
-}
+});
 
 export const deadLink: Rule = {
   id: "dead-link",
   reviewer: "MaintainabilityReviewer",
   severity: "MEDIUM",
   summary:
-    "An in-page link whose target is not a heading, an HTML id or a `{#id}` in the document.",
-  check({ body }) {
-    const links = linksOf(body).filter(({ url }) => url.startsWith("#"));
-    if (links.length === 0 || includesOtherFiles(body)) return [];
-    const { known, titles } = anchorsOf(body);
-    const slugs = [...titles.keys()];
-    return links.flatMap(({ url, at }) => {
-      const target = decodeUrl(url.slice(1))
+    "A link to a `#fragment` that is no heading, HTML id or `{#id}`, in this or another Markdown file.",
+  check({ body, read }) {
+    const links = linksOf(body).filter(({ url }) => url.includes("#"));
+    return links.flatMap(({ url, at }): Hit[] => {
+      const path = localPath(url);
+      const page = url.startsWith("#") ? body : path && read(path);
+      if (!page || includesOtherFiles(page) || isInQuotation(body, at)) return [];
+      const { known, titles } = anchorsOf(page);
+      const target = decodeUrl(url.slice(url.indexOf("#") + 1))
         .toLowerCase()
         .replace(/^user-content-/, "");
       if (known.has(target) || known.has(`user-content-${target}`) || ALWAYS_THERE.test(target))
@@ -67,15 +78,15 @@ export const deadLink: Rule = {
       )
         return [];
       const message = (): string => {
-        const slug = nearest(target, slugs);
+        const slug = nearest(target, [...titles.keys()]);
         const advice = slug
-          ? `The nearest heading is "${titles.get(slug)}": link to ${code(`#${slug}`)} if that is the one.`
+          ? `The nearest heading is "${titles.get(slug)}": link to ${code(`${path ?? ""}#${slug}`)} if that is the one.`
           : "Point it at a heading that exists, or write the section.";
-        return `The link to ${code(decodeUrl(url))} leads nowhere: nothing in this document has that id. ${advice}`;
+        return `The link to ${code(decodeUrl(url))} leads nowhere: nothing in ${path ? "that" : "this"} document has that id. ${advice}`;
       };
       return [
         {
-          key: target,
+          key: path ? `${path}#${target}` : target,
           at,
           get message() {
             return message();
@@ -90,8 +101,14 @@ export const deadLink: Rule = {
     "# Notes\n\n# Notes\n\nSee [the second](#notes-1) or go to [the top](#top).",
     "# 设计\n\n见[设计](#%E8%AE%BE%E8%AE%A1)。",
     "# Summary\n\n[unused]: #nothing",
+    { markdown: "See [the caps](api.md#limits).", files: { "api.md": "# Limits\n" } },
   ],
   invalid: [
+    {
+      markdown: "See [the caps](api.md#limit).",
+      files: { "api.md": "# Limits\n" },
+      says: "`api.md#limits`",
+    },
     { markdown: "# Retry policy\n\nSee [the policy](#retry-polcy).", says: "`#retry-policy`" },
     { markdown: "# Goals\n\nSee [rollout][r].\n\n[r]: #rollout", says: "leads nowhere" },
   ],

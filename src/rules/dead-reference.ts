@@ -3,7 +3,7 @@ import { wordsKey } from "../threads/similarity.js";
 import type { Hit, Rule } from "./rule.js";
 import { includesOtherFiles } from "./support/links.js";
 import { nearest } from "./support/nearest.js";
-import { listOf, matchSpan, passagesOf, withContext } from "./support/prose.js";
+import { isInQuotation, listOf, matchSpan, passagesOf, withContext } from "./support/prose.js";
 import { type Sentence, sentencesWith } from "./support/sentences.js";
 
 const NUMBERED =
@@ -12,7 +12,7 @@ const NAMED =
   /\b(?:[Ss]ee|in|under)\s+(?:the\s+["“]([^"“”]{3,60})["”]\s+section|(?:the\s+)?[Ss]ection\s+["“]([^"“”]{3,60})["”]|the\s+([A-Z][\w -]{2,40}?)\s+section(?=\s+(?:below|above)))/g;
 // The sentence speaks of some other document.
 const ELSEWHERE =
-  /\b(?:RFC|ISO|IEC|IEEE|NIST|ECMA)|\b[A-Z]{2,6}-\d{2,}|\]\(|\]\[|https?:|\.mdx?\b|\b(?:specs?|specification|standard|paper|manual|guide|README|docs|documentation|book|template|file|page|their|its|skill|prompt|report)\b/i;
+  /\b(?:RFC|ISO|IEC|IEEE|NIST|ECMA)|\b[A-Z]{2,6}-\d{2,}|\]\(|\]\[|https?:|\.mdx?\b|\b(?:specs?|specification|standard|paper|manual|guide|README|docs|documentation|book|template|file|page|their|its|skill|prompt|report|PRD|constitution|architecture|current|existing|original|old|new|former|upstream)\b/i;
 
 function numbersOf(body: Body): Record<string, Set<string>> {
   const numbers = {
@@ -65,6 +65,13 @@ function byNumber(body: Body, sentence: Sentence, numbers: Record<string, Set<st
       sentence.text.slice(match.index + match[0].length),
     );
     const isOurs = kind === "appendix" ? known.size > 0 || saysHere : known.size > 1;
+    // A step beside a name in code is that thing's, and one far past the last is another list's.
+    const isOthersStep =
+      kind === "step" &&
+      !saysHere &&
+      (sentence.text.includes("`") ||
+        (!known.has(String(Number(number) - 1)) && !known.has(String(Number(number) - 2))));
+    if (isOthersStep) return [];
     if (!isOurs || known.has(number) || isOtherForm || isCode || isItem) return [];
     if (
       /^\s*(?:of|in)\s+(?!this\b|the (?:list|flow|steps|sequence)\b)/.test(
@@ -124,10 +131,13 @@ export const deadReference: Rule = {
   reviewer: "CompletenessReviewer",
   severity: "MEDIUM",
   summary: "Prose that refers to a section, appendix or step that the document does not have.",
-  check({ body }) {
+  check({ body, feature }) {
+    // A plan is about other files, and the documents of a feature cite each other's sections.
+    const speaksOfOthers = feature?.role === "tasks" || (feature?.siblings.length ?? 0) > 1;
     const sentences = sentencesWith(body, /section|appendix|step\s|§/i).filter(
       ({ text, passage }) =>
         passage.node.type !== "heading" &&
+        (!speaksOfOthers || /\b(?:above|below|of this)\b/.test(text)) &&
         !ELSEWHERE.test(text.replace(/this (?:spec|RFC)\w*/gi, "")),
     );
     if (sentences.length === 0 || includesOtherFiles(body)) return [];
@@ -137,10 +147,12 @@ export const deadReference: Rule = {
       ({ source }) => /^\*\*[^*]{1,80}\*\*/.exec(source) ?? [],
     );
     const labels = wordsKey([...body.sections.map(({ title }) => title), ...leads].join("/"));
-    return sentences.flatMap((sentence) => [
-      ...byNumber(body, sentence, numbers),
-      ...(body.sections.length > 1 ? byName(body, sentence, labels) : []),
-    ]);
+    return sentences
+      .flatMap((sentence) => [
+        ...byNumber(body, sentence, numbers),
+        ...(body.sections.length > 1 ? byName(body, sentence, labels) : []),
+      ])
+      .filter(({ at }) => !isInQuotation(body, at));
   },
   valid: [
     "## 1. Law\n\nIt is covered by Section 230.\n\n## 2. Design\n\nText.",

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import type { Hit, Rule } from "./rule.js";
 import { linksOf, localPath } from "./support/links.js";
-import { code } from "./support/prose.js";
+import { code, isInQuotation } from "./support/prose.js";
 
 /** Routes of a site, templates and bare host names are not paths in the repository. */
 function namesFile(path: string): boolean {
@@ -22,30 +22,48 @@ export const missingFile: Rule = {
   severity: "MEDIUM",
   summary: "A relative link or image whose file is not in the project.",
   check({ body, exists }) {
-    const links = linksOf(body).flatMap(({ url, at }) => {
-      const path = localPath(url);
-      const found = path && namesFile(path) ? exists(path) : undefined;
-      return path && found !== undefined
-        ? [
-            {
-              path: posix.normalize(path),
-              at,
-              found: found || (!posix.extname(path) && exists(`${path}.md`)),
-            },
-          ]
-        : [];
-    });
+    const links = linksOf(body)
+      .filter(({ at }) => !isInQuotation(body, at))
+      .flatMap(({ url, at }) => {
+        const path = localPath(url);
+        const found = path && namesFile(path) ? exists(path) : undefined;
+        return path && found !== undefined
+          ? [
+              {
+                path: posix.normalize(path),
+                at,
+                found: found || (!posix.extname(path) && exists(`${path}.md`)),
+              },
+            ]
+          : [];
+      });
     const missing = links.filter(({ found }) => !found);
     const count = new Set(missing.map(({ path }) => path)).size;
     const isDisplaced = count >= 2 && missing.length === links.length;
+    const linked = new Set(
+      linksOf(body)
+        .flatMap(({ url }) => localPath(url) ?? [])
+        .map((path) => posix.normalize(path)),
+    );
+    const lead =
+      linked.size === count
+        ? `None of the ${count} files that this document links to is there`
+        : `${count} of the files that this document links to are not there`;
     return missing.map(
-      ({ path, at }): Hit => ({
-        key: isDisplaced ? "all" : path,
-        at,
-        message: isDisplaced
-          ? `None of the ${count} files that this document links to is there, starting with ${code(path)}. If the document has moved, correct its relative links.`
-          : `${code(path)} does not exist, seen from this document's folder. Correct the path, or add the file.`,
-      }),
+      ({ path, at }): Hit =>
+        !/^(?:\.\.)?\//.test(path) && exists(`/${path}`)
+          ? {
+              key: "root",
+              at,
+              message: `${code(path)} is right from the repository root, but a link starts from this document's folder, so it leads nowhere. Write ${code(`/${path}`)}, or make it relative.`,
+            }
+          : {
+              key: isDisplaced ? "all" : path,
+              at,
+              message: isDisplaced
+                ? `${lead}, starting with ${code(path)}. If the document has moved, correct its relative links.`
+                : `${code(path)} does not exist, seen from this document's folder. Correct the path, or add the file.`,
+            },
     );
   },
   valid: [
@@ -58,5 +76,6 @@ export const missingFile: Rule = {
   invalid: [
     { markdown: "![The flow](images/flow.png)", says: "`images/flow.png` does not exist" },
     { markdown: "See [a](a.md), [b](b.md) and [c](c.md).", says: "None of the 3 files" },
+    { markdown: "See [a](a.md), [b](b.md) and [c](../../c.md).", says: "2 of the files" },
   ],
 };

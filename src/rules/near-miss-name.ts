@@ -85,6 +85,9 @@ function isNearMiss(used: string, defined: string, isOrphan: boolean): boolean {
     isOrphan &&
     onlyA.length + onlyB.length === 1 &&
     Math.abs(a.length - b.length) === 1 &&
+    // A word added at either end names another thing.
+    a[0] === b[0] &&
+    a.at(-1) === b.at(-1) &&
     !/^(?:\d+|min|max|old|new|no|not|default|base|total)$/.test(x + y)
   );
 }

@@ -4,8 +4,16 @@ import type { Span } from "../support/splice.js";
 import type { Hit, Rule } from "./rule.js";
 import { fence } from "./support/examples.js";
 import { linksOf } from "./support/links.js";
-import { code, matchSpan, type Passage, passagesOf, withContext } from "./support/prose.js";
+import {
+  code,
+  isInQuotation,
+  matchSpan,
+  type Passage,
+  passagesOf,
+  withContext,
+} from "./support/prose.js";
 import { headingTrail } from "./support/sentences.js";
+import { FILLED_LATER, isTemplate } from "./support/unfilled.js";
 
 const MARK =
   /(?<![\w./#"“'=-])(?:TODO|TBD|TBC|TBA|FIXME|XXX|\?\?\?)(?![\w/"”'?+-]|\.\w)|(?<![\w])(?:[Tt]odo:|[Tt]bd\b)|待补充|待定(?![\u4e00-\u9fff])/g;
@@ -13,7 +21,8 @@ const TEMPLATE_TEXT = new RegExp(
   [
     /\blorem ipsum dolor\b|^lorem ipsum\b/,
     /\bfill (?:me|this) (?:in|out)\b(?= with|\s*[.…)]|$)/,
-    /\[NEEDS CLARIFICATION\b[^\]\n]{0,200}\]/,
+    /\[NEEDS CLARIFICATION\b[^\]\n]{0,400}\]/,
+    /\[TO[_ ]BE[_ ](?:PROVIDED|DETERMINED|DEFINED|DECIDED|ADDED|FILLED(?:[_ ]IN)?)\](?![([:])/,
     /(?<![\w\]])\[(?:(?:insert|enter|describe|add|your) \w|brief description|placeholder)[^[\]\n]{0,80}\](?![([:])/,
     /(?<![\w\]])\[(?:(?:feature|project|product|author|team|owner) name|date)\](?![([:])/,
     /^[*_(<]{0,2}(?:describe|insert|add|write|put|enter) (?:your|the|a) [\w ,]{3,60} here[.*_)>]{0,3}$/,
@@ -36,11 +45,48 @@ const STATUS = /\b(?:DONE|IN[_ ]PROGRESS|DOING)\b/;
 const OPEN_BY_DESIGN =
   /open (?:question|issue|item)|unresolved|future|follow-?up|next steps|to-?dos?\b|backlog/i;
 
+const ABOUT_MARKERS =
+  /\b(?:placeholders?|markers?|templates?|replac\w+|remov\w+|resolv\w+|mark(?:s|ed)? (?:with|as))\b/i;
+
+/** It opens a passage or follows a label, and no sentence runs on from it. */
+function standsAsValue(text: string, { index, 0: mark }: RegExpExecArray): boolean {
+  return (
+    /(?:^[#|\s]*(?:\[.\] )?|[:：][*_]{0,2} ?|\| |\bor )[*_"`[]{0,3}$/.test(
+      text.slice(0, index).slice(-200),
+    ) &&
+    !/^[*_"`\]]{0,3}:?[*_]{0,2} +(?:[a-z]|→|None\b|Resol|Items?\b|Markers?\b)/.test(
+      text.slice(index + mark.length, index + mark.length + 30),
+    )
+  );
+}
+
+/** Template text that is an instruction, a part of a path, or the subject of its sentence. */
+function isTemplateMention({ words }: Passage, match: RegExpExecArray): boolean {
+  const before = words.slice(Math.max(match.index - 80, 0), match.index);
+  const after = words.slice(match.index + match[0].length).slice(0, 40);
+  if (!match[0].startsWith("[")) return false;
+  if (/^\[NEEDS CLARIFICATION[:\s-]+\S/i.test(match[0]))
+    return /specific question|: (?:\.{3}|…|question)\]/i.test(match[0]);
+  if (/[/"“'-]$/.test(before) || /^(?:[/"”']|[-.]\w)/.test(after)) return true;
+  if (ABOUT_MARKERS.test(`${before} ${after}`)) return true;
+  return !standsAsValue(words, match) && (/^\[NEEDS/i.test(match[0]) || !/^[\s.*_|]*$/.test(after));
+}
+
 /** The word is being talked about, or is one value of a set, rather than left behind. */
 function isMention({ words }: Passage, { index, 0: mark }: RegExpExecArray): boolean {
   const before = words.slice(Math.max(index - 30, 0), index);
   const after = words.slice(index + mark.length, index + mark.length + 30);
   if (mark === "???") return !/(?:[:=|]|\bis) *$/.test(before) && words.trim() !== mark;
+  if (/^[*_]{0,2}:/.test(after) && /^[\W\d]*$/.test(before)) return false;
+  // In the run of a sentence, these name a note in some code.
+  if (
+    /^(?:TODO|FIXME)$/.test(mark) &&
+    /[\w,·] $|\/\/ ?$/.test(before) &&
+    !/^[:(]/.test(after) &&
+    !/\b(?:is|are|still) $/.test(before)
+  )
+    return true;
+  if (/\b(?:placeholders?|markers?|replac\w+|remov\w+)\b/i.test(before)) return true;
   if (mark === "XXX") return !/^[:(]/.test(after) && words.trim() !== mark;
   if (
     /\b(?:an?|the|no|any|each|every|my|your|without|like|as|into|from|status|state|marked|or)\s+$/i.test(
@@ -62,7 +108,11 @@ function isMention({ words }: Passage, { index, 0: mark }: RegExpExecArray): boo
 
 function hit(body: Body, at: Span, found: string, severity?: "LOW"): Hit {
   return {
-    key: found.toUpperCase().replace(/^<|[:>]$/g, ""),
+    // A template's example rows are one leftover, however many cells they have.
+    key: found
+      .replace(/^\[e\.g\..*/s, "[e.g.]")
+      .toUpperCase()
+      .replace(/^<|[:>]$/g, ""),
     at: withContext(body, at),
     severity,
     message: /^(?:TODO|FIXME)/i.test(found)
@@ -71,7 +121,19 @@ function hit(body: Body, at: Span, found: string, severity?: "LOW"): Hit {
   };
 }
 
-function inProse(body: Body): Hit[] {
+/** A layout's markers count only in place of a value, as its documents often speak of them. */
+function leftByTemplate(passage: Passage, markers: readonly RegExp[]): RegExpExecArray[] {
+  return markers
+    .flatMap((marker) => [...passage.source.matchAll(marker)])
+    .filter((match) => {
+      // In code, `{{name}}` and `$NAME` are variables of the product.
+      const isVariable = passage.source[match.index - 1] === "`" && !/^[[<]/.test(match[0]);
+      const isInsideCode = passage.words[match.index - 2] === "·";
+      return !isVariable && !isInsideCode && standsAsValue(passage.source, match);
+    });
+}
+
+function inProse(body: Body, markers: readonly RegExp[]): Hit[] {
   const hasStatuses = STATUS.test(body.text);
   return passagesOf(body).flatMap((passage) => {
     const { words, source, start, node, isQuoted } = passage;
@@ -89,11 +151,26 @@ function inProse(body: Body): Hit[] {
     );
     const matches = [
       ...marks,
-      ...(isQuoted ? [] : words.matchAll(TEMPLATE_TEXT)),
+      ...(isQuoted
+        ? []
+        : [...words.matchAll(TEMPLATE_TEXT)].filter((match) => !isTemplateMention(passage, match))),
       ...(bare ? [bare] : []),
     ];
-    if (matches.length === 0 || OPEN_BY_DESIGN.test(headingTrail(body, start))) return [];
-    return matches.map((match) => hit(body, matchSpan(start, match), match[1] ?? match[0]));
+    // A layout's marker may be a longer or shorter form of one that is already found.
+    const isNew = ({ index, 0: text }: RegExpExecArray): boolean =>
+      !matches.some(
+        (other) => other.index < index + text.length && index < other.index + other[0].length,
+      );
+    const all = [
+      ...matches,
+      ...(isQuoted ? [] : leftByTemplate(passage, markers).slice(0, 50).filter(isNew)),
+    ];
+    if (all.length === 0) return [];
+    const trail = headingTrail(body, start);
+    if (OPEN_BY_DESIGN.test(trail) || FILLED_LATER.test(trail)) return [];
+    return all
+      .filter((match) => !isInQuotation(body, matchSpan(start, match)))
+      .map((match) => hit(body, matchSpan(start, match), match[1] ?? match[0]));
   });
 }
 
@@ -139,12 +216,20 @@ export const placeholder: Rule = {
   severity: "MEDIUM",
   keysAreKinds: true,
   summary: "A placeholder or template text that was never filled in, outside the open questions.",
-  check: ({ body }) => [...inProse(body), ...outsideProse(body)],
+  check({ body, feature }) {
+    if (isTemplate(feature)) return [];
+    const markers = (feature?.layout.placeholders ?? []).map(
+      ({ source, ignoreCase }) => new RegExp(source, ignoreCase ? "gi" : "g"),
+    );
+    return [...inProse(body, markers), ...outsideProse(body)];
+  },
   valid: [
     "Press [Enter] to move it from the state TODO, which precedes DONE.",
     "The linter reports `TODO` comments.",
     "Each user has a TODO list, and a card moves TODO → DOING → DONE.",
     "## Open questions\n\n- The price is TBD.",
+    "Implement the handler and drop its TODO in `api.ts`.",
+    'The page reads "Pricing is TBD for now".',
     "Dates are written YYYY-MM-DD.",
     "??? note\n\n    A folded block.",
     fence("js", "// TODO: this comment is quoted from the code"),

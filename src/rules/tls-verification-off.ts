@@ -26,7 +26,7 @@ const MESSAGE =
 export const tlsVerificationOff: Rule = {
   id: "tls-verification-off",
   reviewer: "SecurityReviewer",
-  severity: "HIGH",
+  severity: "MEDIUM",
   keysAreKinds: true,
   summary:
     "A design that switches off TLS certificate verification, outside tests and local set-ups.",
@@ -43,7 +43,7 @@ export const tlsVerificationOff: Rule = {
       ],
       IS_CONTAINED,
     ),
-    ...findInCode(body, SWITCH, IS_CONTAINED, { key: "tls", severity: "MEDIUM", message: MESSAGE }),
+    ...findInCode(body, SWITCH, IS_CONTAINED, { key: "tls", message: MESSAGE }),
   ],
   valid: [
     "Clients must not disable TLS verification.",

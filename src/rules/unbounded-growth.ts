@@ -39,6 +39,7 @@ export const unboundedGrowth: Rule = {
   id: "unbounded-growth",
   reviewer: "EfficiencyReviewer",
   severity: "MEDIUM",
+  isOptIn: true,
   keysAreKinds: true,
   summary: "Retries, a cache or a queue that the design says has no bound.",
   check: ({ body }) => findClaims(body, CLAIMS, IS_BOUNDED),

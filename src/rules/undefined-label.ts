@@ -46,7 +46,15 @@ export const undefinedLabel: Rule = {
             ? /\b\w-\w\b/.test(label)
             : /^\[[\w,. -]{1,2}\]|^\[[\d,. :-]+\]|\$/.test(written) ||
               /^\[[A-Z\d_ -]+\]\[[A-Z\d_ -]*\]$/.test(written);
-          if (defined.has(label) || resolved.has(at.start) || isNotation) return [];
+          // Tags stand side by side too, and a pattern has its ranges and quantifiers.
+          const isLookalike =
+            !isFootnote &&
+            (/\[[^\]\s]*(?:a-z|A-Z|0-9|a-f|\\[dws])/.test(written) ||
+              /^[+?{]/.test(source.charAt(match.index + written.length)) ||
+              (labels.length === 0 &&
+                (!/\p{L} $/u.test(words.slice(0, match.index).slice(-2)) ||
+                  /\]\[[A-Z]/.test(written))));
+          if (isLookalike || defined.has(label) || resolved.has(at.start) || isNotation) return [];
           return [
             {
               key: label,

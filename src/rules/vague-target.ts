@@ -19,12 +19,13 @@ const STATED = compile(
   "^\\W*(?:performance|latency|throughput)\\W+(?:high throughput|(?:low|minimal) latency|fast)",
 );
 const FIGURE =
-  /\d[\d,.]{0,12} ?(?:[mµn]?s|secs?|(?:milli)?seconds?|minutes?|[kKM]|rps|qps|tps|(?:concurrent )?(?:users|requests|events|messages))\b|\bp(?:50|9\d)\b/i;
+  /\d[\d,.]{0,12} ?(?:[mµn]?s|secs?|(?:milli)?seconds?|minutes?|[kKM]|rps|qps|tps|(?:concurrent )?(?:users|requests|events|messages))\b|\bp(?:50|9\d)\b|\bO\([^)]{1,20}\)/i;
 
 export const vagueTarget: Rule = {
   id: "vague-target",
   reviewer: "EfficiencyReviewer",
   severity: "MEDIUM",
+  isOptIn: true,
   summary: "A requirement of speed or scale, with no number in its section.",
   check({ body }) {
     const verdicts = new Map<unknown, boolean>();

@@ -26,7 +26,7 @@ const MESSAGE =
 export const weakPasswordStorage: Rule = {
   id: "weak-password-storage",
   reviewer: "SecurityReviewer",
-  severity: "HIGH",
+  severity: "MEDIUM",
   keysAreKinds: true,
   summary: "A design that stores passwords in plain text, or with a fast hash.",
   check: ({ body }) => [
@@ -37,7 +37,6 @@ export const weakPasswordStorage: Rule = {
     ),
     ...findInCode(body, /\b(?:md5|sha1|sha256|sha512)\((?:salt ?\+ ?)?password\b/i, IS_SOUND, {
       key: "passwords",
-      severity: "MEDIUM",
       message: MESSAGE,
     }),
   ],

@@ -63,6 +63,24 @@ export function matchSpan(base: number, match: RegExpExecArray): Span {
   return { start: base + match.index, end: base + match.index + match[0].length };
 }
 
+/** Up to 300 characters of the span's line, on either side of it. */
+export function lineAround({ text }: Body, { start, end }: Span): [before: string, after: string] {
+  return [
+    text
+      .slice(Math.max(start - 300, 0), start)
+      .split(/[\r\n]/)
+      .at(-1) ?? "",
+    text.slice(end, end + 300).split(/[\r\n]/)[0] ?? "",
+  ];
+}
+
+/** The span is part of a longer quotation, and so belongs to some other text. */
+export function isInQuotation(body: Body, at: Span): boolean {
+  const [before, after] = lineAround(body, at);
+  const isOpen = before.split('"').length % 2 === 0 || /“[^”]*$/.test(before);
+  return isOpen && /["”]/.test(after) && !(/["“]$/.test(before) && /^[.,]?["”]/.test(after));
+}
+
 /** The span with some of its line around it, so that the quote tells this place from others. */
 export function withContext(body: Body, { start, end }: Span): Span {
   const before = /[^\r\n]*$/.exec(body.text.slice(Math.max(start - 40, 0), start))?.[0] ?? "";
