@@ -118,7 +118,7 @@ function inCode(body: Body): Claim[] {
 export const constantConflict: Rule = {
   id: "constant-conflict",
   reviewer: "MaintainabilityReviewer",
-  severity: "MEDIUM",
+  severity: "HIGH",
   summary:
     "One named constant with two values. Units are converted, and old, example and conditional values are spared.",
   check({ body }) {
@@ -152,7 +152,12 @@ export const constantConflict: Rule = {
           (claim) =>
             !mayBeEqual(first.value, claim.value) && !isOtherTable(claim) && !isVariant(claim),
         )
-        .map(({ value, at }) => ({
+        .map(({ value, at, source }) => ({
+          // Only a table defines a constant for the whole document, and a listing may be a sketch.
+          severity:
+            first.source === "table" && source === "prose" && /^[A-Z]/.test(name)
+              ? undefined
+              : "MEDIUM",
           key: name,
           at,
           message: `${code(name)} is ${value.text} here, but ${first.value.text} in ${first.source === "table" ? "the table under " : ""}${sectionName(body, first.at.start)}. Two people would build two behaviours: keep one value, and refer to it by name elsewhere.`,
