@@ -11,7 +11,8 @@ async function review(space) {
 }
 
 async function declined(markdown) {
-  const space = workspace({ "doc.md": markdown });
+  const config = { rules: { "unbounded-growth": "medium" } };
+  const space = workspace({ "doc.md": markdown, "spec-review.config.json": config });
   const open = await review(space);
   expect(open).not.toEqual([]);
   // By hand, since one command for each thread would be slow.
@@ -34,7 +35,7 @@ test.each([
   ],
   ["unbounded-growth", "Jobs wait in an unbounded queue.", "Cache entries are never evicted."],
   ["placeholder", "The owner is TBD.", "The retention period is TBD."],
-  ["empty-section", "### Costs\n\n### Notes\n\nSome.", "### Rollout\n\n### Dates\n\nSoon."],
+  ["empty-section", "### Risks\n\n### Notes\n\nSome.", "### Rollout\n\n### Dates\n\nSoon."],
 ])("declining one %s finding leaves the next to be raised", async (rule, first, second) => {
   const space = await declined(page(first));
   space.edit("Plain words.", second);
