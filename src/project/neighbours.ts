@@ -5,7 +5,7 @@ import { glance } from "../files/file.js";
 import { MARKDOWN_FILE } from "../markdown/syntax.js";
 import type { RuleInput } from "../rules/rule.js";
 import type { Settings } from "./settings.js";
-export type Neighbours = Pick<RuleInput, "exists" | "read">;
+export type Neighbours = Pick<RuleInput, "exists" | "read" | "list">;
 
 /** The project's files at some time: now, or at the merge base. */
 export interface FileView {
@@ -14,7 +14,11 @@ export interface FileView {
 }
 
 export const ON_DISK: FileView = { has: existsSync, text: glance };
-export const NO_NEIGHBOURS: Neighbours = { exists: () => undefined, read: () => undefined };
+export const NO_NEIGHBOURS: Neighbours = {
+  exists: () => undefined,
+  read: () => undefined,
+  list: () => undefined,
+};
 
 /** How the rules look at the files around a document. Nothing outside the project answers. */
 export function neighboursOf(
@@ -32,6 +36,7 @@ export function neighboursOf(
   };
   return {
     exists: once(view.has),
+    list: once((folder) => shelf.list(folder)),
     read: once((file) =>
       MARKDOWN_FILE.test(file) ? shelf.bodyOf(file, view.text(file)) : undefined,
     ),

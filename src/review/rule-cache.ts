@@ -34,13 +34,12 @@ export class RuleCache {
       ...real,
       exists: noting("exists", real.exists),
       read: noting("read", real.read),
+      list: noting("list", real.list),
     };
   }
 
   private probe(look: Look, file: string): unknown {
-    return look === "exists"
-      ? (this.real.exists(file) ?? null)
-      : digest(this.real.read(file)?.text);
+    return digest(look === "read" ? this.real.read(file)?.text : this.real[look](file));
   }
 
   private keyFor(markdown: string): string {

@@ -71,7 +71,9 @@ function byNumber(body: Body, sentence: Sentence, numbers: Record<string, Set<st
       !saysHere &&
       (sentence.text.includes("`") ||
         (!known.has(String(Number(number) - 1)) && !known.has(String(Number(number) - 2))));
-    if (isOthersStep) return [];
+    // A bare `§12` in a document of four sections cites something else.
+    const isOthersSection = match[2] && !saysHere && Number.parseInt(number, 10) > known.size + 2;
+    if (isOthersStep || isOthersSection) return [];
     if (!isOurs || known.has(number) || isOtherForm || isCode || isItem) return [];
     if (
       /^\s*(?:of|in)\s+(?!this\b|the (?:list|flow|steps|sequence)\b)/.test(
@@ -155,6 +157,7 @@ export const deadReference: Rule = {
       .filter(({ at }) => !isInQuotation(body, at));
   },
   valid: [
+    "## 1. Goal\n\nMatch the prototype §12.\n\n## 2. Scope\n\nThe form.",
     "## 1. Law\n\nIt is covered by Section 230.\n\n## 2. Design\n\nText.",
     "## 1. Goals\n\nSee section 2.\n\n## 2. Design\n\nIt follows section 4.2 of RFC 9110.",
     "1. Read.\n2. Write.\n\nIf step 2 fails, stop.",

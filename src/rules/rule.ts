@@ -14,6 +14,8 @@ export interface RuleInput {
   exists(path: string): boolean | undefined;
   /** Another Markdown file, without its threads. A leading slash starts from the project root. */
   read(path: string): Body | undefined;
+  /** The names in a folder. Those of folders end in a slash. */
+  list(path: string): readonly string[] | undefined;
   /** The document's layout, role and siblings. Absent on standard input. */
   feature?: Feature;
 }

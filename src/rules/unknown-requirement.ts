@@ -38,16 +38,12 @@ function namesIn(body: Body, ...actions: string[]): string[] {
     .map(({ name }) => wordsKey(name));
 }
 
-/** The deltas to the same spec, in the changes that this one names. */
-function namedDeltas(input: RuleInput): Body[] {
-  const { feature, body, read } = input;
-  const others = readSiblings(input, "requirements", "design", "tasks") ?? [];
-  const text = [body, ...others.map((other) => other.body)].map((each) => each.text).join("\n");
-  const names = new Set(text.match(/(?<![\w-])[a-z\d]+(?:-[a-z\d]+)+/g));
-  return [...names].flatMap((name) =>
-    feature?.feature
-      ? (read(`/${feature.path.replace(`/${feature.feature}/`, `/${name}/`)}`) ?? [])
-      : [],
+/** The deltas to the same spec in the other pending changes. */
+function otherDeltas({ feature, read, list }: RuleInput): Body[] {
+  if (!feature?.feature) return [];
+  const within = feature.path.slice(`${feature.home}/${feature.feature}/`.length);
+  return (list(`/${feature.home}`) ?? []).flatMap(
+    (change) => read(`/${feature.home}/${change}${within}`) ?? [],
   );
 }
 
@@ -82,7 +78,7 @@ export const unknownRequirement: Rule = {
     );
     if (standing.size === 0 || lacking.length === 0) return [];
     const pending = new Set(
-      [body, ...namedDeltas(input)].flatMap((delta) => namesIn(delta, "ADDED", "TO")),
+      [body, ...otherDeltas(input)].flatMap((delta) => namesIn(delta, "ADDED", "TO")),
     );
     return lacking
       .filter(({ name }) => !pending.has(wordsKey(name)))

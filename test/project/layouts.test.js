@@ -270,3 +270,17 @@ test("each document is parsed once, however many siblings read it", async () => 
   const texts = [...trees].map(({ text }) => text);
   expect([texts.length >= 3, texts]).toEqual([true, [...new Set(texts)]]);
 });
+
+test("a requirement that another pending change adds is not unknown", async () => {
+  const space = project("openspec");
+  const rules = async () =>
+    (await space.json(["openspec/changes/partial-refunds"])).report.files.flatMap(({ threads }) =>
+      threads.map(({ rule }) => rule),
+    );
+  expect(await rules()).toEqual(["unknown-requirement"]);
+  space.write(
+    "openspec/changes/returns/specs/billing/spec.md",
+    "## ADDED Requirements\n\n### Requirement: Returns\n\nIt SHALL.\n",
+  );
+  expect(await rules()).toEqual([]);
+});

@@ -52,7 +52,7 @@ ${table(
 )}
 
 The plan rules read headings such as \`Task 3\`, \`Milestone 2\`, \`Phase 1\`, \`M2\` and \`T004\`, checklist
-items such as \`- [ ] T004\`, and under them the fields \`**Depends On:**\`, \`**Blocks:**\`,
+items such as \`- [ ] T004 (depends on T002)\` and \`- [ ] 1.2\`, and under them the fields \`**Depends On:**\`, \`**Blocks:**\`,
 \`**Verification:**\` and \`**Related Files:**\`.`;
 
 export function rulesPage() {
