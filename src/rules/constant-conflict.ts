@@ -124,7 +124,8 @@ export const constantConflict: Rule = {
   check({ body }) {
     const claims = [...inTables(body), ...inItems(body), ...inProse(body), ...inCode(body)];
     return [...groupBy(claims, ({ name }) => name)].flatMap(([name, all]): Hit[] => {
-      if (all.length < 2) return [];
+      // A name that is only ever 0 or 1 is a switch, and both settings get described.
+      if (all.length < 2 || all.every(({ value }) => /^[01]$/.test(value.text))) return [];
       const [first, ...rest] = all.filter(
         ({ at }) =>
           !OTHER_WORLD.test(headingTrail(body, at.start)) &&
@@ -165,6 +166,7 @@ export const constantConflict: Rule = {
     });
   },
   valid: [
+    "- SKIP_CHECK=1 → no call\n- SKIP_CHECK=0 → the call is made",
     "`IDLE_TIMEOUT` is 30 minutes.\n\nSessions end after `IDLE_TIMEOUT` (1,800 seconds).",
     "`MAX_RETRIES` is 5. Previously `MAX_RETRIES` = 3. In tests, `MAX_RETRIES` is 1.",
     "`SLOT_COST` is 20, so `4 * SLOT_COST = 80`.",

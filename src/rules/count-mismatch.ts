@@ -33,6 +33,19 @@ const NOT_EXACT =
 const TIES_TO_LIST =
   /^(?:\s+(?:are|is|exist|apply|follow|below|as follows|in (?:this )?order|in total|(?:must|can|should|will|need to) (?:be )?\w+|(?:to|of|for|in|that|which) [\w `'’-]{1,40}|\w+ed|available|possible|here)\b,?){0,2}\s*[:.]?\s*$/;
 
+/** The words that make a number inexact are known only in English. */
+function isOtherLanguage(before: string): boolean {
+  const words = before.match(/\p{L}+/gu) ?? [];
+  return (
+    words.length >= 3 &&
+    !words.some((word) =>
+      /^(?:the|an?|is|are|has|have|we|it|this|there|of|in|into|be|will|must)$|(?:ing|ed)$/i.test(
+        word,
+      ),
+    )
+  );
+}
+
 function itemsAtAnyDepth(list: List): number[] {
   let all = 0;
   let leaves = 0;
@@ -108,6 +121,7 @@ function aboveList(body: Body, passage: Passage): Hit[] {
     /\b(?:or|to|through)\b/i.test(phrase) ||
     UNIT.test(noun) ||
     NOT_EXACT.test(before) ||
+    isOtherLanguage(before) ||
     !isTied ||
     /\b(?:example|including|such as|e\.g|each|of the)\b/i.test(
       sentence.text.replace(/one of the|of the following/i, ""),
@@ -180,6 +194,7 @@ export const countMismatch: Rule = {
     ...sentencesWith(body, /s: /).flatMap(inSentence),
   ],
   valid: [
+    "Si el envío falla tras 2 reintentos:\n\n- Avisar\n- Guardar\n- Parar",
     "There are two states:\n\n- open\n- closed",
     "After three attempts, the worker:\n\n- stops\n- alerts",
     "There are two kinds:\n\n| Kind | Verb |\n| - | - |\n| read | GET |\n| read | HEAD |\n| write | PUT |",

@@ -87,6 +87,13 @@ function isMention({ words }: Passage, { index, 0: mark }: RegExpExecArray): boo
   )
     return true;
   if (/\b(?:placeholders?|markers?|replac\w+|remov\w+)\b/i.test(before)) return true;
+  // "TBD in design" and "(exact stack TBD)" defer a choice on purpose.
+  const isDeferral =
+    /^ +(?:when|once|in|during|after|until|at|by|based|per|pending|with|depending|later)\b/.test(
+      after,
+    ) ||
+    (/\([^()]*[^\s(][^()]*$/.test(before) && /^[^(]*\)/.test(after));
+  if (/^TB/i.test(mark) && isDeferral) return true;
   if (mark === "XXX") return !/^[:(]/.test(after) && words.trim() !== mark;
   if (
     /\b(?:an?|the|no|any|each|every|my|your|without|like|as|into|from|status|state|marked|or)\s+$/i.test(
@@ -224,6 +231,7 @@ export const placeholder: Rule = {
     return [...inProse(body, markers), ...outsideProse(body)];
   },
   valid: [
+    "The mapping is TBD in design, and styles come from a library (exact one TBD).",
     "Press [Enter] to move it from the state TODO, which precedes DONE.",
     "The linter reports `TODO` comments.",
     "Each user has a TODO list, and a card moves TODO → DOING → DONE.",
