@@ -18,6 +18,8 @@ inputs:
     description: critical, high, medium, low or never. By default the base branch's config, or else high.
   reviewers:
     description: Comma-separated reviewers to run. By default, all.
+  code:
+    description: true to send source code to the model, and check plans against it. By default the base branch's config, or else false.
   mode:
     description: comment, commit or check.
     default: comment
@@ -71,5 +73,6 @@ runs:
         INPUT_BASE_URL: ${{ inputs.base-url }}
         INPUT_FAIL_ON: ${{ inputs.fail-on }}
         INPUT_REVIEWERS: ${{ inputs.reviewers }}
+        INPUT_CODE: ${{ inputs.code }}
         INPUT_MODE: ${{ inputs.mode }}
         INPUT_TOKEN: ${{ inputs.token }}

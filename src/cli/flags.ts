@@ -90,7 +90,18 @@ export const gateFlags = (): Option[] => [
 export const reviewersFlag = (): Option =>
   parsed("--reviewers <names>", "comma-separated reviewers to run (default: all)", names);
 
+export const codeFlags = (): Option[] => [
+  new Option("--code", "send source code too, and check the document against it"),
+  new Option("--no-code", "send none, whatever the config says"),
+  parsed(
+    "--code-tokens <n>",
+    "tokens of code for each reviewer that reads it (default: 60000)",
+    whole,
+  ),
+];
+
 export const reviewerFlags = (): Option[] => [
+  ...codeFlags(),
   reviewersFlag(),
   choice(
     "--mode <mode>",

@@ -3,6 +3,7 @@ import { packageVersion } from "../files/package.js";
 import { SEVERITIES } from "../threads/thread.js";
 import {
   choice,
+  codeFlags,
   commentsDirFlag,
   configFlag,
   dryRunFlag,
@@ -197,6 +198,7 @@ const commands = (): CommandSpec[] => [
         "check",
       ]),
       reviewersFlag(),
+      ...codeFlags(),
       ...modelFlags(),
       ...gateFlags(),
       encodingFlag(),

@@ -19,6 +19,12 @@ export interface ActionOptions extends Omit<ReviewOptions, "mode"> {
 
 const WRITERS = { comment: runCommentMode, commit: runCommitMode };
 
+function yesOrNo(name: string, value: string | undefined): boolean | undefined {
+  if (value !== undefined && !/^(?:true|false)$/i.test(value))
+    throw new UserError(`"${name}" cannot be "${value}". Choose from true, false.`);
+  return value === undefined ? undefined : value.toLowerCase() === "true";
+}
+
 /** A composite action hands its inputs over as variables, empty when they are not set. */
 function withInputs(flags: ActionOptions, env: Env): ActionOptions {
   const input = (name: string): string | undefined => env[`INPUT_${name}`]?.trim() || undefined;
@@ -27,6 +33,7 @@ function withInputs(flags: ActionOptions, env: Env): ActionOptions {
     model: input("MODEL"),
     apiKey: input("API_KEY"),
     baseUrl: input("BASE_URL"),
+    code: yesOrNo("code", input("CODE")),
     failOn: input("FAIL_ON")?.toLowerCase() as FailOn | undefined,
     reviewers: input("REVIEWERS")
       ?.split(/[\s,]+/)

@@ -3,6 +3,7 @@ import pLimit, { type LimitFunction } from "p-limit";
 import { maskSecrets } from "../support/secrets.js";
 import { oneLine, truncate } from "../support/text.js";
 import { Budget } from "./budget.js";
+import { maskKeys, maskMessages } from "./masking.js";
 import {
   type Completion,
   emptyUsage,
@@ -18,7 +19,7 @@ export interface CallerOptions {
   concurrency: number;
   /** Seconds for one call, its retries included. */
   timeout: number;
-  /** Values that must not appear in anything a call returns or throws. */
+  /** Values that must not appear in anything a call sends, returns or throws. */
   keys: readonly string[];
   maxTokens?: number;
   signal?: AbortSignal;
@@ -44,7 +45,10 @@ export class Caller {
   call(messages: readonly Message[], reply: ReplySchema, onStart?: () => void): Promise<string> {
     return this.limit(async () => {
       try {
-        return maskKeys(await this.spend(messages, reply, onStart), this.options.keys);
+        return maskKeys(
+          await this.spend(maskMessages(messages, this.options.keys), reply, onStart),
+          this.options.keys,
+        );
       } catch (error) {
         if (!(error instanceof ModelError)) throw error;
         const message = truncate(
@@ -122,10 +126,4 @@ export class Caller {
       for (const signal of stops) signal.removeEventListener("abort", forward);
     }
   }
-}
-
-/** A dummy key such as "ollama" is an ordinary word, and hiding it would spoil the text. */
-function maskKeys(text: string, keys: readonly string[]): string {
-  const real = keys.filter((key) => key.length >= 8 && !/^[a-z]{8,12}$/i.test(key));
-  return real.reduce((masked, key) => masked.replaceAll(key, "[key]"), text);
 }

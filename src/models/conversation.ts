@@ -10,11 +10,15 @@ export interface Conversation<Result> {
   reply: ReplySchema;
   /** How often a faulty reply is sent back. */
   repairs: number;
-  /** Judges a reply. `result` is what could be used of it, together with the earlier ones. */
+  /**
+   * Judges a reply. `result` is what could be used of it, together with the earlier ones. A
+   * `followUp` carries the conversation on without using up a repair.
+   */
   accept(
     reply: ModelReply,
     earlier: Result | undefined,
-  ): { result: Result | undefined; problems: string[] };
+    isLastChance: boolean,
+  ): { result: Result | undefined; problems: string[]; followUp?: string };
   onStart?: () => void;
 }
 
@@ -27,7 +31,7 @@ export async function converse<Result>(
   const messages = [...conversation.messages];
   const prompt = flatten(messages);
   let best: Result | undefined;
-  for (let turn = 0; ; turn++) {
+  for (let repaired = 0; ; ) {
     let text: string;
     try {
       text = await caller.call(messages, reply, onStart);
@@ -36,10 +40,12 @@ export async function converse<Result>(
       throw error;
     }
     const read = readReply(text, reply.key, prompt);
-    const { result, problems } =
-      typeof read === "string" ? { result: best, problems: [read] } : accept(read, best);
+    const { result, problems, followUp } =
+      typeof read === "string"
+        ? { result: best, problems: [read], followUp: undefined }
+        : accept(read, best, repaired === repairs);
     best = result ?? best;
-    if (problems.length === 0 || turn === repairs) {
+    if (followUp === undefined && (problems.length === 0 || repaired++ === repairs)) {
       if (best !== undefined) return best;
       throw new ModelError(
         `${problems[0]}${repairs > 0 ? ", even when asked again" : ""}. Try a more capable model.`,
@@ -53,7 +59,9 @@ export async function converse<Result>(
       { role: "assistant", content: text.slice(0, MAX_ECHOED_REPLY).trim() || "(nothing)" },
       {
         role: "user",
-        content: `That reply could not be used as it stands:\n\n${list}\n\nSend the whole corrected JSON object, with its "${reply.key}" array, and nothing else.`,
+        content:
+          followUp ??
+          `That reply could not be used as it stands:\n\n${list}\n\nSend the whole corrected JSON object, with its "${reply.key}" array, and nothing else.`,
       },
     );
   }

@@ -33,7 +33,10 @@ export interface ModelReply {
 }
 
 function toReply(value: unknown, key: string, prose: string[]): ModelReply | undefined {
-  const { [key]: entries, ...fields } = isRecord(value) ? value : { [key]: value };
+  const { [key]: given, ...fields } = isRecord(value) ? value : { [key]: value };
+  // A request for look-ups need hold nothing else.
+  const entries =
+    given ?? (Array.isArray(fields.lookups) && fields.lookups.length > 0 ? [] : undefined);
   return Array.isArray(entries) ? { entries, fields, prose } : undefined;
 }
 
@@ -54,7 +57,8 @@ function findEmbedded(text: string, key: string): ModelReply | undefined {
     const tail = text.slice(Math.max(start - 20, 0), start);
     const isFenced = /```\w*\s*$/.test(tail);
     const standsAlone = isFenced || (/(?:^|\n)\s*$/.test(tail) && !Array.isArray(value));
-    if (reply && (reply.entries.length > 0 || standsAlone)) found = reply;
+    if (reply && (reply.entries.length > 0 || standsAlone || "lookups" in reply.fields))
+      found = reply;
   }
   return found;
 }

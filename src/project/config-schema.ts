@@ -78,6 +78,11 @@ export const configSchema = z.strictObject({
     z.int().check(z.gte(0), z.lte(1e6)),
     "Tokens for the rest of a document's feature, and the project's principles. 0 sends none.",
   ),
+  code: described(z.boolean(), "Send source code to the model, and check plans against it."),
+  codeTokens: described(
+    count(1e7),
+    "Tokens of source code for each reviewer that reads it, look-ups included.",
+  ),
   layouts: described(z.array(layout), "Your own layouts: a name, and globs for each role."),
   concurrency: described(count(64), "Model calls at once, across all files."),
   timeout: described(

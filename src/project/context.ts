@@ -20,8 +20,8 @@ import type { Shelf } from "./shelf.js";
 export interface ContextItem {
   /** From the project root. */
   path: string;
-  kind: "ticket" | "context" | "spec" | "sibling" | "standing" | "principles" | "link";
-  sent: "whole" | "outline" | "omitted";
+  kind: "ticket" | "context" | "spec" | "sibling" | "standing" | "principles" | "link" | "code";
+  sent: "whole" | "excerpt" | "outline" | "omitted";
   text: string;
 }
 

@@ -43,6 +43,8 @@ export interface ReviewOptions {
   contextWindow?: number;
   linkTokens?: number;
   featureTokens?: number;
+  code?: boolean;
+  codeTokens?: number;
   ticket?: string;
   context?: readonly string[];
   commentsDir?: string;

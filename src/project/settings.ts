@@ -17,6 +17,7 @@ const DEFAULTS = {
   maxFindings: 10,
   linkTokens: 8000,
   featureTokens: 30_000,
+  codeTokens: 60_000,
 } as const;
 
 /** Options over the environment over the config over the defaults. */
@@ -31,6 +32,7 @@ export interface Settings extends ReviewOptions {
   maxFindings: number;
   linkTokens: number;
   featureTokens: number;
+  codeTokens: number;
   layouts: Layout[];
   shelf: Shelf;
 }
@@ -53,6 +55,7 @@ function checkOptions(options: ReviewOptions): void {
     "maxFindings",
     "maxTokens",
     "contextWindow",
+    "codeTokens",
   ] as const) {
     const value = options[name];
     if (value !== undefined && !(value > 0))
@@ -79,6 +82,8 @@ export async function resolveSettings(
     project: loaded,
     layouts: withOwnLayouts(config.layouts),
     shelf: new Shelf(),
+    code: options.code ?? config.code,
+    codeTokens: options.codeTokens ?? config.codeTokens ?? DEFAULTS.codeTokens,
     featureTokens: options.featureTokens ?? config.featureTokens ?? DEFAULTS.featureTokens,
     failOn: options.failOn ?? config.failOn ?? DEFAULTS.failOn,
     reviewers: options.reviewers ?? config.reviewers,

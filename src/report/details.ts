@@ -9,7 +9,7 @@ const HOLD_REASONS: Record<HoldReason, string> = {
   repeat: "already raised",
   waiting: "waiting behind an open thread on the same words",
   duplicate: "joined to another reviewer's",
-  refuted: "refuted by the document",
+  refuted: "refuted by the document or the code",
   "over-cap": "over --max-findings",
 };
 
@@ -42,7 +42,7 @@ export function resolvedLine({ files }: Report): string | undefined {
 }
 
 export function contextLine({ path, context }: FileReport): string | undefined {
-  const notes = { whole: "", outline: " (outline)", omitted: " (not sent)" };
+  const notes = { whole: "", excerpt: " (in part)", outline: " (outline)", omitted: " (not sent)" };
   return context.length > 0
     ? oneLine(
         `Context for ${path}: ${context.map((item) => item.path + notes[item.sent]).join(", ")}.`,

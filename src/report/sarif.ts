@@ -10,6 +10,11 @@ function message(text: string): { text: string } {
   return { text: text.replace(/[[\]]/g, "\\$&") };
 }
 
+function locationOf(path: string, startLine: number): object {
+  const uri = path.split("/").map(encodeURIComponent).join("/");
+  return { physicalLocation: { artifactLocation: { uri }, region: { startLine } } };
+}
+
 export function formatSarif(report: Report, cwd: string): string {
   const findings = openFindings(report, cwd);
   const ruleIds = [...new Set(findings.map(({ ruleId }) => ruleId))].sort();
@@ -22,14 +27,14 @@ export function formatSarif(report: Report, cwd: string): string {
     ruleIndex: ruleIds.indexOf(ruleId),
     level,
     message: message(thread.comment || ruleId),
-    locations: [
-      {
-        physicalLocation: {
-          artifactLocation: { uri: path.split("/").map(encodeURIComponent).join("/") },
-          region: { startLine: line },
-        },
-      },
-    ],
+    locations: [locationOf(path, line)],
+    ...(thread.evidence.length > 0 && {
+      relatedLocations: thread.evidence.map((cited, id) => ({
+        id,
+        ...locationOf(cited.path, cited.line),
+        message: message(cited.quote),
+      })),
+    }),
     partialFingerprints: {
       "specReviewThread/v1": digest(path, thread.reviewer, thread.id).slice(0, 32),
     },

@@ -92,6 +92,8 @@ export function formatText(report: Report, options: TextOptions): string {
     skippedLine(report),
     ...files.map(contextLine),
     options.reviewed && colors.dim(usageLine(report)),
+    files.some(({ namesCode }) => namesCode) &&
+      "The plan names files in this repository. --code sends them too, and checks it against them.",
     (report.passed ? colors.green : colors.red)(verdictOf(report)),
     nextStep(report),
   ];

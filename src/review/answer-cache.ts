@@ -1,6 +1,7 @@
 import { Body } from "../markdown/body.js";
 import { type Section, sectionDigest } from "../markdown/sections.js";
 import type { Cache } from "../models/cache.js";
+import { isUnchanged } from "../reviewers/explorer.js";
 import { readAgentPrompt } from "../reviewers/personas.js";
 import { buildPrompt, type Panel, panelOf } from "../reviewers/prompt.js";
 import { digest } from "../support/digest.js";
@@ -63,7 +64,13 @@ export class AnswerCache {
     const bare = { members: panel.members.map((member) => ({ ...member, threads: [] })) };
     const asker = [CACHE_FORMAT, caller.model.identity, session.settings.contextWindow];
     this.caches = session.caches;
-    this.promptKey = digest(asker, buildPrompt(brief, bare), readAgentPrompt("threads"));
+    // The map is only a guide to look-ups. With it in the key, any new file would cost a review.
+    const code = panel.code && { ...panel.code, map: "" };
+    this.promptKey = digest(
+      asker,
+      buildPrompt(brief, { ...bare, code }),
+      readAgentPrompt("threads"),
+    );
     // Sections count as reviewed only while all else is as it was. Ticking a task does not reopen the spec.
     const withoutDocument = {
       mode: brief.mode,
@@ -75,6 +82,7 @@ export class AnswerCache {
       "history",
       asker,
       buildPrompt(withoutDocument, bare),
+      code?.opening.filter(({ sent }) => sent === "whole"),
       grades,
       source.id,
     );
@@ -89,7 +97,10 @@ export class AnswerCache {
     const { full, failOn } = this.round.session.settings;
     const stored = this.caches.merged.get(this.keyFor(this.panel)) as Stored | undefined;
     const isTooNarrow = stored?.floor && (full || rank(stored.floor) < rank(seriousFrom(failOn)));
-    return isTooNarrow ? undefined : stored;
+    const { code } = this.panel;
+    return isTooNarrow || (code && !isUnchanged(code.repository, stored?.sightings ?? []))
+      ? undefined
+      : stored;
   }
 
   keep(answer: Stored): void {

@@ -109,7 +109,7 @@ export function decide(evidence: Evidence, judgements: Judgements): Outcome {
   const counts = new Map<string, number>();
 
   const place = (claim: Claim): HoldReason | undefined => {
-    if (claim.isGuess) return "low-confidence";
+    if (claim.dismissal) return claim.dismissal;
     if (judgementOf(claim, judgements.refuted)) return "refuted";
     const thread = threadFor(claim, byAnswer.get(claim.from) ?? [], standing, judgements, failOn);
     if (claim.isOutside) {

@@ -34,7 +34,8 @@ export interface Evidence {
 export interface Claim extends Point {
   target: Span | string;
   namesLine: boolean;
-  isGuess: boolean;
+  /** Why it does not count, whatever else is there. */
+  dismissal?: "low-confidence" | "refuted";
   /** It is minor and in text that was reviewed before, or it is outside the change under review. */
   isOutside: boolean;
   /** The entry that it is, and the answer that it came in. */
@@ -65,7 +66,11 @@ export function claimsIn({ document, answers, scope, failOn }: Evidence): Claim[
       ...point,
       target: finding.target,
       namesLine: line !== undefined,
-      isGuess: confidence === "low",
+      dismissal: addition.isRefuted
+        ? "refuted"
+        : confidence === "low"
+          ? "low-confidence"
+          : undefined,
       isOutside: isOutside && !from.isFromSibling,
       entry: addition,
       from,

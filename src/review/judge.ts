@@ -123,7 +123,7 @@ export async function judge(
 ): Promise<Judged | undefined> {
   const [first] = documents;
   const claimed = documents.map(({ evidence }) =>
-    claimsIn(evidence).filter(({ isGuess }) => !isGuess),
+    claimsIn(evidence).filter(({ dismissal }) => !dismissal),
   );
   if (!first || claimed.every((claims) => claims.length === 0)) return undefined;
   const { caller, session } = first.round;

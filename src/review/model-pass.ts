@@ -1,14 +1,18 @@
 import { sectionDigest } from "../markdown/sections.js";
+import type { Found } from "../project/code/lookups.js";
 import type { Answer } from "../reviewers/answer.js";
-import { askReviewers } from "../reviewers/ask.js";
+import { modelThreads } from "../reviewers/answer.js";
+import { type Asking, askReviewers } from "../reviewers/ask.js";
+import { Explorer } from "../reviewers/explorer.js";
 import { inParts } from "../reviewers/parts.js";
 import type { Persona } from "../reviewers/personas.js";
+import { CODEBASE } from "../reviewers/personas.js";
 import { buildPrompt, PANEL, type Panel, panelOf } from "../reviewers/prompt.js";
 import { digest } from "../support/digest.js";
-import type { Span } from "../support/splice.js";
 import { plural } from "../support/text.js";
 import type { Document } from "../threads/document.js";
 import { AnswerCache, needsVerdict } from "./answer-cache.js";
+import { gatherCode } from "./code-brief.js";
 import type { GivenAnswer } from "./evidence.js";
 import { seriousFrom } from "./gate.js";
 import { type Round, tell } from "./round-state.js";
@@ -16,6 +20,8 @@ export interface Asked {
   /** After a failure, it holds whatever was finished. */
   answer: GivenAnswer;
   failure?: string;
+  /** The source files that the model was sent. */
+  sent?: Found["files"];
   /** Call it once the answer has been merged into the very document that the model read. */
   noteMerged?(merged: Document): void;
 }
@@ -24,14 +30,16 @@ export interface Asked {
 async function askOnce(
   { document, brief, session, caller }: Round,
   panel: Panel,
-  part: Span | undefined,
-  onStart: () => void,
+  asking: Asking,
 ): Promise<Answer> {
+  const { part } = asking;
   const key =
-    part && digest("part answer", caller.model.identity, buildPrompt(brief, panel, part), part);
+    part &&
+    !panel.code &&
+    digest("part answer", caller.model.identity, buildPrompt(brief, panel, part), part);
   const known = key && (session.caches.answers.get(key) as Answer | undefined);
   if (known) return known;
-  const answer = await askReviewers(caller, document, brief, panel, part, onStart);
+  const answer = await askReviewers(caller, document, brief, panel, asking);
   if (key && answer.unread.length === 0) session.caches.answers.set(key, answer);
   return answer;
 }
@@ -49,11 +57,24 @@ async function askPanel(round: Round, personas: readonly Persona[]): Promise<Ask
   if (isUntouched && !members.some(({ threads }) => threads.some(needsVerdict)))
     return { answer: { reviewers, comments: [], rejected: [], unread: [] } };
 
-  const cache = new AnswerCache(round, { members });
+  const { repository, settings } = round.session;
+  const code =
+    repository && personas.some(({ readsCode }) => readsCode)
+      ? gatherCode(repository, brief, settings)
+      : undefined;
+  const sentFor = (answer: Answer): Found["files"] => [
+    ...(code?.opening ?? []),
+    ...(answer.sent ?? []),
+  ];
+  const cache = new AnswerCache(round, { members, code });
   const known = cache.recall();
   if (known) {
     tell(round, name, "done", "cached");
-    return { answer: known, noteMerged: (merged) => cache.noteMerged(known, merged) };
+    return {
+      answer: known,
+      sent: sentFor(known),
+      noteMerged: (merged) => cache.noteMerged(known, merged),
+    };
   }
 
   tell(round, name, "waiting");
@@ -64,12 +85,17 @@ async function askPanel(round: Round, personas: readonly Persona[]): Promise<Ask
     ),
     floor: seriousFrom(failOn),
   };
-  const panel = { members, news };
+  const panel = { members, news, code };
+  const explorers: Explorer[] = [];
   const { results, failure: broken } = await inParts({
     body,
     window: contextWindow,
     prompt: (part) => buildPrompt(brief, panel, part),
-    ask: (part) => askOnce(round, panel, part, () => tell(round, name, "running")),
+    ask: (part) => {
+      const explorer = code && new Explorer(code.repository, code.lookupTokens);
+      if (explorer) explorers.push(explorer);
+      return askOnce(round, panel, { part, explorer, onStart: () => tell(round, name, "running") });
+    },
   });
   const answer = {
     reviewers,
@@ -78,6 +104,8 @@ async function askPanel(round: Round, personas: readonly Persona[]): Promise<Ask
     comments: results.flatMap(({ comments }) => comments),
     rejected: results.flatMap(({ rejected }) => rejected),
     unread: results.flatMap(({ unread }) => unread),
+    sightings: explorers.flatMap(({ sightings }) => sightings),
+    sent: explorers.flatMap(({ sent }) => sent),
   };
   const [unread] = answer.unread;
   const failure =
@@ -90,14 +118,24 @@ async function askPanel(round: Round, personas: readonly Persona[]): Promise<Ask
     failure ? "failed" : "done",
     failure ?? plural(answer.comments.length, "comment"),
   );
-  if (failure) return { answer, failure };
+  if (failure) return { answer, failure, sent: sentFor(answer) };
   cache.keep(answer);
-  return { answer, noteMerged: (merged) => cache.noteMerged(answer, merged) };
+  return {
+    answer,
+    sent: sentFor(answer),
+    noteMerged: (merged) => cache.noteMerged(answer, merged),
+  };
 }
 
 /** Asks every reviewer at once. One that fails does not stop the others. */
 export function askModels(round: Round): Promise<Asked[]> {
-  const { personas, settings } = round.session;
-  const panels = settings.quick ? [personas] : personas.map((persona) => [persona]);
+  const { settings } = round.session;
+  // Where a plan is reviewed too, that is the place to hold the feature against the code.
+  const personas = round.session.personas.filter(
+    ({ name }) =>
+      name !== CODEBASE || !round.isPlanned || modelThreads(round.document, name).length > 0,
+  );
+  const panels =
+    settings.quick && personas.length > 1 ? [personas] : personas.map((persona) => [persona]);
   return Promise.all(panels.map((panel) => askPanel(round, panel)));
 }

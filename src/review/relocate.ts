@@ -19,7 +19,7 @@ export function relocate(feature: readonly Evidence[], judgements: Judgements): 
     evidence,
     standing: standingThreads(evidence),
     claims: claimsIn(evidence).filter(
-      (claim) => !claim.isGuess && !claim.isOutside && !judgementOf(claim, judgements.refuted),
+      (claim) => !claim.dismissal && !claim.isOutside && !judgementOf(claim, judgements.refuted),
     ),
     arrivals: [] as ReviewerComment[],
   }));

@@ -43,6 +43,8 @@ export interface FileReport {
   context: Omit<ContextItem, "text">[];
   /** The text was saved while the models read an older one. */
   stale?: boolean;
+  /** It is a plan that names source files, and a model reviewed it without them. */
+  namesCode?: boolean;
   /** From `fix`. */
   rounds?: RoundSummary[];
   stopped?: string;

@@ -11,6 +11,8 @@ export interface Round {
   brief: Brief;
   session: Session;
   caller: Caller;
+  /** It is not a plan, and a plan of its feature is in the same round. */
+  isPlanned: boolean;
 }
 
 export function tell(

@@ -1,5 +1,7 @@
 import { type Context, loadContext } from "../project/context.js";
 import type { InputError } from "../project/discover.js";
+import { featureOf } from "../project/feature.js";
+import { modeOf } from "../project/mode.js";
 import { type Baseline, type Scope, scopeOf } from "../project/since.js";
 import type { Source } from "../project/source.js";
 import { VERIFIER } from "../reviewers/verify.js";
@@ -8,6 +10,7 @@ import type { Document } from "../threads/document.js";
 import { compose } from "../threads/document.js";
 import { applyPlan, emptyPlan } from "../threads/merge.js";
 import { gatherBrief } from "./brief.js";
+import { codeSent, namesCode } from "./code-brief.js";
 import { clearCommentFiles, writeCommentFiles } from "./comment-files.js";
 import { decide } from "./decide.js";
 import type { Evidence, GivenAnswer } from "./evidence.js";
@@ -41,6 +44,7 @@ interface Pending {
   /** Absent when offline. */
   round?: Round;
   asked: Asked[];
+  context: Context;
   evidenceFor(document: Document): Evidence;
 }
 
@@ -50,6 +54,7 @@ async function readAndAsk(
   source: Source,
   session: Session,
   options: RoundOptions,
+  hasPlan: boolean,
 ): Promise<Pending> {
   const { commentsDir, baseline } = options;
   const { settings, caller } = session;
@@ -65,6 +70,7 @@ async function readAndAsk(
     session,
     caller,
     document: seen,
+    isPlanned: hasPlan && context.mode === "spec",
     brief: {
       ...(await gatherBrief(source.path, seen.body, context, settings)),
       found,
@@ -91,7 +97,7 @@ async function readAndAsk(
       scope: round && scopeIn(document),
     };
   };
-  return { source, options, seen, round, asked, evidenceFor };
+  return { source, options, seen, round, asked, context, evidenceFor };
 }
 
 /** What the models had to say of the whole feature, as it bears on one document. */
@@ -141,7 +147,13 @@ async function decideAndMerge(
     failures: [...failures, ...(unverified ? [{ reviewer: VERIFIER, message: unverified }] : [])],
     warnings: warnings.flatMap((message) => (message ? [{ line: null, message }] : [])),
     heldBack: result.held,
-    context: round?.brief.context.map(({ path, kind, sent }) => ({ path, kind, sent })) ?? [],
+    context: [
+      ...(round?.brief.context ?? []).map(({ path, kind, sent }) => ({ path, kind, sent })),
+      ...codeSent(asked.flatMap(({ sent = [] }) => sent)),
+    ],
+    ...(round &&
+      session.settings.code === undefined &&
+      namesCode(seen.body, pending.context) && { namesCode: true }),
     ...(stale && { stale }),
   });
   return { report, document: result.document };
@@ -152,9 +164,13 @@ export async function reviewTogether(
   documents: readonly (RoundOptions & { source: Source })[],
   session: Session,
 ): Promise<(Reviewed | InputError)[]> {
+  const { settings } = session;
+  const hasPlan =
+    documents.length > 1 &&
+    documents.some(({ source }) => modeOf(featureOf(source.path, settings), settings) === "impl");
   const read = await Promise.all(
     documents.map(({ source, ...options }) =>
-      orInputError(source.path, () => readAndAsk(source, session, options)),
+      orInputError(source.path, () => readAndAsk(source, session, options, hasPlan)),
     ),
   );
   const pending = read.filter((each) => "seen" in each);

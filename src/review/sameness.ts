@@ -3,6 +3,7 @@ import { shortDigest } from "../support/digest.js";
 import { overlaps, type Span } from "../support/splice.js";
 import { withoutAgreement } from "../threads/agreement.js";
 import { quoteOf } from "../threads/anchoring/anchor.js";
+import { withoutCitations } from "../threads/citations.js";
 import type { NewThread } from "../threads/edit.js";
 import { likeness, saysTheSame, wordsKey } from "../threads/similarity.js";
 import type { Severity } from "../threads/thread.js";
@@ -17,7 +18,7 @@ export interface Point {
   /** The start of the block that holds the quote. */
   block: number | undefined;
   quote: string;
-  /** Equal for two comments that differ only in case, spacing and markup. */
+  /** Equal for two comments that differ only in case, spacing, markup and evidence. */
   words: string;
   /** What a model's judgement of it is filed under. A thread's id outlasts a rewording. */
   names: string[];
@@ -48,7 +49,7 @@ export function toPoint(
   const comment = withoutAgreement(whole);
   const span = typeof target === "object" ? target : undefined;
   const block = span && body.blockAt(span.start)?.start;
-  const words = wordsKey(comment);
+  const words = wordsKey(withoutCitations(comment));
   return {
     reviewer,
     severity,

@@ -2,8 +2,10 @@ import { resolve } from "node:path";
 import { cacheFolder, diskCache, memoryCache } from "../models/cache.js";
 import { Caller } from "../models/caller.js";
 import { chooseModel } from "../models/choose.js";
+import type { Repository } from "../project/code/repository.js";
 import type { Settings } from "../project/settings.js";
 import {
+  CODEBASE,
   loadPersonas,
   type Persona,
   type PersonaFile,
@@ -12,6 +14,7 @@ import {
 } from "../reviewers/personas.js";
 import { RULES } from "../rules/index.js";
 import type { ActiveRule } from "../rules/run.js";
+import { UserError } from "../support/errors.js";
 import { toSeverity } from "../threads/thread.js";
 import type { Caches } from "./answer-cache.js";
 
@@ -21,6 +24,8 @@ export interface Session {
   personas: Persona[];
   rules: ActiveRule[];
   caches: Caches;
+  /** Present only with `--code`. */
+  repository?: Repository;
   /** Absent when offline. */
   caller?: Caller;
 }
@@ -30,14 +35,33 @@ async function personaFiles({ project, root }: Settings): Promise<PersonaFile[]>
   return folder ? readPersonaFolder(resolve(project.folder, folder), root) : [];
 }
 
+/** `--code` brings in CodebaseReviewer, unless `--reviewers` leaves it out. */
+function personasFor(all: Persona[], { reviewers, code, project }: Settings): Persona[] {
+  const isConfigured = reviewers === project.values.reviewers;
+  const chosen = selectPersonas(
+    all,
+    reviewers && code && isConfigured ? [...reviewers, CODEBASE] : reviewers,
+  );
+  if (code) return chosen;
+  if (!isConfigured && chosen.some(({ name }) => name === CODEBASE))
+    throw new UserError(
+      `${CODEBASE} sends source code to the model, so it runs only with --code. Add that flag.`,
+    );
+  return chosen.filter(({ name }) => name !== CODEBASE);
+}
+
+/** The values in the environment that must never be sent or shown. */
+export function keysOf({ env, apiKey }: Settings): string[] {
+  return Object.entries({ ...env, API_KEY: apiKey })
+    .filter(([name]) => /API_KEY$|_TOKEN$/.test(name))
+    .map(([, value]) => value ?? "");
+}
+
 export async function openSession(
   settings: Settings,
   custom?: readonly PersonaFile[],
 ): Promise<Session> {
-  const personas = selectPersonas(
-    loadPersonas(custom ?? (await personaFiles(settings))),
-    settings.reviewers,
-  );
+  const personas = personasFor(loadPersonas(custom ?? (await personaFiles(settings))), settings);
   const rules = RULES.filter((rule) => personas.some(({ name }) => name === rule.reviewer)).map(
     (rule): ActiveRule => {
       const grade = settings.project.values.rules?.[rule.id] ?? (rule.isOptIn && "off");
@@ -45,9 +69,6 @@ export async function openSession(
     },
   );
   const model = await chooseModel(settings);
-  const keys = Object.entries({ ...settings.env, API_KEY: settings.apiKey })
-    .filter(([name]) => /API_KEY$|_TOKEN$/.test(name))
-    .map(([, value]) => value ?? "");
   const answers = settings.cache === false ? memoryCache() : diskCache(cacheFolder(settings.env));
   const caches = { answers, merged: settings.dryRun ? memoryCache(answers) : answers };
   return {
@@ -55,6 +76,9 @@ export async function openSession(
     personas,
     rules,
     caches,
-    caller: model && new Caller(model, { ...settings, keys }),
+    caller: model && new Caller(model, { ...settings, keys: keysOf(settings) }),
+    repository: settings.code
+      ? new (await import("../project/code/repository.js")).Repository(settings)
+      : undefined,
   };
 }

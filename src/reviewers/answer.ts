@@ -1,4 +1,6 @@
 import type { ModelReply } from "../models/reply.js";
+import type { Found } from "../project/code/lookups.js";
+import type { Repository } from "../project/code/repository.js";
 import { isRecord } from "../support/json.js";
 import { whoAgreed } from "../threads/agreement.js";
 import { masked } from "../threads/anchoring/masking.js";
@@ -8,6 +10,8 @@ import { type Located, locateThreads } from "../threads/list.js";
 import { ThreadLookup } from "../threads/lookup.js";
 import { isPending, isWontFix } from "../threads/thread.js";
 import { type Aside, asideOf } from "./aside.js";
+import { checkEvidence } from "./evidence-check.js";
+import { lookupsIn, type Sighting } from "./explorer.js";
 export type ReviewerComment = Comment & { reviewer: string };
 
 /** What one call said, for one reviewer or, with `--quick`, for all. */
@@ -18,6 +22,9 @@ export interface Answer {
   rejected: string[];
   /** What it reported that could not be read as a finding. With any, the review is not finished. */
   unread: string[];
+  /** For a reviewer that reads code: what its look-ups saw, and the files that they sent. */
+  sightings?: Sighting[];
+  sent?: Found["files"];
 }
 
 /** A reviewer, and the threads that its model is shown. */
@@ -54,6 +61,7 @@ export function readEntries(
   document: Document,
   members: readonly Member[],
   entries: readonly unknown[],
+  repository?: Repository,
 ): Answer {
   const { body } = document;
   const lookup = new ThreadLookup(document);
@@ -74,12 +82,12 @@ export function readEntries(
       // Only rules may carry a rule and a key.
       const { rule: _rule, key: _key, anchor, comment, ...rest } = read;
       const reviewer = speakerOf(entry, members);
-      answer.comments.push({
-        ...rest,
-        reviewer,
-        anchor: masked(body, anchor),
-        comment: masked(body, comment),
-      });
+      answer.comments.push(
+        checkEvidence(
+          { ...rest, reviewer, anchor: masked(body, anchor), comment: masked(body, comment) },
+          repository,
+        ),
+      );
       return;
     }
     const { action, anchor, severity, line } = read;
@@ -106,5 +114,7 @@ export const SAID_ELSEWHERE =
 
 /** What a reply with no finding says beside its list. */
 export function besideNothing(answer: Answer, reply: ModelReply): Aside {
+  // A reply that still asks to look has not answered.
+  if (lookupsIn(reply).length > 0) return "unclear";
   return answer.comments.every(({ action }) => action === "remove") ? asideOf(reply) : "harmless";
 }

@@ -3,6 +3,7 @@ import { converse } from "../models/conversation.js";
 import type { Span } from "../support/splice.js";
 import { truncate } from "../support/text.js";
 import { findQuote } from "../threads/anchoring/anchor.js";
+import { citationsIn, withoutCitations } from "../threads/citations.js";
 import type { Document } from "../threads/document.js";
 import { wordsKey } from "../threads/similarity.js";
 import {
@@ -12,6 +13,7 @@ import {
   readEntries,
   SAID_ELSEWHERE,
 } from "./answer.js";
+import { type Explorer, lookupsIn } from "./explorer.js";
 import { threadsWithin } from "./parts.js";
 import { type Brief, buildPrompt, type Panel } from "./prompt.js";
 import { commentsReply } from "./reply-schema.js";
@@ -27,7 +29,8 @@ function withEarlier(
   earlier: Draft,
   isLost: (comment: ReviewerComment) => boolean,
 ): Draft {
-  const wordsOf = ({ comment, anchor }: ReviewerComment): string => wordsKey(comment ?? anchor);
+  const wordsOf = ({ comment, anchor }: ReviewerComment): string =>
+    wordsKey(withoutCitations(comment ?? anchor));
   const isAmong =
     (others: readonly ReviewerComment[]) =>
     (comment: ReviewerComment): boolean =>
@@ -61,54 +64,80 @@ function lacksPrinciple({ comment = "" }: ReviewerComment, { context }: Brief): 
   return !principles.some(({ text }) => quotes.some((quote) => wordsKey(text).includes(quote)));
 }
 
-/** One call's comments on a document, after at most one round of repair. */
+const STILL_LOOKING =
+  "it asked for more look-ups instead of answering; there are no more, so give the answer";
+
+function missingEvidence(comment: ReviewerComment): string[] {
+  const missing = comment.action === "add" && comment.isRefuted ? (comment.evidence ?? []) : [];
+  return missing.map(
+    ({ path, quote }) =>
+      `the evidence ${JSON.stringify(truncate(quote, 120))} is not in ${JSON.stringify(path)}; copy it exactly from a file that you were shown`,
+  );
+}
+
+export interface Asking {
+  /** Undefined for the whole document. */
+  part: Span | undefined;
+  explorer: Explorer | undefined;
+  onStart(): void;
+}
+
+/** One call's comments on a document, after its look-ups and at most one round of repair. */
 export async function askReviewers(
   caller: Caller,
   document: Document,
   brief: Brief,
   panel: Panel,
-  part: Span | undefined,
-  onStart?: () => void,
+  { part, explorer, onStart }: Asking,
 ): Promise<Answer> {
   const { body } = document;
   const members = panel.members.map(({ name, threads }) => ({
     name,
     threads: threadsWithin(body, threads, part),
   }));
+
   const isLost = (comment: ReviewerComment): boolean =>
     comment.action === "add" && !findQuote(body, comment.anchor);
+  const faultsOf = (comment: ReviewerComment): string[] => {
+    const quote = JSON.stringify(truncate(comment.anchor, 200));
+    if (isLost(comment))
+      return [`the anchor ${quote} is not in the document; copy its words exactly`];
+    return lacksPrinciple(comment, brief)
+      ? [
+          `the finding on ${quote} appeals to a principle; quote that principle's words exactly, in double quotes`,
+        ]
+      : [];
+  };
 
   const { comments, rejected, unread } = await converse<Draft>(caller, {
     messages: buildPrompt(brief, panel, part),
-    reply: commentsReply(members.map(({ name }) => name)),
+    reply: commentsReply(
+      members.map(({ name }) => name),
+      explorer !== undefined,
+    ),
     repairs: 1,
     onStart,
-    accept(reply, earlier) {
-      const answer = readEntries(document, members, reply.entries);
+    accept(reply, earlier, isLastChance) {
+      const answer = readEntries(document, members, reply.entries, explorer?.repository);
+      const lookups = lookupsIn(reply);
       const aside = answer.unread.length === 0 ? besideNothing(answer, reply) : "harmless";
-      const draft = {
-        ...answer,
-        unread: aside === "harmless" ? answer.unread : [SAID_ELSEWHERE],
-        owed: aside === "alarm" ? 1 : answer.unread.length,
-      };
-      const lost = answer.comments
-        .filter(isLost)
-        .map(
-          ({ anchor }) =>
-            `the anchor ${JSON.stringify(truncate(anchor, 200))} is not in the document; copy its words exactly`,
-        );
-      const unquoted = answer.comments
-        .filter((comment) => lacksPrinciple(comment, brief))
-        .map(
-          ({ anchor }) =>
-            `the finding on ${JSON.stringify(truncate(anchor, 200))} appeals to a principle; quote that principle's words exactly, in double quotes`,
-        );
-      return {
-        result: earlier ? withEarlier(draft, earlier, isLost) : draft,
-        problems: [...draft.unread, ...lost, ...unquoted],
-      };
+      const draft = { ...answer, owed: aside === "alarm" ? 1 : answer.unread.length };
+      if (lookups.length > 0) draft.unread.push(STILL_LOOKING);
+      else if (aside !== "harmless") draft.unread.push(SAID_ELSEWHERE);
+      // Evidence counts as refuted only once the model has had its chance to correct it.
+      if (!isLastChance) draft.unread.push(...answer.comments.flatMap(missingEvidence));
+      const result = earlier ? withEarlier(draft, earlier, isLost) : draft;
+      if (lookups.length > 0 && explorer && !explorer.isSpent)
+        return { result, problems: [], followUp: explorer.answer(lookups) };
+      return { result, problems: [...result.unread, ...answer.comments.flatMap(faultsOf)] };
     },
   });
+  // The answer also rests on each file that it cites, or failed to.
+  for (const comment of comments) {
+    const cited =
+      comment.action === "add" ? (comment.evidence ?? citationsIn(comment.comment)) : [];
+    for (const { path } of cited) explorer?.sight({ read: path }, Number.MAX_SAFE_INTEGER);
+  }
   // A part's lines do not count from the top, so its middle is the best hint for a repeated quote.
   const line = part && body.lines.numberAt((part.start + part.end) / 2);
   return {

@@ -14,6 +14,8 @@ import { toName } from "../threads/syntax/marker.js";
 export interface Persona {
   name: string;
   prompts: Record<Mode, string>;
+  /** With `--code`, it is shown the repository and may look further. */
+  readsCode?: boolean;
 }
 
 export interface PersonaFile {
@@ -27,6 +29,8 @@ const BUILT_IN: Record<BuiltInReviewer, string> = {
   MaintainabilityReviewer: "maintainability",
   SecurityReviewer: "security",
 };
+
+export const CODEBASE = "CodebaseReviewer";
 
 const agentPrompts = new Map<string, string>();
 
@@ -77,7 +81,10 @@ function readCustom({ path, text: raw }: PersonaFile): Persona {
   if (!persona.prompts.spec && !persona.prompts.impl) {
     throw new UserError(`${path}: the persona has no prompt. Write one below the front matter.`);
   }
-  return persona;
+  const readsCode = (isRecord(fields) ? fields.code : undefined) ?? name === CODEBASE;
+  if (typeof readsCode !== "boolean")
+    throw new UserError(`${path}: "code" must be true or false. Correct it.`);
+  return { ...persona, readsCode };
 }
 
 export function isPersonaFile(name: string): boolean {
@@ -105,6 +112,7 @@ export function loadPersonas(custom: readonly PersonaFile[]): Persona[] {
   const personas = new Map(
     Object.entries(BUILT_IN).map(([name, file]) => [name, toPersona(name, readAgentPrompt(file))]),
   );
+  personas.set(CODEBASE, { ...toPersona(CODEBASE, readAgentPrompt("codebase")), readsCode: true });
   const paths = new Map<string, string>();
   for (const file of custom) {
     const persona = readCustom(file);

@@ -2,6 +2,8 @@ import type { Body } from "../markdown/body.js";
 import { outlineOf, type Section } from "../markdown/sections.js";
 import type { Message } from "../models/model.js";
 import { withoutPayloads } from "../models/payloads.js";
+import type { Excerpt } from "../project/code/opening.js";
+import type { Repository } from "../project/code/repository.js";
 import type { ContextItem } from "../project/context.js";
 import type { Mode } from "../project/mode.js";
 import type { Scope } from "../project/since.js";
@@ -15,6 +17,7 @@ import type { Document } from "../threads/document.js";
 import type { Located } from "../threads/list.js";
 import { isWontFix, type Severity } from "../threads/thread.js";
 import { type Member, modelThreads } from "./answer.js";
+import { MAX_LOOKUPS, MAX_ROUNDS } from "./explorer.js";
 import { threadsWithin } from "./parts.js";
 import { type Persona, readAgentPrompt } from "./personas.js";
 
@@ -32,8 +35,19 @@ export interface Brief {
 /** The reviewers that one call answers for: one, or with `--quick` all. */
 export interface Panel {
   members: readonly (Persona & Member)[];
+  /** Set when one of them reads the repository. */
+  code?: CodeBrief;
   /** After a first look: the sections that have changed, and the least severity wanted elsewhere. */
   news?: { changed: readonly Section[]; floor: Severity };
+}
+
+export interface CodeBrief {
+  repository: Repository;
+  map: string;
+  opening: readonly Excerpt[];
+  lookupTokens: number;
+  /** An outside agent will answer, and can read the repository for itself. */
+  hasOwnTools?: boolean;
 }
 
 export const PANEL = "Panel";
@@ -48,7 +62,7 @@ export function panelOf(personas: readonly Persona[], document: Document): Panel
 }
 
 /** The tag depends on the text, so the text cannot hold its own closing tag. */
-function enclose(name: string, text: string): string {
+export function enclose(name: string, text: string): string {
   const tag = `${name}-${shortDigest(8, text)}`;
   return `<${tag}>\n${withoutPayloads(text).trimEnd()}\n</${tag}>`;
 }
@@ -82,6 +96,7 @@ function describeRuleFindings({ body, found = [] }: Brief, part: Span | undefine
 }
 
 const CONTEXT_ROLES: Record<ContextItem["kind"], string> = {
+  code: "Source code",
   ticket: "The ticket that the document must satisfy",
   spec: "The specification that the document must implement",
   sibling: "Another document of the same feature",
@@ -157,6 +172,22 @@ function describeMembers({ members }: Panel, mode: Mode): string {
   return [`# You are ${PANEL}\n\n${readAgentPrompt("panel")}`, ...territories].join("\n\n");
 }
 
+function describeCode({ map, opening, lookupTokens, hasOwnTools }: CodeBrief): string {
+  const files = opening.map(
+    ({ path, sent, text }) =>
+      `${JSON.stringify(path)}${sent === "whole" ? "" : " (parts of it)"}:\n\n${enclose("code", text)}`,
+  );
+  const further = hasOwnTools
+    ? "You may read and search the repository with your own tools. Run none of its code, and change nothing."
+    : `${readAgentPrompt("lookups")} You have ${MAX_ROUNDS} rounds of up to ${MAX_LOOKUPS} look-ups, and about ${lookupTokens} tokens for their results in all.`;
+  return [
+    `# The repository\n\n${enclose("map", map)}`,
+    ...files,
+    readAgentPrompt("code"),
+    further,
+  ].join("\n\n");
+}
+
 /** What all reviewers share comes first, so that a provider can cache it. */
 export function buildPrompt(brief: Brief, panel: Panel, part?: Span): Message[] {
   const { mode, body, scope } = brief;
@@ -167,6 +198,7 @@ export function buildPrompt(brief: Brief, panel: Panel, part?: Span): Message[] 
   );
   const shared = presentBrief(brief, part) + describeRuleFindings(brief, part);
   const own = [
+    panel.code && describeCode(panel.code),
     describeMembers(panel, mode),
     threads.size > 0 && `${readAgentPrompt("threads")}\n\n${[...threads].join("\n")}`,
     scope && describeScope(scope, part),

@@ -18,15 +18,36 @@ export function listSchema(key: string, properties: Record<string, unknown>): Re
   };
 }
 
+const orNull = (type: string): Record<string, unknown> => ({ type: [type, "null"] });
+const arrayOf = (properties: Record<string, unknown>): Record<string, unknown> => ({
+  type: "array",
+  items: strictObject(properties),
+});
+
+export const LOOKUPS = arrayOf({
+  read: orNull("string"),
+  from: orNull("integer"),
+  to: orNull("integer"),
+  search: orNull("string"),
+  list: orNull("string"),
+});
+
 /** When one call answers for several reviewers, each comment names its own. */
-export function commentsReply(reviewers: readonly string[]): ReplySchema {
-  return listSchema("comments", {
+export function commentsReply(reviewers: readonly string[], readsCode = false): ReplySchema {
+  const comments = arrayOf({
     ...(reviewers.length > 1 && { reviewer: { type: "string", enum: reviewers } }),
     action: { type: "string", enum: ["add", "reopen", "remove"] },
     anchor: { type: "string" },
-    severity: { type: ["string", "null"], enum: [...SEVERITIES, null] },
-    comment: { type: ["string", "null"] },
-    confidence: { type: ["string", "null"], enum: ["high", "medium", "low", null] },
-    line: { type: ["integer", "null"] },
+    severity: { ...orNull("string"), enum: [...SEVERITIES, null] },
+    comment: orNull("string"),
+    confidence: { ...orNull("string"), enum: ["high", "medium", "low", null] },
+    line: orNull("integer"),
+    ...(readsCode && {
+      evidence: arrayOf({ path: { type: "string" }, quote: { type: "string" } }),
+    }),
   });
+  return {
+    key: "comments",
+    schema: strictObject({ ...(readsCode && { lookups: LOOKUPS }), comments }),
+  };
 }

@@ -76,7 +76,14 @@ export function maskSecrets(text: string, known: readonly string[] = []): string
   const edits = findSecrets(text).map(({ hiddenFrom, end }) => ({
     start: hiddenFrom,
     end,
-    text: "…",
+    // Lines keep their numbers.
+    text: `…${text.slice(hiddenFrom, end).replace(/[^\n]+/g, "")}`,
   }));
   return known.reduce((masked, value) => masked.replaceAll(value, "…"), splice(text, edits));
+}
+
+/** Also hides a credential where the text repeats it with nothing beside it to give it away. */
+export function maskEverywhere(text: string): string {
+  const values = findSecrets(text).map(({ hiddenFrom, end }) => text.slice(hiddenFrom, end));
+  return values.length > 0 ? maskSecrets(text, [...new Set(values)].slice(0, 200)) : text;
 }

@@ -1,5 +1,6 @@
 import { isRecord } from "../support/json.js";
 import { oneLine } from "../support/text.js";
+import { type Citation, readCitations } from "./citations.js";
 import { type Severity, toSeverity } from "./thread.js";
 
 export const MAX_COMMENT_LENGTH = 10_000;
@@ -12,6 +13,7 @@ export interface CommentInput {
   comment?: string | null;
   line?: number | null;
   confidence?: string | null;
+  evidence?: readonly { path: string; quote: string }[] | null;
 }
 
 export interface Addition {
@@ -21,6 +23,10 @@ export interface Addition {
   comment: string;
   line?: number;
   confidence?: "high" | "medium" | "low";
+  /** As given, until it has been checked. */
+  evidence?: Citation[];
+  /** Its evidence is not in the files that it names. */
+  isRefuted?: boolean;
   /** Set by rules alone. */
   rule?: string;
   key?: string;
@@ -79,6 +85,7 @@ export function readComment(entry: unknown): Comment | string {
     comment,
     line,
     confidence,
+    evidence: readCitations(entry.evidence),
     rule: token("rule"),
     key: token("key"),
   };

@@ -1,6 +1,7 @@
 import type { Block } from "../markdown/blocks.js";
 import type { Span } from "../support/splice.js";
 import { findQuote, locateQuote } from "./anchoring/anchor.js";
+import { type Citation, citationsIn } from "./citations.js";
 import { type Document, LineMap } from "./document.js";
 import {
   isPending,
@@ -20,6 +21,8 @@ export interface ThreadInfo {
   comment: string;
   quote: string | null;
   rule: string | null;
+  /** The code that it rests on, as it was when the thread was raised. */
+  evidence: Required<Citation>[];
   /** The thread's own line; null for one that is not on disk. */
   line: number | null;
   /** The quoted text's line; null once that text is gone. */
@@ -77,6 +80,7 @@ export function describeThreads(document: Document, onDisk: Document = document)
     comment: thread.comment,
     quote: thread.hidden?.quote ?? null,
     rule: thread.hidden?.rule ?? null,
+    evidence: citationsIn(thread.comment),
     line: lines.threadLines.get(thread.id) ?? null,
     targetLine: lineOf(target, thread.hidden?.quote),
     section: document.body.sectionAt(offsetOf({ target, at })).title || null,

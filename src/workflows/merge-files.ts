@@ -4,15 +4,20 @@ import { readCompanion } from "../files/file.js";
 import { parseJsonText } from "../files/json-file.js";
 import { MAX_COMMENTS } from "../markdown/limits.js";
 import { type ModelReply, readReply } from "../models/reply.js";
+import { isRepository, Repository } from "../project/code/repository.js";
 import type { Settings } from "../project/settings.js";
 import type { Source } from "../project/source.js";
 import { reviewerOfFile } from "../review/comment-files.js";
 import { decide } from "../review/decide.js";
 import type { HeldBack } from "../review/held-back.js";
+import { holdBack } from "../review/held-back.js";
 import { type Failure, type FileReport, reportFile } from "../review/report.js";
 import { NO_JUDGEMENTS } from "../review/sameness.js";
 import { besideNothing, modelThreads, readEntries, SAID_ELSEWHERE } from "../reviewers/answer.js";
+import { checkEvidence } from "../reviewers/evidence-check.js";
 import { UserError } from "../support/errors.js";
+import { isRecord } from "../support/json.js";
+import { readCitations } from "../threads/citations.js";
 import { readComment } from "../threads/comments.js";
 import type { Document } from "../threads/document.js";
 import { applyPlan, type Changes, emptyPlan, merge } from "../threads/merge.js";
@@ -70,14 +75,35 @@ async function readCommentFile(path: string, settings: Settings): Promise<Commen
   };
 }
 
-function mergeAsGiven(document: Document, files: readonly CommentFile[]): MergedFiles {
-  const { rejected, ...merged } = merge(document, files);
+/** Takes a refuted entry's place, so that the others keep their numbers. */
+const REFUTED = {};
+
+function mergeAsGiven(
+  document: Document,
+  files: readonly CommentFile[],
+  repository: Repository | undefined,
+): MergedFiles {
+  const heldBack: HeldBack[] = [];
+  const checked = files.map(({ reviewer, comments }) => ({
+    reviewer,
+    comments: comments.map((entry) => {
+      const read = readComment(entry);
+      if (typeof read === "string" || read.action !== "add" || !read.evidence) return entry;
+      const finding = checkEvidence(read, repository);
+      if (finding.isRefuted) heldBack.push(holdBack({ ...finding, reviewer }, "refuted"));
+      return finding.isRefuted ? REFUTED : finding;
+    }),
+  }));
+  const { rejected: skipped, ...merged } = merge(document, checked);
+  const rejected = skipped.filter(
+    ({ review, index }) => checked[review]?.comments[index] !== REFUTED,
+  );
   const faults = files.map((_, position) => ({
     skipped: rejected
       .filter(({ review }) => review === position)
       .map(({ index, reason }) => `entry ${index + 1}: ${reason}`),
   }));
-  return { ...merged, heldBack: [], faults };
+  return { ...merged, heldBack, faults };
 }
 
 /** The decision that a review makes, with no model to compare the findings. */
@@ -85,12 +111,14 @@ function mergeScreened(
   document: Document,
   files: readonly CommentFile[],
   { failOn, maxFindings }: Settings,
+  repository: Repository | undefined,
 ): MergedFiles {
   const answers = files.map(({ reviewer: name, comments, reply }) => {
     const answer = readEntries(
       document,
       [{ name, threads: modelThreads(document, name) }],
       comments,
+      repository,
     );
     if (reply && besideNothing(answer, reply) !== "harmless") answer.unread.push(SAID_ELSEWHERE);
     return { ...answer, reviewers: [name] };
@@ -116,8 +144,15 @@ export async function mergeFiles(
   const files = await Promise.all(
     [...new Set(paths)].map((path) => readCommentFile(path, settings)),
   );
+  // Evidence is checked here, so nothing is sent and no consent is needed.
+  const citesCode = files.some(({ comments }) =>
+    comments.some((entry) => isRecord(entry) && readCitations(entry.evidence)),
+  );
+  const repository = citesCode && isRepository(settings) ? new Repository(settings) : undefined;
   const { before, result } = await source.update((document) =>
-    screen ? mergeScreened(document, files, settings) : mergeAsGiven(document, files),
+    screen
+      ? mergeScreened(document, files, settings, repository)
+      : mergeAsGiven(document, files, repository),
   );
   const failures: Failure[] = [];
   const warnings: FileReport["warnings"] = [];

@@ -1,13 +1,15 @@
 import { join } from "node:path";
+import { maskMessages } from "../../models/masking.js";
 import { flatten } from "../../models/model.js";
 import { loadContext } from "../../project/context.js";
 import { resolveSettings } from "../../project/settings.js";
 import { fileSource } from "../../project/source.js";
 import { shellWord } from "../../report/text.js";
 import { gatherBrief } from "../../review/brief.js";
+import { gatherCode } from "../../review/code-brief.js";
 import { clearCommentFiles, commentFileName } from "../../review/comment-files.js";
 import { runRules } from "../../review/rule-pass.js";
-import { openSession } from "../../review/session.js";
+import { keysOf, openSession } from "../../review/session.js";
 import { buildPrompt, panelOf } from "../../reviewers/prompt.js";
 import type { Flags } from "../flags.js";
 import { isPiped, readPiped } from "../input.js";
@@ -26,7 +28,19 @@ export async function run([path = ""]: string[], flags: Flags & { out: string })
   const answers: string[] = [];
   for (const persona of session.personas) {
     const file = join(flags.out, `prompt-${persona.name}.md`);
-    writeOutput(file, flatten(buildPrompt(brief, panelOf([persona], document))));
+    const code =
+      session.repository && persona.readsCode
+        ? { ...gatherCode(session.repository, brief, settings), hasOwnTools: true }
+        : undefined;
+    writeOutput(
+      file,
+      flatten(
+        maskMessages(
+          buildPrompt(brief, { ...panelOf([persona], document), code }),
+          keysOf(settings),
+        ),
+      ),
+    );
     print(process.stdout, `${file}\n`);
     answers.push(shellWord(join(flags.out, commentFileName(persona.name))));
   }

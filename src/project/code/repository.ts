@@ -1,0 +1,162 @@
+import { statSync } from "node:fs";
+import { join, posix, relative } from "node:path";
+import { isPermitted, realPath, toPosix } from "../../files/bounds.js";
+import { glance } from "../../files/file.js";
+import { Git } from "../../files/git.js";
+import { countLineEnds } from "../../markdown/lines.js";
+import { MARKDOWN_FILE } from "../../markdown/syntax.js";
+import { groupBy } from "../../support/collections.js";
+import { UserError } from "../../support/errors.js";
+import { maskEverywhere } from "../../support/secrets.js";
+import { escapeRegExp } from "../../support/text.js";
+import type { Citation } from "../../threads/citations.js";
+import type { Settings } from "../settings.js";
+
+const MAX_FILE_BYTES = 2_000_000;
+/** Past this many files, a search has to be narrowed. */
+const MAX_FILES_SEARCHED = 300;
+const KEY_FILE =
+  /(?:^|\/)(?:id_(?:rsa|dsa|ecdsa|ed25519)[^/]*|\.(?:npmrc|pypirc|netrc|pgpass|htpasswd|envrc|git-credentials|dev\.vars)|\.env[^/]*|credentials(?:\.json)?|secrets?\.(?:ya?ml|json|toml)|service[-_]?account[^/]*\.json|kubeconfig)$|(?:^|\/)\.(?:ssh|aws|gnupg)\/|\.(?:env|pem|key|p8|p12|pfx|jks|keystore|ppk|kdbx|gpg|tfstate|tfvars)$/i;
+
+export interface Match {
+  path: string;
+  line: number;
+  text: string;
+}
+
+/** The source that a model may be shown: what git tracks or would track, less keys and binaries. */
+export class Repository {
+  readonly files: readonly string[];
+  private readonly readable: ReadonlySet<string>;
+  private readonly untracked: readonly string[];
+  private readonly git: Git;
+  private readonly texts = new Map<string, string | undefined>();
+
+  constructor(private readonly settings: Settings) {
+    this.git = new Git(settings.root, settings.env);
+    if (!isRepository(settings))
+      throw new UserError(
+        "--code needs git and a git repository. Run it inside one, or pass --no-code.",
+      );
+    const list = (...which: string[]): string[] =>
+      this.git.list("ls-files", ...which, "--exclude-standard", "-z");
+    const ignored = new Set(list("--cached", "--ignored"));
+    this.untracked = list("--others");
+    this.readable = new Set(
+      [...list("--cached"), ...this.untracked].filter(
+        (path) => !ignored.has(path) && !KEY_FILE.test(path),
+      ),
+    );
+    this.files = [...this.readable].sort();
+  }
+
+  /** A path as git spells it, from whatever a model wrote. */
+  pathOf(written: string): string {
+    return posix.normalize(written.replaceAll("\\", "/")).replace(/^\/|\/$/g, "");
+  }
+
+  /** With credentials masked, and a document's threads left out. Undefined if it may not be read. */
+  read(written: string): string | undefined {
+    const path = this.pathOf(written);
+    if (!this.texts.has(path)) this.texts.set(path, this.load(path));
+    return this.texts.get(path);
+  }
+
+  private load(path: string): string | undefined {
+    const { root, shelf } = this.settings;
+    const file = join(root, path);
+    // A link is followed only to a file that could be read under its own name.
+    if (
+      !this.readable.has(path) ||
+      !isPermitted(root, file) ||
+      !this.readable.has(toPosix(relative(root, realPath(file))))
+    )
+      return undefined;
+    const text =
+      (statSync(file, { throwIfNoEntry: false })?.size ?? 0) > MAX_FILE_BYTES
+        ? undefined
+        : glance(file);
+    if (text === undefined || text.includes("\0")) return undefined;
+    return maskEverywhere(shelf.bodyOf(path, text)?.text ?? text)
+      .replace(/^\ufeff/, "")
+      .replace(/\r\n?/g, "\n");
+  }
+
+  private grep(...args: string[]): string {
+    // git exits 1 when nothing matches.
+    return (
+      this.git.attempt(
+        "grep",
+        "-I",
+        "-z",
+        "--no-color",
+        "--no-line-number",
+        "--no-column",
+        "--full-name",
+        ...args,
+      ) ?? ""
+    );
+  }
+
+  /** The lines that hold the text, in any letter case. They come from `read`, so they hide what it hides. */
+  search(text: string): Match[] {
+    const wanted = text.toLowerCase();
+    const holds = (content: string | undefined): boolean =>
+      content?.toLowerCase().includes(wanted) ?? false;
+    const tracked = this.grep("-l", "-i", "-F", "-e", text).split("\0");
+    return [...tracked, ...this.untracked.slice(0, MAX_FILES_SEARCHED)]
+      .filter((path) => this.readable.has(path))
+      .sort((a, b) => Number(MARKDOWN_FILE.test(a)) - Number(MARKDOWN_FILE.test(b)))
+      .slice(0, MAX_FILES_SEARCHED * 2)
+      .filter((path) => holds(this.read(path)))
+      .flatMap((path) =>
+        (this.read(path) ?? "")
+          .split("\n")
+          .flatMap((content, index) =>
+            holds(content) ? [{ path, line: index + 1, text: content }] : [],
+          ),
+      );
+  }
+
+  /** For each name, the source files that hold it as a word. Names are letters, digits, `_` and `-`. */
+  filesNaming(names: readonly string[]): Map<string, string[]> {
+    if (names.length === 0) return new Map();
+    const pattern = `\\b(${names.join("|")})\\b`;
+    // One Perl pattern is many times quicker than a list of strings, but git may be built without it.
+    const hasPerl = this.git.attempt("grep", "-q", "-P", "-e", ".") !== undefined;
+    const found = hasPerl
+      ? this.grep("-o", "-P", "-e", pattern)
+      : this.grep("-o", "-w", "-F", ...names.flatMap((name) => ["-e", name]));
+    const fresh = this.untracked
+      .slice(0, MAX_FILES_SEARCHED)
+      .flatMap((path) =>
+        (this.read(path)?.match(new RegExp(pattern, "g")) ?? []).map((name) => `${path}\0${name}`),
+      );
+    const pairs = [...new Set([...found.split("\n"), ...fresh])]
+      .map((line) => line.split("\0"))
+      .filter(([path = ""]) => this.readable.has(path) && !MARKDOWN_FILE.test(path));
+    return new Map(
+      [...groupBy(pairs, ([, name = ""]) => name)].map(([name, group]) => [
+        name,
+        group.map(([path = ""]) => path),
+      ]),
+    );
+  }
+
+  /** The line where a quote starts in a file, spacing aside. */
+  lineOf({ path, quote }: Citation): number | undefined {
+    const text = this.read(path);
+    const words = quote.replace(/…$/, "").slice(0, 2000).replace(/\s+/g, "");
+    if (text === undefined || words.length < 3) return undefined;
+    // A thread shows a backtick as an apostrophe.
+    const pattern = [...words]
+      .map((character) => (character === "'" ? "['`]" : escapeRegExp(character)))
+      .join("\\s*");
+    const start = text.search(new RegExp(pattern));
+    return start < 0 ? undefined : countLineEnds(text.slice(0, start)) + 1;
+  }
+}
+
+export function isRepository({ root, env }: Settings): boolean {
+  return new Git(root, env).attempt("rev-parse", "--is-inside-work-tree") === "true";
+}

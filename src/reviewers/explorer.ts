@@ -1,0 +1,73 @@
+import type { ModelReply } from "../models/reply.js";
+import { estimateTokens } from "../models/tokens.js";
+import { type Found, type Lookup, lookUp, readLookup } from "../project/code/lookups.js";
+import type { Repository } from "../project/code/repository.js";
+import { digest } from "../support/digest.js";
+import { plural } from "../support/text.js";
+import { enclose } from "./prompt.js";
+export const MAX_ROUNDS = 4;
+export const MAX_LOOKUPS = 10;
+const MOST_FOR_ONE = 6000;
+const LEAST_ROOM = 200;
+
+/** One thing that was looked at, and a digest of what was there. */
+export interface Sighting {
+  lookup: Lookup;
+  room: number;
+  digest: string;
+}
+
+export function isUnchanged(repository: Repository, sightings: readonly Sighting[]): boolean {
+  return sightings.every(
+    ({ lookup, room, digest: was }) => digest(lookUp(repository, lookup, room).text) === was,
+  );
+}
+
+export function lookupsIn({ fields }: ModelReply): unknown[] {
+  return Array.isArray(fields.lookups) ? fields.lookups : [];
+}
+
+/** Answers one conversation's look-ups within its bounds, and keeps account of what it showed. */
+export class Explorer {
+  readonly sightings: Sighting[] = [];
+  readonly sent: Found["files"] = [];
+  private rounds = 0;
+
+  constructor(
+    readonly repository: Repository,
+    private tokensLeft: number,
+  ) {}
+
+  get isSpent(): boolean {
+    return this.rounds >= MAX_ROUNDS || (this.rounds > 0 && this.tokensLeft < LEAST_ROOM);
+  }
+
+  /** Notes that an answer depends on this, whether or not the model is shown it. */
+  sight(lookup: Lookup, room: number): Found {
+    const found = lookUp(this.repository, lookup, room);
+    this.sightings.push({ lookup, room, digest: digest(found.text) });
+    return found;
+  }
+
+  private answerOne(entry: unknown): string {
+    const lookup = readLookup(entry);
+    if (!lookup) return 'A look-up needs "read", "search" or "list", with one line of text.';
+    const label = JSON.stringify(lookup);
+    if (this.tokensLeft < LEAST_ROOM) return `${label}: there is no room left for it.`;
+    const { text, files } = this.sight(lookup, Math.min(this.tokensLeft, MOST_FOR_ONE));
+    this.tokensLeft -= estimateTokens(text);
+    this.sent.push(...files);
+    return `${label}:\n\n${enclose("code", text)}`;
+  }
+
+  /** The next message of the conversation. */
+  answer(entries: readonly unknown[]): string {
+    const results = entries.slice(0, MAX_LOOKUPS).map((entry) => this.answerOne(entry));
+    if (entries.length > MAX_LOOKUPS) results.push(`Only the first ${MAX_LOOKUPS} were answered.`);
+    this.rounds++;
+    const next = this.isSpent
+      ? "That was the last round of look-ups. Now give your answer, with no more of them."
+      : `You may look again ${plural(MAX_ROUNDS - this.rounds, "more time")}, for about ${this.tokensLeft} tokens in all, or give your answer.`;
+    return [...results, next].join("\n\n");
+  }
+}
