@@ -4,7 +4,7 @@ import { flatten, ModelError } from "../src/models/model.js";
 import type { Answerer } from "./answerer.js";
 
 /** Their prompts are built from the replies of others. */
-const LATER_STAGES = ["Grouper", "Verifier"];
+export const LATER_STAGES = ["Grouper", "Verifier"];
 /** An old reply of theirs describes other findings, so keeping it would falsify the scores. */
 const NEVER_KEPT = ["Splitter", "Judge"];
 
@@ -36,6 +36,8 @@ export class Exchange {
       const stem = join(this.folder, source, who, name);
       const reply = this.replyTo(flatten(messages), stem, !NEVER_KEPT.includes(who));
       if (reply !== undefined) return reply;
+      const lastReply = messages.findLastIndex(({ role }) => role === "assistant");
+      if (lastReply >= 0) writeFileSync(`${stem}.new.md`, flatten(messages.slice(lastReply + 1)));
       isWaiting = true;
       this.pending.push({ file, prompt: `${stem}.prompt.md` });
       throw new ModelError("its reply is pending.");

@@ -1,6 +1,8 @@
 import { z } from "zod";
 import { compareText } from "../src/support/collections.js";
 import { digest } from "../src/support/digest.js";
+import { withoutAgreement } from "../src/threads/agreement.js";
+import { withoutCitations } from "../src/threads/citations.js";
 import { type Answerer, callerOf } from "./answerer.js";
 import { askForList, enclose } from "./ask.js";
 import type { Defect } from "./score.js";
@@ -31,7 +33,7 @@ Reply with JSON alone, and no reasons: {"verdicts":[{"n":1,"known":0,"edit":true
 
 /** Takes away what would tell the judge a finding's source or its claimed severity. */
 function blind(text: string): string {
-  return text
+  return withoutCitations(withoutAgreement(text))
     .replace(/\s*\(Also raised by [^)]*\)/g, "")
     .replace(/^\W*(?:CRITICAL|HIGH|MEDIUM|LOW)(?:\*\*)?[:\])]/i, "")
     .replace(/(?<!\w)\*\*(\S.*?)\*\*(?!\w)/g, "$1")
@@ -41,9 +43,10 @@ function blind(text: string): string {
 
 export async function judge<Each extends Finding>(
   document: string,
-  defects: readonly Defect[],
+  defects: readonly Pick<Defect, "what">[],
   findings: readonly Each[],
   answer: Answerer,
+  background?: string,
 ): Promise<(Each & Verdict)[]> {
   if (findings.length === 0) return [];
   // The document seeds the shuffle, so that a later run asks the same question.
@@ -59,6 +62,7 @@ export async function judge<Each extends Finding>(
   const prompt = [
     JUDGE,
     enclose("document", document),
+    ...(background ? [background] : []),
     enclose("known-defects", known.join("\n") || "None."),
     enclose("findings", listed.join("\n")),
     `Now reply with all ${listed.length} verdicts.`,

@@ -6,15 +6,19 @@ import picomatch from "picomatch";
 import { type Flags, modelFlags } from "../src/cli/flags.js";
 import { chooseModel } from "../src/models/choose.js";
 import { UserError } from "../src/support/errors.js";
-import { liveAnswerer } from "./answerer.js";
+import { type Answerer, liveAnswerer } from "./answerer.js";
 import { scoreByMeaning } from "./by-meaning.js";
 import { scoreByPlace } from "./by-place.js";
+import { scorePlans } from "./by-plan.js";
 import { Exchange } from "./exchange.js";
+import { readPlans } from "./plans.js";
 import type { Defect } from "./score.js";
 import { settingsFor } from "./sources.js";
 
 interface EvalFlags extends Flags {
   set: string;
+  plans?: string;
+  repos?: string;
   only?: string;
   comments?: string;
   markdownlint?: boolean;
@@ -35,18 +39,31 @@ function chooseFiles({ set, only = "*" }: EvalFlags): string[] {
   return [...new Set(chosen)].sort();
 }
 
+async function modelFor(flags: EvalFlags): Promise<Exchange | Answerer | undefined> {
+  if (flags.exchange) return new Exchange(resolve(flags.exchange), flags.keepReplies);
+  const settings = await settingsFor({ ...flags, cwd: flags.set });
+  const live = await chooseModel(settings);
+  return live && liveAnswerer(live, settings);
+}
+
+async function evaluatePlans(file: string, flags: EvalFlags): Promise<void> {
+  const { repos, only = "*" } = flags;
+  const model = await modelFor(flags);
+  if (!repos || !model) throw new UserError("--plans needs --repos, and a model or --exchange.");
+  const plans = readPlans(file).filter(({ name }) => picomatch.isMatch(name, only.split(",")));
+  if (plans.length === 0) throw new UserError(`${file}: no plan matches "${only}". Check --only.`);
+  return scorePlans(plans, repos, flags, model);
+}
+
 async function evaluate(flags: EvalFlags): Promise<void> {
+  if (flags.plans) return evaluatePlans(flags.plans, flags);
   const files = chooseFiles(flags);
   const index: Defect[] = JSON.parse(readFileSync(join(flags.set, "index.json"), "utf8"));
   const defects = index.filter(({ file }) => files.includes(file));
   const options = { ...flags, cwd: flags.set };
   if (flags.comments || flags.markdownlint) return scoreByPlace(files, defects, options);
 
-  const settings = await settingsFor(options);
-  const live = flags.exchange ? undefined : await chooseModel(settings);
-  const model = flags.exchange
-    ? new Exchange(resolve(flags.exchange), flags.keepReplies)
-    : live && liveAnswerer(live, settings);
+  const model = await modelFor(flags);
   if (!model) return scoreByPlace(files, defects, options);
   if (defects.some(({ what }) => !what))
     throw new UserError(
@@ -62,6 +79,8 @@ const program = new Command("npm run eval --")
     (path) => resolve(path),
     resolve("fixtures/eval"),
   )
+  .option("--plans <file>", "score plans in their repositories, with and without --code")
+  .option("--repos <dir>", "with --plans, holds each clone or git directory as <owner>+<name>")
   .option("--comments <dir>", "recorded replies: <dir>/<document>/comments-<Reviewer>.json")
   .option("--markdownlint", "score markdownlint instead")
   .option("--only <names>", "comma-separated documents, with or without .md; * is a wildcard")

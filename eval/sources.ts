@@ -50,19 +50,21 @@ export async function reviewFile(
   return { ...report, failures: report.failures.filter(({ reviewer }) => reviewer !== "Grouper") };
 }
 
+/** Throws if the review is not whole. */
+export function findingsOf({ threads, failures }: FileReport): Finding[] {
+  if (failures[0]) throw new ModelError(`${failures[0].reviewer}: ${failures[0].message}`);
+  return threads.map(({ quote, section, comment, severity }) => ({
+    where: quote ?? section ?? "",
+    text: comment,
+    severity,
+  }));
+}
+
 async function product({ file, options }: Subject, answer: Answerer, more = {}): Promise<Review> {
   const caller = callerOf(answer);
   const settings = await settingsFor({ ...options, ...more });
-  const { threads, failures } = await reviewFile(file, settings, caller);
-  if (failures[0]) throw new ModelError(`${failures[0].reviewer}: ${failures[0].message}`);
-  return {
-    findings: threads.map(({ quote, section, comment, severity }) => ({
-      where: quote ?? section ?? "",
-      text: comment,
-      severity,
-    })),
-    inputTokens: caller.usage.inputTokens,
-  };
+  const findings = findingsOf(await reviewFile(file, settings, caller));
+  return { findings, inputTokens: caller.usage.inputTokens };
 }
 
 const SPLITTER = `# You are Splitter

@@ -1,4 +1,5 @@
 import type { Verdict } from "./judge.js";
+import type { Plan } from "./plans.js";
 import type { Finding } from "./sources.js";
 
 /** How one source did on one document. */
@@ -9,6 +10,22 @@ export interface Outcome {
   findings: (Finding & Verdict)[];
   inputTokens: number;
 }
+
+/** How one source did on one plan. */
+export interface PlanOutcome extends Pick<Outcome, "source" | "findings"> {
+  defects: Plan["defects"];
+  codeTokens: number;
+}
+
+const PLAN_HEADINGS = [
+  "Source",
+  "Defects found",
+  "HIGH+ found",
+  "Findings that stand up",
+  "Threads, median",
+  "Code tokens, median",
+  "Code tokens, most",
+];
 
 const HEADINGS = [
   "Source",
@@ -22,6 +39,8 @@ const HEADINGS = [
 
 const sum = (values: number[]): number => values.reduce((a, b) => a + b, 0);
 const distinct = (values: unknown[]): number => new Set(values).size;
+const isGrave = (severity: Finding["severity"]): boolean =>
+  severity === "CRITICAL" || severity === "HIGH";
 const share = (part: number, whole: number): string =>
   whole === 0 ? "-" : `${Math.round((100 * part) / whole)}% (${part}/${whole})`;
 
@@ -37,7 +56,7 @@ export function formatTable(outcomes: readonly Outcome[]): string {
   const rows = [...new Set(outcomes.map(({ source }) => source))].map((name) => {
     const lists = of(name).map(({ findings }) => findings);
     const all = lists.flat();
-    const grave = all.filter(({ severity }) => severity === "CRITICAL" || severity === "HIGH");
+    const grave = all.filter(({ severity }) => isGrave(severity));
     const found = lists.map((list) => distinct(list.map(({ known }) => known).filter(Boolean)));
     const defects = lists.map((list) =>
       distinct(list.map(({ defect }) => defect.trim().toLowerCase())),
@@ -52,7 +71,37 @@ export function formatTable(outcomes: readonly Outcome[]): string {
       `${(tokens(name) / tokens("baseline")).toFixed(2)}×`,
     ];
   });
-  return [HEADINGS, HEADINGS.map(() => "---"), ...rows]
+  return tabulate(HEADINGS, rows);
+}
+
+export function formatPlanTable(outcomes: readonly PlanOutcome[]): string {
+  const rows = [...new Set(outcomes.map(({ source }) => source))].map((name) => {
+    const plans = outcomes.filter(({ source }) => source === name);
+    const all = plans.flatMap(({ findings }) => findings);
+    const known = plans.flatMap(({ defects, findings }) =>
+      defects.map(({ severity }, index) => ({
+        severity,
+        isFound: findings.some((finding) => finding.known === index + 1),
+      })),
+    );
+    const recall = (among: typeof known): string =>
+      share(among.filter(({ isFound }) => isFound).length, among.length);
+    const tokens = plans.map(({ codeTokens }) => codeTokens);
+    return [
+      name,
+      recall(known),
+      recall(known.filter(({ severity }) => isGrave(severity))),
+      share(all.filter(({ edit }) => edit).length, all.length),
+      median(plans.map(({ findings }) => findings.length)),
+      Math.round(median(tokens)),
+      Math.max(...tokens),
+    ];
+  });
+  return tabulate(PLAN_HEADINGS, rows);
+}
+
+function tabulate(headings: string[], rows: (string | number)[][]): string {
+  return [headings, headings.map(() => "---"), ...rows]
     .map((cells) => `| ${cells.join(" | ")} |`)
     .join("\n");
 }

@@ -135,3 +135,69 @@ test("an exchange notices stale replies, and holds the Grouper back meanwhile", 
     [],
   );
 });
+
+/** CodebaseReviewer finds its defect only after a look-up. */
+function replyAboutPlan(prompt) {
+  if (prompt.includes("# You are Judge")) {
+    const verdicts = prompt.match(/^\{"n":.*/gm).map((line) => {
+      const { n, finding } = JSON.parse(line);
+      const real = finding.includes("caller");
+      return { n, known: Number(real), edit: real, block: real, defect: real ? "wait" : "style" };
+    });
+    return { verdicts };
+  }
+  if (prompt.includes("# You are Grouper")) return { groups: [] };
+  if (prompt.includes("# You are Security")) return { comments: [add("Saving", "Dull title.")] };
+  if (!prompt.includes("# You are Codebase")) return { comments: [] };
+  if (!prompt.includes("Your earlier reply"))
+    return { comments: [], lookups: [{ read: "bin.js" }] };
+  const evidence = [{ path: "bin.js", quote: "process.exit(0)" }];
+  return { comments: [add("asynchronous", "A caller exits first.", { evidence })] };
+}
+
+test("eval scores a plan at its commit, with and without --code", async () => {
+  const space = workspace({
+    "o+tiny/a-impl.md": "# Saving\n\nMake the write asynchronous, and test it.\n",
+    "o+tiny/bin.js": "write();\nprocess.exit(0);\n",
+  });
+  const git = (...args) => String(space.git("-C", "o+tiny", ...args)).trim();
+  git("init");
+  git("add", ".");
+  git("commit", "-m", "Plan");
+  const defects = ["HIGH", "MEDIUM"].map((severity) => ({
+    file: "a-impl.md",
+    severity,
+    what: "The write is lost.",
+    evidence: ["bin.js:2"],
+  }));
+  const plan = { repo: "o/tiny", commit: git("rev-parse", "HEAD"), plan: "a-impl.md", defects };
+  writeFileSync(space.path("plans.json"), JSON.stringify([plan]));
+  git("rm", "bin.js");
+  git("commit", "-m", "Later");
+
+  const flags = ["--plans", space.path("plans.json"), "--repos", space.path(".")];
+  const args = ["run", "eval", "--", ...flags, "--exchange", space.path("x")];
+  const env = { ...space.env, TMPDIR: space.path(".") };
+  const asked = [];
+  let stdout;
+  for (let run = 0; run < 6; run++) {
+    ({ stdout } = await launch("npm", args, { cwd: PROJECT, env }).done);
+    const paths = [...stdout.matchAll(/^pending (.*)/gm)].map(([, path]) => path);
+    if (paths.length === 0) break;
+    asked.push(...paths);
+    for (const path of paths) {
+      const reply = replyAboutPlan(readFileSync(path, "utf8"));
+      writeFileSync(path.replace("prompt.md", "reply.txt"), JSON.stringify(reply));
+    }
+  }
+  expect(asked.filter((path) => path.includes("SecurityReviewer"))).toHaveLength(1);
+  const later = asked.find((path) => /CodebaseReviewer.*\.2\.prompt/.test(path));
+  const news = readFileSync(later.replace("prompt.md", "new.md"), "utf8");
+  expect(news).toContain("process.exit(0)");
+  expect(news).not.toContain("# You are");
+  const judged = readFileSync(asked.at(-1), "utf8");
+  expect(judged).toMatch(/spec-review-eval[\s\S]*The write is lost\. See bin\.js:2/);
+  expect(judged).not.toMatch(/Evidence:|HIGH|MEDIUM|Reviewer/);
+  expect(stdout).toContain("| default | 0% (0/2) | 0% (0/1) | 0% (0/1) | 1 | 0 | 0 |");
+  expect(stdout).toMatch(/code \| 50% \(1\/2\) \| 100% \(1\/1\) \| 50% \(1\/2\) \| 2 \| [1-9]/);
+}, 120_000);
