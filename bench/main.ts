@@ -6,6 +6,7 @@ import { cpus, tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { commentsOn, OVER_THE_LIMITS, SHAPES, sampleSpec } from "./inputs.js";
 import { CLI, compare, type Job, PEER, type Sample } from "./measure.js";
+import { PLAN, writeRepository } from "./repository.js";
 import { slowServer } from "./slow-server.js";
 
 const scratch = mkdtempSync(join(tmpdir(), "spec-review-bench-"));
@@ -116,6 +117,21 @@ async function models(): Promise<void> {
   });
 }
 
+async function largeRepository(): Promise<void> {
+  const name = "A repository of 50,000 files: `prompts --code` beside `prompts`";
+  if (!isChosen(name)) return;
+  const folder = join(scratch, "repository");
+  writeRepository(folder, 50_000);
+  const args = [CLI, "prompts", PLAN, "--out", join(scratch, "prompts")];
+  const [code, plain] = await compare(
+    5,
+    { args: [...args, "--code"], cwd: folder },
+    { args, cwd: folder },
+  );
+  const extra = (code.seconds - plain.seconds).toFixed(2);
+  row(name, show(code), `\`prompts\`, ${show(plain)}`, `+${extra} s`, "≤ +2 s");
+}
+
 async function growth(): Promise<void> {
   const scale = async (name: string, jobOf: (size: number) => Job): Promise<void> => {
     if (!isChosen(`10× ${name}`)) return;
@@ -172,7 +188,7 @@ console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}\n`
 row("Case", "spec-review", "Beside", "Result", "Target");
 row("---", "---", "---", "---", "---");
 try {
-  for (const group of [oneSpec, corpus, models, growth, limits]) await group();
+  for (const group of [oneSpec, corpus, models, largeRepository, growth, limits]) await group();
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }
