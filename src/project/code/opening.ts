@@ -71,8 +71,8 @@ function rank(repository: Repository, text: string): { paths: string[]; names: s
     .map((path) => posix.parse(path).name)
     .filter((stem) => /^[\w-]{6,}$/.test(stem))
     .slice(0, 20);
-  const holders = [...repository.filesNaming([...new Set([...namesIn(text), ...stems])])]
-    .filter(([, paths]) => paths.length <= COMMON)
+  const holders = repository
+    .filesNaming([...new Set([...namesIn(text), ...stems])], COMMON)
     .sort(([a, some], [b, others]) => some.length - others.length || compareText(a, b));
   const scores = new Map(named.map((path) => [path, 3]));
   for (const [, paths] of holders)

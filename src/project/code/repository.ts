@@ -15,6 +15,7 @@ import type { Settings } from "../settings.js";
 const MAX_FILE_BYTES = 2_000_000;
 /** Past this many files, a search has to be narrowed. */
 const MAX_FILES_SEARCHED = 300;
+const SAMPLE_FILES = 100;
 const KEY_FILE =
   /(?:^|\/)(?:id_(?:rsa|dsa|ecdsa|ed25519)[^/]*|\.(?:npmrc|pypirc|netrc|pgpass|htpasswd|envrc|git-credentials|dev\.vars)|\.env[^/]*|credentials(?:\.json)?|secrets?\.(?:ya?ml|json|toml)|service[-_]?account[^/]*\.json|kubeconfig)$|(?:^|\/)\.(?:ssh|aws|gnupg)\/|\.(?:env|pem|key|p8|p12|pfx|jks|keystore|ppk|kdbx|gpg|tfstate|tfvars)$/i;
 
@@ -118,15 +119,28 @@ export class Repository {
       );
   }
 
-  /** For each name, the source files that hold it as a word. Names are letters, digits, `_` and `-`. */
-  filesNaming(names: readonly string[]): Map<string, string[]> {
+  /** For each name in at most so many source files, those that hold it as a word. Names are letters, digits, `_` and `-`. */
+  filesNaming(names: readonly string[], most: number): [name: string, paths: string[]][] {
+    const step = Math.ceil(this.files.length / SAMPLE_FILES);
+    const sample = this.files.filter((_, at) => at % step === 0).map((path) => `:(literal)${path}`);
+    // One Perl pattern is many times quicker than a list of strings, but git may be built without it.
+    const hasPerl = this.git.attempt("grep", "-q", "-P", "-e", ".", "--", ...sample) !== undefined;
+    // A name that is everywhere would flood the full search, and a sample shows it up.
+    const sampled = this.holdersOf(names, hasPerl, sample);
+    const rare = names.filter((name) => (sampled.get(name)?.length ?? 0) <= most);
+    return [...this.holdersOf(rare, hasPerl, [])].filter(([, paths]) => paths.length <= most);
+  }
+
+  private holdersOf(
+    names: readonly string[],
+    hasPerl: boolean,
+    among: string[],
+  ): Map<string, string[]> {
     if (names.length === 0) return new Map();
     const pattern = `\\b(${names.join("|")})\\b`;
-    // One Perl pattern is many times quicker than a list of strings, but git may be built without it.
-    const hasPerl = this.git.attempt("grep", "-q", "-P", "-e", ".") !== undefined;
     const found = hasPerl
-      ? this.grep("-o", "-P", "-e", pattern)
-      : this.grep("-o", "-w", "-F", ...names.flatMap((name) => ["-e", name]));
+      ? this.grep("-o", "-P", "-e", pattern, "--", ...among)
+      : this.grep("-o", "-w", "-F", ...names.flatMap((name) => ["-e", name]), "--", ...among);
     const fresh = this.untracked
       .slice(0, MAX_FILES_SEARCHED)
       .flatMap((path) =>
