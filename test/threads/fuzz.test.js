@@ -108,7 +108,9 @@ test("a model's reply is read whole or not at all", () => {
   fc.assert(
     fc.property(entries, hostileText, fc.nat(), (comments, noise, cut) => {
       const json = JSON.stringify({ comments });
-      expect(readReply(`Sure.\n\`\`\`json\n${json}\n\`\`\``, "comments", "")).toEqual(comments);
+      expect(readReply(`Sure.\n\`\`\`json\n${json}\n\`\`\``, "comments", "").entries).toEqual(
+        comments,
+      );
       expect(readReply(json.slice(0, cut % json.length), "comments", "")).toBeTypeOf("string");
       expect(readReply(`x${noise}`, "comments", "")).toBeTypeOf("string");
     }),
