@@ -187,6 +187,7 @@ export const countMismatch: Rule = {
   reviewer: "CompletenessReviewer",
   severity: "MEDIUM",
   keysAreKinds: true,
+  isOptIn: true,
   summary:
     "A sentence announces a number of things, and the list or table below it has another number.",
   check: ({ body }) => [

@@ -132,6 +132,7 @@ export const deadReference: Rule = {
   id: "dead-reference",
   reviewer: "CompletenessReviewer",
   severity: "MEDIUM",
+  isOptIn: true,
   summary: "Prose that refers to a section, appendix or step that the document does not have.",
   check({ body, feature }) {
     // A plan is about other files, and the documents of a feature cite each other's sections.

@@ -12,7 +12,7 @@ import { code, sectionName, withContext } from "./support/prose.js";
 const OBLIGES = /\b(?:must|shall|should)\b/i;
 
 function hit(body: Body, id: string, at: Span, first: Span, meaning: string): Hit {
-  const words = truncate(meaning.replace(/^[\W_]+|[\s|]+$/g, ""), 60);
+  const words = truncate(meaning.replace(/^(?:\[\w+\]|[\W_])+|[\s|]+$/g, ""), 60);
   return {
     key: id,
     at,
@@ -39,7 +39,9 @@ function defineAlike(body: Body, a: IdUse, b: IdUse): boolean {
 
 function requirements(body: Body): Hit[] {
   const definitions = idsOf(body).filter(
-    ({ isDefinition, rest }) => isDefinition && /\p{L}{3}/u.test(rest),
+    // "M1 NOT required: …" speaks of M1. Only a task's id runs straight into its text.
+    ({ isDefinition, family, rest }) =>
+      isDefinition && /\p{L}{3}/u.test(rest) && (/^T/.test(family) || !/^ +\p{L}/u.test(rest)),
   );
   return [...groupBy(definitions, ({ family }) => family).values()].flatMap((family) => {
     const groups = [...groupBy(family, ({ key }) => key).values()];
@@ -72,9 +74,10 @@ function requirements(body: Body): Hit[] {
   });
 }
 
-/** "Phase 2: Pilot" gives a number its meaning, while "Phase 2 results" only speaks of it. */
+/** "Task 2: Pilot" gives a number its meaning, while "Task 2 results" only speaks of it. */
 function declares(body: Body, { kind, id, label, at }: Task): boolean {
-  if (kind === "id" || id === "") return false;
+  // One phase or milestone is often told twice, as in a summary or a schedule.
+  if ((kind !== "task" && kind !== "item") || id === "") return false;
   const after = body.text.slice(at.start, at.end).split(label)[1] ?? "";
   return kind === "item" || /^\** ?[:.)—–-]/.test(after);
 }
@@ -93,9 +96,7 @@ function tasks(body: Body, feature?: Feature): Hit[] {
         likeness(first.title, second.title).share >= 0.7 ||
         /cont(?:inued|\.)/i.test(second.title);
       if (isRepeat) return [];
-      // One phase or milestone may well be told in two parts.
-      const severity = second.kind === "task" || second.kind === "item" ? undefined : "MEDIUM";
-      return [{ ...hit(body, second.label, second.at, first.at, first.title), severity }];
+      return [hit(body, second.label, second.at, first.at, first.title)];
     },
   );
 }
@@ -107,10 +108,16 @@ export const duplicateId: Rule = {
   summary: "Two different requirements or tasks with one id.",
   check: ({ body, feature }) => [...requirements(body), ...tasks(body, feature)],
   valid: [
+    "- M1 (Reader): upload a file\n- M1 NOT required: settings\n- M2 (Library): browse",
+    "## Phase 1: Schema\n\nText.\n\n## Phase 1: Run these at once\n\nText.",
     "- **FR-1:** Export invoices.\n- **FR-2:** Import them.\n\n## Coverage\n\n- **FR-1:** Checked nightly.",
     "## Phase 1\n\n### Task 1: Schema\n\nText.\n\n## Phase 2\n\n### Task 1: Backfill\n\nText.",
   ],
   invalid: [
+    {
+      markdown: "- [ ] T001 [P] Add the view\n- [ ] T001 Send mail\n- [ ] T002 Ship",
+      says: 'stands for "Add the view"',
+    },
     {
       markdown:
         "- **FR-1:** Export invoices.\n- **FR-2:** Import them.\n- **FR-2:** Email a receipt.",

@@ -48,6 +48,7 @@ export const invalidYaml: Rule = {
   reviewer: "MaintainabilityReviewer",
   severity: "MEDIUM",
   keysAreKinds: true,
+  isOptIn: true,
   summary: "A `yaml` example that does not parse. Elisions, templates and fragments are spared.",
   check: ({ body }) =>
     body.nodes("code").flatMap((node): Hit[] => {

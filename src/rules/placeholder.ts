@@ -16,7 +16,7 @@ import { headingTrail } from "./support/sentences.js";
 import { FILLED_LATER, isTemplate } from "./support/unfilled.js";
 
 const MARK =
-  /(?<![\w./#"“'=-])(?:TODO|TBD|TBC|TBA|FIXME|XXX|\?\?\?)(?![\w/"”'?+-]|\.\w)|(?<![\w])(?:[Tt]odo:|[Tt]bd\b)|待补充|待定(?![\u4e00-\u9fff])/g;
+  /(?<![\w./#"“'=-])(?:TODO|TBD|TBC|TBA|FIXME|XXX|\?\?\?)(?![\w/"”'?+-]|\.\w)|(?<![\w])(?:[Tt]odo:|[Tt]bd\b)|(?<![\u4e00-\u9fff])(?:待补充|待定)(?![\u4e00-\u9fff])/g;
 const TEMPLATE_TEXT = new RegExp(
   [
     /\blorem ipsum dolor\b|^lorem ipsum\b/,
@@ -205,7 +205,9 @@ function outsideProse(body: Body): Hit[] {
     ...within(body.nodes("html"), /^<(?:insert|enter|describe|add|your|fill in) [a-z ]{3,60}>$/gi),
     ...within(body.nodes("html"), /(?<=<!--\s{0,5})(?:TODO|FIXME|TBD)\b/g, "LOW"),
     ...linksOf(body)
-      .filter(({ url }) => UNFILLED_LINK.test(url))
+      .filter(
+        ({ url, at }) => UNFILLED_LINK.test(url) && !body.text.startsWith("[text](", at.start),
+      )
       .map(
         ({ url, at }): Hit => ({
           key: "link",

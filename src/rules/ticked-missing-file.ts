@@ -8,12 +8,17 @@ const MAY_BE_GONE =
 const IS_UNTRACKED =
   /(?:^|\/)(?:dist|build|out|target|coverage|tmp|node_modules|\.[^/]*)\/|\.(?:env|log|local)\b/;
 
+// "[REPO: core]", "in the client repository": the paths below start somewhere else.
+const OTHER_REPOSITORY =
+  /\brepo(?:sitory)?\**:|\b(?:in|from) the [\w`-]+ repo(?:sitory)?\b(?! (?:class|layer|pattern|interface))/i;
+
 export const tickedMissingFile: Rule = {
   id: "ticked-missing-file",
   reviewer: "CompletenessReviewer",
   severity: "LOW",
   summary: "A ticked task that writes a file which is not in the project.",
   check({ body, feature, exists }) {
+    if (OTHER_REPOSITORY.test(body.text)) return [];
     const tasks = planOf(body, feature);
     const removals = tasks.flatMap(({ item }) =>
       item && MAY_BE_GONE.test(item.text) ? [item.text] : [],
@@ -31,6 +36,7 @@ export const tickedMissingFile: Rule = {
     });
   },
   valid: [
+    { markdown: "**[REPO: core]**\n\n- [x] T001 Create `src/a.ts`", files: { "src/c.ts": "" } },
     {
       markdown:
         "- [x] T001 Create `src/a.ts`\n- [x] T002 Delete `src/a.ts`\n- [ ] T003 Create `src/b.ts`",
