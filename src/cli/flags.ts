@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option } from "commander";
+import { AGENTS } from "../models/agents/names.js";
 import { BACKENDS, DEFAULT_MODEL } from "../models/choose.js";
 import type { ReviewOptions } from "../project/options.js";
 import { FORMATS, type Format } from "../report/formats.js";
@@ -134,6 +135,11 @@ export const modelFlags = (): Option[] => [
   ),
   new Option("--model <name>", `the model's name (default on OpenAI: ${DEFAULT_MODEL})`),
   new Option("--base-url <url>", "an OpenAI-compatible server"),
+  choice(
+    "--agent <name>",
+    "a coding agent's CLI as the model, with its tools and hooks off",
+    AGENTS,
+  ),
   new Option("--command <command>", "a program that reads a prompt on stdin and answers on stdout"),
   parsed("--concurrency <n>", "model calls at once, across all files (default: 4)", whole),
   parsed("--timeout <seconds>", "time allowed for one model call (default: 240)", positive),

@@ -210,7 +210,7 @@ const commands = (): CommandSpec[] => [
 const EPILOGUE = `
 Examples:
   spec-review doc.md                          the rules, and a model if OPENAI_API_KEY is set
-  spec-review docs/ --command "claude -p"     an agent's CLI as the model
+  spec-review docs/ --agent claude            an agent's CLI as the model
   spec-review review --help                   all the flags of a review
 
 Exit: 0 passed, 1 blocked by an open thread, 2 bad usage or input, 3 a reviewer failed.`;

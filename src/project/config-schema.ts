@@ -93,7 +93,7 @@ export const configSchema = z.strictObject({
 
 export type Config = z.infer<typeof configSchema>;
 
-const FORBIDDEN = /command|url|key$|^token$|backend|^env$|headers/i;
+const FORBIDDEN = /^agent$|command|url|key$|^token$|backend|^env$|headers/i;
 
 function explain(issue: z.core.$ZodIssue): string {
   const path = issue.path.join(".");

@@ -1,3 +1,4 @@
+import type { AgentName } from "../models/agents/names.js";
 import type { Backend } from "../models/choose.js";
 import type { FailOn } from "../threads/thread.js";
 import type { Mode } from "./mode.js";
@@ -30,6 +31,7 @@ export interface ReviewOptions {
   model?: string;
   baseUrl?: string;
   apiKey?: string;
+  agent?: AgentName;
   command?: string;
   concurrency?: number;
   /** Seconds. */

@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { findRoot } from "../files/bounds.js";
 import { withOwnLayouts } from "../layouts/index.js";
 import type { Layout } from "../layouts/layout.js";
+import { AGENTS, type AgentName } from "../models/agents/names.js";
 import { BACKENDS } from "../models/choose.js";
 import { UserError } from "../support/errors.js";
 import { FAIL_ON, type FailOn } from "../threads/thread.js";
@@ -42,6 +43,7 @@ function checkOptions(options: ReviewOptions): void {
   for (const [name, allowed] of [
     ["failOn", FAIL_ON],
     ["backend", BACKENDS],
+    ["agent", AGENTS],
     ["mode", MODES],
   ] as const) {
     const value = options[name];
@@ -61,6 +63,15 @@ function checkOptions(options: ReviewOptions): void {
     if (value !== undefined && !(value > 0))
       throw new UserError(`"${name}" must be a number above 0.`);
   }
+}
+
+/** An option that names another way to a model outranks the variable. */
+function agentFromEnv(options: ReviewOptions, env: Settings["env"]): AgentName | undefined {
+  const name = env.SPEC_REVIEW_AGENT?.trim();
+  if (!name || options.command !== undefined || options.baseUrl || options.apiKey) return undefined;
+  const agent = AGENTS.find((each) => each === name.toLowerCase());
+  if (agent) return agent;
+  throw new UserError(`SPEC_REVIEW_AGENT cannot be "${name}". Choose from ${AGENTS.join(", ")}.`);
 }
 
 /** The Action passes `project`, the base branch's config, since a pull request can edit the one on disk. */
@@ -88,6 +99,7 @@ export async function resolveSettings(
     failOn: options.failOn ?? config.failOn ?? DEFAULTS.failOn,
     reviewers: options.reviewers ?? config.reviewers,
     model: options.model || env.SPEC_REVIEW_MODEL || config.model,
+    agent: options.agent ?? agentFromEnv(options, env),
     baseUrl: options.baseUrl || env.OPENAI_BASE_URL || undefined,
     apiKey: (options.apiKey || env.OPENAI_API_KEY)?.trim() || undefined,
     concurrency: Math.ceil(options.concurrency ?? config.concurrency ?? DEFAULTS.concurrency),

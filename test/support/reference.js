@@ -98,6 +98,7 @@ const ENVIRONMENT = table(
   ["Variable", "Meaning"],
   ["`OPENAI_API_KEY`", "The key for OpenAI or a compatible server"],
   ["`OPENAI_BASE_URL`", "As `--base-url`"],
+  ["`SPEC_REVIEW_AGENT`", "As `--agent`"],
   ["`SPEC_REVIEW_MODEL`", "As `--model`"],
   ["`XDG_CACHE_HOME`", "Where the cache goes"],
   ["`NO_COLOR`, `FORCE_COLOR`", "Colour off, or on"],
@@ -105,7 +106,7 @@ const ENVIRONMENT = table(
 
 const CONFIG_INTRO = `\`spec-review.config.json\` is the nearest one from the working directory up to the project root, and its
 paths start from its own folder. Flags outrank the environment, which outranks the config. An unknown key
-is an error, and the config can never set a command, a base URL or a key. \`config.schema.json\` in the
+is an error, and the config can never set an agent, a command, a base URL or a key. \`config.schema.json\` in the
 package is its JSON Schema.`;
 
 export function referencePage() {
