@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { type Command, CommanderError } from "commander";
 import { distance } from "fastest-levenshtein";
 import { EXIT } from "../review/gate.js";
-import { errorCode, UserError } from "../support/errors.js";
+import { errorCode, errorMessage, UserError } from "../support/errors.js";
 import { oneLine, printable } from "../support/text.js";
 import { buildProgram } from "./program.js";
 import { exitOnSignals } from "./signals.js";
@@ -25,6 +25,9 @@ function refuseMistypedCommand(program: Command, word: string | undefined): void
   );
 }
 
+// Claude Code takes exit code 2 from a hook as "block", so no fault of ours may end in it.
+const isHook = process.argv[2] === "hook";
+
 async function main(args: string[]): Promise<number> {
   let exitCode = 0;
   const program = buildProgram((code) => {
@@ -35,6 +38,10 @@ async function main(args: string[]): Promise<number> {
     await program.parseAsync(args, { from: "user" });
     return exitCode;
   } catch (error) {
+    if (isHook && !(error instanceof CommanderError && error.exitCode === 0)) {
+      process.stdout.write((await import("./hook-protocol.js")).notReviewed(errorMessage(error)));
+      return 0;
+    }
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT.badInput;
     const text =
       error instanceof UserError
@@ -51,7 +58,7 @@ for (const stream of [process.stdout, process.stderr]) {
     if (errorCode(error) === "EPIPE") return;
     if (stream === process.stdout)
       print(process.stderr, `error: cannot write the output: ${error.message}.\n`);
-    process.exit(EXIT.badInput);
+    process.exit(isHook ? 0 : EXIT.badInput);
   });
 }
 exitOnSignals();

@@ -174,6 +174,24 @@ const commands = (): CommandSpec[] => [
     load: () => import("./commands/watch.js"),
   },
   {
+    usage: "hook",
+    summary: "for Claude Code: review its plan before you see it (see init --hook)",
+    options: [
+      new Option("--open", "then show the plan in the browser, and send your changes back"),
+      parsed(
+        "--time-limit <seconds>",
+        "give up, and say so, after this long (default: 540)",
+        positive,
+      ),
+      reviewersFlag(),
+      ...codeFlags(),
+      ...modelFlags(),
+      failOnFlag(),
+      configFlag(),
+    ],
+    load: () => import("./commands/hook.js"),
+  },
+  {
     usage: "rules [id]",
     summary: "list the rules as this project sets them, or show one with its examples",
     options: [...outputFlags(["text", "json"]), configFlag()],
@@ -185,6 +203,7 @@ const commands = (): CommandSpec[] => [
     options: [
       new Option("--action <owner/repo@ref>", "where the workflow gets the Action from"),
       new Option("--skill", "install the skill for coding agents instead"),
+      new Option("--hook", "have Claude Code's plans reviewed instead"),
     ],
     load: () => import("./commands/init.js"),
   },

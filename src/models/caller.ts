@@ -12,6 +12,7 @@ import {
   ModelError,
   type ReplySchema,
   type Request,
+  type Usage,
 } from "./model.js";
 import { estimatePrompt, estimateTokens, wasTruncated } from "./tokens.js";
 
@@ -27,18 +28,26 @@ export interface CallerOptions {
 
 /** Every model call of a run goes through one of these: one limit, one tally, one stop. */
 export class Caller {
-  readonly usage = emptyUsage();
+  readonly usage: Usage;
   private readonly limit: LimitFunction;
-  private readonly halt = new AbortController();
+  private readonly halt: AbortController;
   private readonly budget: Budget | undefined;
 
   constructor(
     readonly model: Model,
     private readonly options: CallerOptions,
+    shared?: Caller,
   ) {
-    this.limit = pLimit(options.concurrency);
-    this.budget = options.maxTokens ? new Budget(options.maxTokens) : undefined;
+    this.usage = shared?.usage ?? emptyUsage();
+    this.limit = shared?.limit ?? pLimit(options.concurrency);
+    this.halt = shared?.halt ?? new AbortController();
+    this.budget = shared?.budget ?? (options.maxTokens ? new Budget(options.maxTokens) : undefined);
     setMaxListeners(0, this.halt.signal, ...(options.signal ? [options.signal] : []));
+  }
+
+  /** Calls another model under the same limit, tally and stop. */
+  withModel(model: Model): Caller {
+    return new Caller(model, this.options, this);
   }
 
   /** Resolves to the reply's text, or throws a `ModelError`. */

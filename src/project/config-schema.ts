@@ -53,6 +53,10 @@ export const configSchema = z.strictObject({
   ),
   personas: described(text(), "A folder of your own reviewer personas."),
   model: described(text(), "The model's name. Once set, a run that cannot reach a model fails."),
+  models: described(
+    z.record(text(), text()),
+    'Models for single reviewers, such as {"efficiency": "small-model"}. They outrank --model, but not with --quick.',
+  ),
   failOn: described(z.enum(FAIL_ON), "The lowest severity of open thread that fails the gate."),
   rules: described(
     z.strictObject(

@@ -137,5 +137,10 @@ export function askModels(round: Round): Promise<Asked[]> {
   );
   const panels =
     settings.quick && personas.length > 1 ? [personas] : personas.map((persona) => [persona]);
-  return Promise.all(panels.map((panel) => askPanel(round, panel)));
+  return Promise.all(
+    panels.map((panel) => {
+      const own = settings.quick ? undefined : round.session.ownCallers.get(panel[0]?.name ?? "");
+      return askPanel({ ...round, caller: own ?? round.caller }, panel);
+    }),
+  );
 }

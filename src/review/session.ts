@@ -3,6 +3,7 @@ import { cacheFolder, diskCache, memoryCache } from "../models/cache.js";
 import { Caller } from "../models/caller.js";
 import { chooseModel } from "../models/choose.js";
 import type { Repository } from "../project/code/repository.js";
+import { CONFIG_NAME } from "../project/config.js";
 import type { Settings } from "../project/settings.js";
 import {
   CODEBASE,
@@ -14,7 +15,7 @@ import {
 } from "../reviewers/personas.js";
 import { RULES } from "../rules/index.js";
 import type { ActiveRule } from "../rules/run.js";
-import { UserError } from "../support/errors.js";
+import { naming, UserError } from "../support/errors.js";
 import { toSeverity } from "../threads/thread.js";
 import type { Caches } from "./answer-cache.js";
 
@@ -28,6 +29,8 @@ export interface Session {
   repository?: Repository;
   /** Absent when offline. */
   caller?: Caller;
+  /** For the reviewers that the config gives a model of their own. */
+  ownCallers: Map<string, Caller>;
 }
 
 async function personaFiles({ project, root }: Settings): Promise<PersonaFile[]> {
@@ -61,7 +64,8 @@ export async function openSession(
   settings: Settings,
   custom?: readonly PersonaFile[],
 ): Promise<Session> {
-  const personas = personasFor(loadPersonas(custom ?? (await personaFiles(settings))), settings);
+  const known = loadPersonas(custom ?? (await personaFiles(settings)));
+  const personas = personasFor(known, settings);
   const rules = RULES.filter((rule) => personas.some(({ name }) => name === rule.reviewer)).map(
     (rule): ActiveRule => {
       const grade = settings.project.values.rules?.[rule.id] ?? (rule.isOptIn && "off");
@@ -69,6 +73,13 @@ export async function openSession(
     },
   );
   const model = await chooseModel(settings);
+  const caller = model && new Caller(model, { ...settings, keys: keysOf(settings) });
+  const ownCallers = new Map<string, Caller>();
+  for (const [reviewer, name] of Object.entries(settings.project.values.models ?? {})) {
+    const [persona] = naming(CONFIG_NAME, () => selectPersonas(known, [reviewer]));
+    const own = await chooseModel({ ...settings, model: name });
+    if (persona && own && caller) ownCallers.set(persona.name, caller.withModel(own));
+  }
   const answers = settings.cache === false ? memoryCache() : diskCache(cacheFolder(settings.env));
   const caches = { answers, merged: settings.dryRun ? memoryCache(answers) : answers };
   return {
@@ -76,7 +87,8 @@ export async function openSession(
     personas,
     rules,
     caches,
-    caller: model && new Caller(model, { ...settings, keys: keysOf(settings) }),
+    caller,
+    ownCallers,
     repository: settings.code
       ? new (await import("../project/code/repository.js")).Repository(settings)
       : undefined,

@@ -1,9 +1,11 @@
 import { Body } from "../markdown/body.js";
 import { countWhile } from "../support/collections.js";
 import { type Edit, splice } from "../support/splice.js";
+import { findQuote } from "./anchoring/anchor.js";
 import type { Cluster, Document } from "./document.js";
+import { threadsOf } from "./document.js";
 import { editThreads, type NewThread } from "./edit.js";
-import { type Located, locateThreads } from "./list.js";
+import { type Located, locateThreads, offsetOf } from "./list.js";
 import type { Thread } from "./thread.js";
 
 /** An existing thread, ready to be placed somewhere else as it is. */
@@ -67,4 +69,21 @@ export function rewriteBody(document: Document, edits: readonly Edit[]): Documen
     body.lines.numberAt(moved(old.lines.start(line))),
   );
   return editThreads({ ...document, body, clusters, nearMarkers }, { add }).document;
+}
+
+/** Puts an earlier version's threads into a new text. One whose quote is gone shows as outdated. */
+export function carryThreads(earlier: Document, document: Document): Document {
+  const { body } = document;
+  const present = new Set(threadsOf(document).map(({ id }) => id));
+  const add = locateThreads(earlier)
+    .filter(({ thread }) => !present.has(thread.id))
+    .map((located) => {
+      const line = Math.min(earlier.body.lines.numberAt(offsetOf(located)), body.lines.count);
+      const near = body.lines.start(line);
+      return carry(
+        located.thread,
+        findQuote(body, located.thread.hidden?.quote ?? "", line) ?? { start: near, end: near },
+      );
+    });
+  return editThreads(document, { add }).document;
 }

@@ -162,7 +162,7 @@ test("init --skill installs the skill alone", async () => {
   const space = workspace();
   await space.run(["init", "--skill"]);
   expect([readdirSync(space.dir), space.read(".claude/skills/spec-review/SKILL.md")]).toEqual([
-    [".claude"],
+    [".agents", ".claude"],
     expect.stringMatching(
       /^---\nname: spec-review[\s\S]*spec-review merge[\s\S]*spec-review watch/,
     ),

@@ -1,10 +1,12 @@
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { assertPermitted, findRoot } from "../../files/bounds.js";
+import { updateText } from "../../files/file.js";
 import { packagePath } from "../../files/package.js";
 import { CONFIG_NAME } from "../../project/config.js";
 import { errorCode, fileError, UserError } from "../../support/errors.js";
 import { oneLine } from "../../support/text.js";
+import { HOOK_SETTINGS, withHook } from "../hook-settings.js";
 import {
   actionSource,
   configText,
@@ -14,7 +16,8 @@ import {
 } from "../scaffold.js";
 import { print } from "../streams.js";
 
-const SKILL = ".claude/skills/spec-review/SKILL.md";
+/** Claude Code reads the first. Codex, Cursor, Gemini and Copilot read the second. */
+const SKILLS = [".claude", ".agents"].map((folder) => `${folder}/skills/spec-review/SKILL.md`);
 const WORKFLOW = ".github/workflows/spec-review.yml";
 
 const say = (line: string): void => print(process.stdout, `${oneLine(line)}\n`);
@@ -38,9 +41,31 @@ function create(root: string, path: string, text: string, note = ""): boolean {
   }
 }
 
+async function addHook(root: string): Promise<void> {
+  const program = existsSync(join(root, "node_modules/.bin/spec-review"))
+    ? "npx --no spec-review"
+    : "spec-review";
+  assertPermitted(root, join(root, HOOK_SETTINGS), HOOK_SETTINGS);
+  if (existsSync(join(root, HOOK_SETTINGS))) {
+    const { isNew } = await updateText(HOOK_SETTINGS, { cwd: root }, (text) => {
+      const markdown = withHook(text, program);
+      return { markdown, isNew: markdown !== text };
+    });
+    say(
+      isNew
+        ? `Added the hook to ${HOOK_SETTINGS}.`
+        : `Kept ${HOOK_SETTINGS}, which has the hook already.`,
+    );
+    if (!isNew) return;
+  } else create(root, HOOK_SETTINGS, withHook("", program));
+  say(
+    "It runs with --agent claude --code, so each plan and the source that it touches go to Claude, which reads this code already.",
+  );
+}
+
 export async function run(
   _args: string[],
-  flags: { action?: string; skill?: boolean },
+  flags: { action?: string; skill?: boolean; hook?: boolean },
 ): Promise<number> {
   if (flags.action && !/^(?:[\w.-]+\/[\w./-]+@[\w./-]+|\.\/[\w./-]*)$/.test(flags.action)) {
     throw new UserError(
@@ -48,10 +73,11 @@ export async function run(
     );
   }
   const root = findRoot(process.cwd());
-  if (flags.skill) {
-    create(root, SKILL, readFileSync(packagePath("templates", "SKILL.md"), "utf8"));
-    return 0;
-  }
+  if (flags.hook) await addHook(root);
+  if (flags.skill)
+    for (const path of SKILLS)
+      create(root, path, readFileSync(packagePath("templates", "SKILL.md"), "utf8"));
+  if (flags.hook || flags.skill) return 0;
   const detected = await detectSpecs(root);
   if (detected.layouts.length > 0) say(`Found the layout of ${detected.layouts.join(" and ")}.`);
   const action = flags.action ?? actionSource(root);
