@@ -1,4 +1,7 @@
+import { maskSecrets } from "../support/secrets.js";
+import { oneLine, truncate } from "../support/text.js";
 import type { Caller } from "./caller.js";
+import { complaintIn } from "./complaint.js";
 import { flatten, type Message, ModelError, type ReplySchema } from "./model.js";
 import { type ModelReply, readReply } from "./reply.js";
 
@@ -47,8 +50,13 @@ export async function converse<Result>(
     best = result ?? best;
     if (followUp === undefined && (problems.length === 0 || repaired++ === repairs)) {
       if (best !== undefined) return best;
+      // A program that is logged out or misused may say so, and still exit with 0.
+      const advice =
+        caller.model.backend !== "openai" && typeof read === "string"
+          ? `Run "${caller.model.name}" by hand to check it. It printed: ${truncate(oneLine(maskSecrets(complaintIn(text))), 300) || "(nothing)"}`
+          : "Try a more capable model.";
       throw new ModelError(
-        `${problems[0]}${repairs > 0 ? ", even when asked again" : ""}. Try a more capable model.`,
+        `${problems[0]}${repairs > 0 ? ", even when asked again" : ""}. ${advice}`,
       );
     }
     const list = problems

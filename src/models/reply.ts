@@ -1,10 +1,13 @@
 import { isRecord, parseJson } from "../support/json.js";
+import { unwrap } from "./envelope.js";
 
 const OPENINGS_TRIED = 20;
+const STRING_OR_CLOSING_TAG = /[:[,]\s*"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|<\/think(?:ing)?>/gi;
+const BULLET = /^[ \t]*[●•⏺✦◆▪*>-][ \t]+(?=\{|\[\s*[{\]]|```)/gmu;
 
 /** Some servers send only the closing tag; a block that never closes holds no answer. */
 function withoutReasoning(text: string): string {
-  const close = /<\/think(?:ing)?>/i.exec(text);
+  const close = [...text.matchAll(STRING_OR_CLOSING_TAG)].find(([found]) => found.startsWith("<"));
   if (close) return text.slice(close.index + close[0].length).trim();
   return /^<think(?:ing)?>/i.test(text) ? "" : text;
 }
@@ -65,7 +68,9 @@ function findEmbedded(text: string, key: string): ModelReply | undefined {
 
 /** The answer under `key` (or a bare array), or what is wrong with the reply. */
 export function readReply(reply: string, key: string, prompt: string): ModelReply | string {
-  const whole = reply.trim();
+  const { text: inner, error } = unwrap(reply);
+  if (error !== undefined) return `the reply is an error: ${error}`;
+  const whole = inner.replace(BULLET, "").trim();
   const text = parseJson(whole) === undefined ? withoutReasoning(whole) : whole;
   if (text === "") return "the reply was empty";
   const value = parseJson(text);
