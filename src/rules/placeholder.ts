@@ -87,13 +87,18 @@ function isMention({ words }: Passage, { index, 0: mark }: RegExpExecArray): boo
   )
     return true;
   if (/\b(?:placeholders?|markers?|replac\w+|remov\w+)\b/i.test(before)) return true;
-  // "TBD in design" and "(exact stack TBD)" defer a choice on purpose.
-  const isDeferral =
-    /^ +(?:when|once|in|during|after|until|at|by|based|per|pending|with|depending|later)\b/.test(
+  // Only a bare value is unfilled. "TBD in design", "baseline TBD" and "(TBD)" defer a choice on purpose.
+  const isValue =
+    /(?:^[#|\s]*(?:\[.\] )?|[:：=|] *|\b(?:is|are|be|still|remains?) +|[.!?] +)[\s*_[]*$/.test(
+      words.slice(Math.max(index - 200, 0), index).replace(/[*_]/g, ""),
+    );
+  const isExplained =
+    /^[*_]* +(?:\(|(?:when|once|in|during|after|until|at|by|based|per|pending|with|depending|later)\b)/.test(
       after,
-    ) ||
-    (/\([^()]*[^\s(][^()]*$/.test(before) && /^[^(]*\)/.test(after));
-  if (/^TB/i.test(mark) && isDeferral) return true;
+    );
+  if (/^TB/i.test(mark) && (!isValue || isExplained)) return true;
+  // `TODO(name)` is how code writes it, so the document is citing some.
+  if (/^\(\S+\) /.test(after) && !isValue) return true;
   if (mark === "XXX") return !/^[:(]/.test(after) && words.trim() !== mark;
   if (
     /\b(?:an?|the|no|any|each|every|my|your|without|like|as|into|from|status|state|marked|or)\s+$/i.test(

@@ -49,6 +49,7 @@ export const secretExposure: Rule = {
   reviewer: "SecurityReviewer",
   severity: "MEDIUM",
   keysAreKinds: true,
+  isOptIn: true,
   summary: "A design that puts passwords, keys or tokens in URLs or logs.",
   check: ({ body }) => [
     ...findClaims(body, CLAIMS, IS_REDUCED),

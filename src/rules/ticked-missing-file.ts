@@ -1,4 +1,4 @@
-import type { Hit, Rule } from "./rule.js";
+import type { Hit, Rule, RuleInput } from "./rule.js";
 import { planOf } from "./support/plan.js";
 import { code } from "./support/prose.js";
 import { targetOf } from "./support/task-files.js";
@@ -12,14 +12,34 @@ const IS_UNTRACKED =
 const OTHER_REPOSITORY =
   /\brepo(?:sitory)?\**:|\b(?:in|from) the [\w`-]+ repo(?:sitory)?\b(?! (?:class|layer|pattern|interface))/i;
 
+/** Later work moves and deletes files, so only the newest feature's ticks can be held against them. */
+function isHistory({ feature, list }: RuleInput): boolean {
+  const number = (name: string | undefined): number =>
+    Number(
+      /^\d+(?:[-.]\d+)*/
+        .exec(name ?? "")?.[0]
+        .replace(/[-.]/, ".")
+        .replace(/-/g, ""),
+    );
+  if (!feature?.feature) return false;
+  const others = (list(`/${feature.home}`) ?? []).filter(
+    (name) =>
+      !name.startsWith(feature.feature ?? "") && /\/$|\.md$/.test(name) && name !== "archive/",
+  );
+  const own = number(feature.feature);
+  return others.some((name) => Number.isNaN(own) || number(name) > own);
+}
+
 export const tickedMissingFile: Rule = {
   id: "ticked-missing-file",
   reviewer: "CompletenessReviewer",
   severity: "LOW",
-  summary: "A ticked task that writes a file which is not in the project.",
-  check({ body, feature, exists }) {
+  summary: "A ticked task of the newest feature that writes a file which is not in the project.",
+  check(input) {
+    const { body, feature, exists } = input;
     if (OTHER_REPOSITORY.test(body.text)) return [];
     const tasks = planOf(body, feature);
+    if (isHistory(input)) return [];
     const removals = tasks.flatMap(({ item }) =>
       item && MAY_BE_GONE.test(item.text) ? [item.text] : [],
     );

@@ -10,7 +10,7 @@ import { readSiblings } from "./support/siblings.js";
 
 // What stands before or after an id that is gone, is yet to come, or belongs to another document.
 const EXCUSE_BEFORE =
-  /\b(?:was|next|e\.g|no|add|new)\W{0,4}$|\b(?:removed|dropped|retired|former\w*|replaces|supersedes)\b[^.]{0,20}$|\.mdx?\b|\]\(|['’]s\W+$|\b(?:brainstorm|origin|upstream|parent)\b|\b(?:spec|feature|phase|epic)[ -]?#?\d{3}|(?<![\w-])\d{3}(?:-[a-z]|\W{1,3}$)/i;
+  /\b(?:was|next|e\.g|no|add|new)\W{0,4}$|\b(?:removed|dropped|retired|former\w*|replaces|supersedes)\b[^.]{0,20}$|\((?:e\.g|for example|such as)[^)]*$|\.mdx?\b|\]\(|['’]s\W+$|\b(?:brainstorm|origin|upstream|parent)\b|\b(?:spec|feature|phase|epic)[ -]?#?\d{3}|(?<![\w-])\d{3}(?:-[a-z]|\W{1,3}$)/i;
 const EXCUSE_AFTER =
   /^[^.]{0,30}\b(?:removed|dropped|withdrawn|retired|superseded|deleted)\b|^[^.]*(?:\.mdx?\b|\]\()|^\W{0,3}(?:of|from|in) (?:the |spec|feature|\d{3})/i;
 const CITES =
@@ -120,6 +120,7 @@ export const unknownId: Rule = {
     return [...findAmong(left), ...unknownCriteria(input)];
   },
   valid: [
+    "- **FR-1:** Export.\n- **FR-2:** Import.\n\nEach task cites its requirement (e.g., FR-1, FR-2, FR-3).",
     "- **FR-1:** Export.\n- **FR-2:** Import.\n\nThe job meets FR-2, hashes with SHA-256, and closes BILL-204. FR-3 was withdrawn.",
   ],
   invalid: [

@@ -3,6 +3,10 @@ import { keyOf, labelsOf } from "./support/ids.js";
 import { planOf, taskSection } from "./support/plan.js";
 import { code, listOf } from "./support/prose.js";
 
+// The numbers in such a field are not those of this plan's tasks.
+const OTHER_KIND =
+  /\b(?:stor(?:y|ies)|epics?|features?|specs?|issues?|tickets?|PRs?|requirements?)\s+#?\d/i;
+
 const FIRST = taskSection("Task 1: Schema", "**Depends On:** None");
 
 export const unknownTask: Rule = {
@@ -19,10 +23,10 @@ export const unknownTask: Rule = {
     return tasks.flatMap(({ label, item, dependsOn, blocks }) =>
       [dependsOn, blocks].flatMap((field) =>
         (field?.unknown ?? [])
-          .filter((name) => !labelsOf(body).has(keyOf(name)))
+          .filter((name) => !labelsOf(body).has(keyOf(name)) && !OTHER_KIND.test(field?.text ?? ""))
           .map((name) => ({
-            // An aside in a checklist may mean a task of another feature.
-            severity: item ? ("MEDIUM" as const) : undefined,
+            // An aside in a checklist may mean a task of another feature, and a bare number anything.
+            severity: item || /^\d/.test(name) ? ("MEDIUM" as const) : undefined,
             key: name.toLowerCase(),
             at: field?.at ?? { start: 0, end: 0 },
             message: `${label} ${field === blocks ? "blocks" : "depends on"} ${code(name.replace(/^\w/, (letter) => letter.toUpperCase()))}, but the plan has only ${known}. Name the one that is meant, or add it.`,
@@ -31,6 +35,8 @@ export const unknownTask: Rule = {
     );
   },
   valid: [
+    FIRST +
+      taskSection("Task 2: Backfill", "**Dependencies:** Stories 1.1, 1.2, 1.3 must be done."),
     FIRST +
       taskSection(
         "Task 2: Backfill",

@@ -43,10 +43,10 @@ interface MergedFiles {
   faults: { skipped: string[]; failure?: string }[];
 }
 
-function explain(path: string, text: string): string {
+function explain(path: string, text: string, reason: string): string {
   try {
     parseJsonText(path, text);
-    return `${path}: it must hold an array, or an object with a "comments" array.`;
+    return `${path}: ${reason}. It must hold an array, or an object with a "comments" array.`;
   } catch (error) {
     if (error instanceof UserError) return error.message;
     throw error;
@@ -60,7 +60,7 @@ async function readCommentFile(path: string, settings: Settings): Promise<Commen
   // Agents save replies as they gave them, fence and all.
   const reply = readReply(text, "comments", "");
   if (typeof reply === "string")
-    return { path, reviewer, comments: [], failure: explain(path, text) };
+    return { path, reviewer, comments: [], failure: explain(path, text, reply) };
   const comments = reply.entries;
   if (comments.length > MAX_COMMENTS)
     throw new UserError(`${path}: it is over the limit of ${MAX_COMMENTS} comments. Split it.`);

@@ -284,3 +284,14 @@ test("a requirement that another pending change adds is not unknown", async () =
   );
   expect(await rules()).toEqual([]);
 });
+
+test("a ticked task's missing file is history once a later feature exists", async () => {
+  const space = workspace({
+    "specs/001-a/tasks.md": "- [x] T001 Create `src/a.ts`\n",
+    "src/b.ts": "",
+  });
+  const open = async () => (await space.json(["specs/001-a"])).report.open.LOW;
+  expect(await open()).toBe(1);
+  space.write("specs/002-b/spec.md", "Rename it.\n");
+  expect(await open()).toBe(0);
+});
