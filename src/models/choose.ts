@@ -1,4 +1,5 @@
 import { UserError } from "../support/errors.js";
+import type { AgentName } from "./agents/names.js";
 import type { Model } from "./model.js";
 
 export const BACKENDS = ["openai", "command", "offline"] as const;
@@ -12,6 +13,7 @@ export interface ModelChoice {
   model?: string;
   baseUrl?: string;
   apiKey?: string;
+  agent?: AgentName;
   command?: string;
   timeout: number;
   cwd: string;
@@ -19,14 +21,18 @@ export interface ModelChoice {
 }
 
 export const HOW_TO_ENABLE =
-  'set OPENAI_API_KEY, or pass --base-url with --model, or --command "claude -p"';
+  "set OPENAI_API_KEY, or pass --base-url with --model, or --agent claude";
 
 /** Undefined means offline. Asking for a model that is not set up is an error, never offline. */
 export async function chooseModel(choice: ModelChoice): Promise<Model | undefined> {
-  const { command, apiKey, baseUrl, cwd, env } = choice;
+  const { agent, command, apiKey, baseUrl, cwd, env } = choice;
   const asked = apiKey || baseUrl || choice.model ? "openai" : "offline";
-  const backend = choice.backend ?? (command === undefined ? asked : "command");
+  const backend = choice.backend ?? (command === undefined && !agent ? asked : "command");
   if (backend === "offline") return undefined;
+  if (backend === "command" && agent) {
+    if (command !== undefined) throw new UserError("Give --agent or --command, not both.");
+    return (await import("./agents/index.js")).agentModel(agent, choice.model, env);
+  }
   if (backend === "command")
     return (await import("./command.js")).commandModel({ command: command ?? "", cwd, env });
 

@@ -26,9 +26,12 @@ export function countsBySeverity({ open }: Pick<Report, "open">): string {
     : `${plural(open.total, "open thread")} (${counts.join(", ")})`;
 }
 
-export function usageLine({ backend, model, usage }: Report): string {
-  if (backend === "offline")
-    return `Offline: only the rules ran. To add a model, ${HOW_TO_ENABLE}.`;
+export function usageLine({ backend, model, usage, agentsFound = [] }: Report): string {
+  if (backend === "offline") {
+    const flags = agentsFound.map((agent) => `--agent ${agent}`).join(" or ");
+    const how = flags ? `pass ${flags} (found on the PATH), or set OPENAI_API_KEY` : HOW_TO_ENABLE;
+    return `Offline: only the rules ran. To add a model, ${how}.`;
+  }
   const cached = usage.cachedTokens > 0 ? ` (${withCommas(usage.cachedTokens)} cached)` : "";
   const tokens =
     usage.inputTokens > 0

@@ -1,3 +1,5 @@
+import { installedAgents } from "../models/agents/installed.js";
+import type { AgentName } from "../models/agents/names.js";
 import type { Backend } from "../models/choose.js";
 import { emptyUsage, type Usage } from "../models/model.js";
 import type { ContextItem } from "../project/context.js";
@@ -56,6 +58,8 @@ export interface Report {
   version: 1;
   backend: Backend;
   model: string | null;
+  /** The coding agents on the PATH, when a review had no model set up and there are any. */
+  agentsFound?: AgentName[];
   /** Every file was read and every reviewer answered. */
   complete: boolean;
   passed: boolean;
@@ -119,6 +123,12 @@ export async function orInputError<T>(
     if (error instanceof UserError) return { path, message: error.message };
     throw error;
   }
+}
+
+/** For a review that ran offline without being asked to. */
+export function withAgentsFound(report: Report, { backend, env }: Settings): Report {
+  const agentsFound = report.backend === "offline" && !backend ? installedAgents(env) : [];
+  return agentsFound.length > 0 ? { ...report, agentsFound } : report;
 }
 
 export function buildReport(

@@ -10,7 +10,13 @@ import { fileSource, type Source } from "../project/source.js";
 import { groupBy } from "../support/collections.js";
 import { compose } from "../threads/document.js";
 import { commentsDirFor } from "./comment-files.js";
-import { buildReport, type FileReport, orInputError, type Report } from "./report.js";
+import {
+  buildReport,
+  type FileReport,
+  orInputError,
+  type Report,
+  withAgentsFound,
+} from "./report.js";
 import { type Reviewed, reviewRound, reviewTogether } from "./round.js";
 import { RuleCache } from "./rule-cache.js";
 import { openSession, type Session } from "./session.js";
@@ -81,14 +87,8 @@ export async function reviewAll(
       else await reviewFeature([path]);
     }
   }
-  return {
-    ...buildReport(
-      [...errors, ...paths.flatMap((path) => results.get(path) ?? [])],
-      settings,
-      caller,
-    ),
-    skipped,
-  };
+  const all = [...errors, ...paths.flatMap((path) => results.get(path) ?? [])];
+  return withAgentsFound({ ...buildReport(all, settings, caller), skipped }, settings);
 }
 
 /**

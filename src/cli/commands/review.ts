@@ -1,6 +1,6 @@
 import { resolveSettings } from "../../project/settings.js";
 import { commentsDirFor } from "../../review/comment-files.js";
-import { buildReport, orInputError, type Report } from "../../review/report.js";
+import { buildReport, orInputError, type Report, withAgentsFound } from "../../review/report.js";
 import { review } from "../../review/review.js";
 import { reviewRound } from "../../review/round.js";
 import { openSession } from "../../review/session.js";
@@ -22,7 +22,7 @@ async function reviewPiped(flags: Flags): Promise<Report> {
       ).report,
   );
   if (!flags.dryRun && "threads" in result) await source.emit();
-  return buildReport([result], session.settings, session.caller);
+  return withAgentsFound(buildReport([result], session.settings, session.caller), session.settings);
 }
 
 export async function run(paths: string[], flags: Flags): Promise<number> {
