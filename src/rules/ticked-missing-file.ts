@@ -1,3 +1,4 @@
+import { PLAIN_LAYOUTS } from "../layouts/index.js";
 import type { Hit, Rule, RuleInput } from "./rule.js";
 import { planOf } from "./support/plan.js";
 import { code } from "./support/prose.js";
@@ -13,7 +14,7 @@ const OTHER_REPOSITORY =
   /\brepo(?:sitory)?\**:|\b(?:in|from) the [\w`-]+ repo(?:sitory)?\b(?! (?:class|layer|pattern|interface))/i;
 
 /** Later work moves and deletes files, so only the newest feature's ticks can be held against them. */
-function isHistory({ feature, list }: RuleInput): boolean {
+function isHistory({ body, feature, list }: RuleInput): boolean {
   const number = (name: string | undefined): number =>
     Number(
       /^\d+(?:[-.]\d+)*/
@@ -21,13 +22,16 @@ function isHistory({ feature, list }: RuleInput): boolean {
         .replace(/[-.]/, ".")
         .replace(/-/g, ""),
     );
-  if (!feature?.feature) return false;
+  if (!feature?.feature || PLAIN_LAYOUTS.includes(feature.layout)) return false;
   const others = (list(`/${feature.home}`) ?? []).filter(
     (name) =>
       !name.startsWith(feature.feature ?? "") && /\/$|\.md$/.test(name) && name !== "archive/",
   );
   const own = number(feature.feature);
-  return others.some((name) => Number.isNaN(own) || number(name) > own);
+  // Where names give no order, a finished list is taken for an old one.
+  return others.some((name) =>
+    Number.isNaN(own) ? !body.text.includes("[ ]") : number(name) > own,
+  );
 }
 
 export const tickedMissingFile: Rule = {
