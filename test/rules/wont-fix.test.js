@@ -11,7 +11,7 @@ async function review(space) {
 }
 
 async function declined(markdown) {
-  const config = { rules: { "unbounded-growth": "medium" } };
+  const config = { rules: { "unbounded-growth": "medium", "secret-exposure": "medium" } };
   const space = workspace({ "doc.md": markdown, "spec-review.config.json": config });
   const open = await review(space);
   expect(open).not.toEqual([]);
