@@ -23,6 +23,7 @@ export const missingVerification: Rule = {
   id: "missing-verification",
   reviewer: "CompletenessReviewer",
   severity: "MEDIUM",
+  isOptIn: true,
   summary:
     "A task with no verification, in a plan where at least half of its siblings have a `Verification` field.",
   check({ body }) {

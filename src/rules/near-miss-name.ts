@@ -96,6 +96,7 @@ export const nearMissName: Rule = {
   id: "near-miss-name",
   reviewer: "MaintainabilityReviewer",
   severity: "MEDIUM",
+  isOptIn: true,
   summary: "An identifier that is never defined, and differs only slightly from one that is.",
   check({ body }) {
     const defined = definitionsOf(body);

@@ -23,7 +23,7 @@ const TEMPLATE_TEXT = new RegExp(
     /\bfill (?:me|this) (?:in|out)\b(?= with|\s*[.…)]|$)/,
     /\[NEEDS CLARIFICATION\b[^\]\n]{0,400}\]/,
     /\[TO[_ ]BE[_ ](?:PROVIDED|DETERMINED|DEFINED|DECIDED|ADDED|FILLED(?:[_ ]IN)?)\](?![([:])/,
-    /(?<![\w\]])\[(?:(?:insert|enter|describe|add|your) \w|brief description|placeholder)[^[\]\n]{0,80}\](?![([:])/,
+    /(?<![\w\]])\[(?:(?:insert|enter|describe|add|your) (?!it\b|them\b|this\b)\w|brief description|placeholder)[^[\]\n]{0,80}\](?![([:])/,
     /(?<![\w\]])\[(?:(?:feature|project|product|author|team|owner) name|date)\](?![([:])/,
     /^[*_(<]{0,2}(?:describe|insert|add|write|put|enter) (?:your|the|a) [\w ,]{3,60} here[.*_)>]{0,3}$/,
     /^[*_](?:describe|explain|summari[sz]e|outline) (?:the|your|how|what|why|any)\b[^*_]{10,200}[*_]$/,
@@ -81,7 +81,7 @@ function isMention({ words }: Passage, { index, 0: mark }: RegExpExecArray): boo
   // In the run of a sentence, these name a note in some code.
   if (
     /^(?:TODO|FIXME)$/.test(mark) &&
-    /[\w,·] $|\/\/ ?$/.test(before) &&
+    /[\p{L}\d,·] $|\/\/ ?$/u.test(before) &&
     !/^[:(]/.test(after) &&
     !/\b(?:is|are|still) $/.test(before)
   )
@@ -145,6 +145,16 @@ function leftByTemplate(passage: Passage, markers: readonly RegExp[]): RegExpExe
     });
 }
 
+/** A table with a column for what is measured has nothing to put there before the work is done. */
+function awaitsMeasurement(body: Body, offset: number): boolean {
+  const table = body.blockAt(offset)?.node;
+  const [head] = table?.type === "table" ? table.children : [];
+  return (
+    head !== undefined &&
+    /\b(?:current|baseline|actual|measured|results?|before|after)\b/i.test(body.sourceOf(head))
+  );
+}
+
 function inProse(body: Body, markers: readonly RegExp[]): Hit[] {
   const hasStatuses = STATUS.test(body.text);
   return passagesOf(body).flatMap((passage) => {
@@ -177,7 +187,8 @@ function inProse(body: Body, markers: readonly RegExp[]): Hit[] {
       ...matches,
       ...(isQuoted ? [] : leftByTemplate(passage, markers).slice(0, 50).filter(isNew)),
     ];
-    if (all.length === 0) return [];
+    if (all.length === 0 || (marks.length === all.length && awaitsMeasurement(body, start)))
+      return [];
     const trail = headingTrail(body, start);
     if (OPEN_BY_DESIGN.test(trail) || FILLED_LATER.test(trail)) return [];
     return all
@@ -238,6 +249,7 @@ export const placeholder: Rule = {
     return [...inProse(body, markers), ...outsideProse(body)];
   },
   valid: [
+    "| Metric | Current | Target |\n| --- | --- | --- |\n| Start-up | TBD | 2 s |",
     "The mapping is TBD in design, and styles come from a library (exact one TBD).",
     "Press [Enter] to move it from the state TODO, which precedes DONE.",
     "The linter reports `TODO` comments.",

@@ -6,6 +6,8 @@ import { targetOf } from "./support/task-files.js";
 
 const MAY_BE_GONE =
   /\b(?:remov|delet|renam|mov(?:e|ing)|drop|replac|migrat|skip|defer|cancel|temporar|instead|e\.g|n\/a|not needed|if\b|or\b)|~~/i;
+// Whoever ticked it has said what was done instead.
+const HAS_NOTE = /\b(?:notes?\**:|(?:implemented|covered|done|merged) (?:in|by|into)\b)/i;
 const IS_UNTRACKED =
   /(?:^|\/)(?:dist|build|out|target|coverage|tmp|node_modules|\.[^/]*)\/|\.(?:env|log|local)\b/;
 
@@ -48,7 +50,8 @@ export const tickedMissingFile: Rule = {
       item && MAY_BE_GONE.test(item.text) ? [item.text] : [],
     );
     const roots = ["/", `/${feature?.base ?? ""}`, ""];
-    return tasks.flatMap(({ item, at, label }): Hit[] => {
+    return tasks.flatMap(({ item, at, end, label }): Hit[] => {
+      if (HAS_NOTE.test(body.text.slice(at.start, end))) return [];
       const file = item?.isTicked ? targetOf(item.text) : undefined;
       if (!file || IS_UNTRACKED.test(file) || removals.some((text) => text.includes(file)))
         return [];
@@ -60,6 +63,10 @@ export const tickedMissingFile: Rule = {
     });
   },
   valid: [
+    {
+      markdown: "- [x] T001 Create `src/a.ts`\n  - Note: it is in `c.ts`",
+      files: { "src/c.ts": "" },
+    },
     { markdown: "**[REPO: core]**\n\n- [x] T001 Create `src/a.ts`", files: { "src/c.ts": "" } },
     {
       markdown:

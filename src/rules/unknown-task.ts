@@ -16,6 +16,8 @@ export const unknownTask: Rule = {
   summary: "`Depends On` or `Blocks` names a task or milestone that the plan does not have.",
   check({ body, feature }) {
     const tasks = planOf(body, feature);
+    // A plan whose numbers do not start at 1 carries on from another, or is numbered in a way that was not read.
+    if (!tasks.some(({ id }) => /^[A-Z]*[01](?!\d)/.test(id))) return [];
     const known = listOf(
       tasks.map(({ label }) => label),
       8,
@@ -35,6 +37,7 @@ export const unknownTask: Rule = {
     );
   },
   valid: [
+    taskSection("Phase 18: Orders", "**Dependencies:** Phase 5"),
     FIRST +
       taskSection("Task 2: Backfill", "**Dependencies:** Stories 1.1, 1.2, 1.3 must be done."),
     FIRST +
