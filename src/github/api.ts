@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { errorMessage, UserError } from "../support/errors.js";
+import { UserError } from "../support/errors.js";
+import { connectionFault, fetchWith } from "../support/network.js";
 import type { Env } from "./event.js";
 
 const MAX_ATTEMPTS = 4;
@@ -45,7 +46,7 @@ export class Api {
 
   constructor(
     private readonly token: string,
-    env: Env,
+    private readonly env: Env,
   ) {
     this.url = (env.GITHUB_API_URL || "https://api.github.com").replace(/\/$/, "");
     this.graphqlUrl = env.GITHUB_GRAPHQL_URL || `${this.url.replace(/\/v3$/, "")}/graphql`;
@@ -69,7 +70,7 @@ export class Api {
       let failure: ApiError;
       let wait = isRepeatable ? 500 * attempt : undefined;
       try {
-        const response = await fetch(url, {
+        const response = await fetchWith(this.env, url, {
           method,
           headers,
           body: body ? JSON.stringify(body) : undefined,
@@ -93,8 +94,9 @@ export class Api {
         );
         wait = limited ?? (response.status >= 500 ? wait : undefined);
       } catch (error) {
+        const { cause, remedy } = connectionFault(error, new URL(url), this.env);
         failure = new ApiError(
-          `${what} failed: ${errorMessage(error).replaceAll(this.token, "[token]")}. Run the job again.`,
+          `${what} failed: ${cause.replaceAll(this.token, "[token]")}. ${remedy ?? "Run the job again"}.`,
           0,
         );
       }
