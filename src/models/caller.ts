@@ -26,6 +26,13 @@ export interface CallerOptions {
   signal?: AbortSignal;
 }
 
+/** What the calls of one conversation share. */
+export interface Turns {
+  onStart?: () => void;
+  /** The server's count for the last prompt. Each prompt holds the one before, so it cannot fall. */
+  inputTokens?: number;
+}
+
 /** Every model call of a run goes through one of these: one limit, one tally, one stop. */
 export class Caller {
   readonly usage: Usage;
@@ -51,11 +58,11 @@ export class Caller {
   }
 
   /** Resolves to the reply's text, or throws a `ModelError`. */
-  call(messages: readonly Message[], reply: ReplySchema, onStart?: () => void): Promise<string> {
+  call(messages: readonly Message[], reply: ReplySchema, turns: Turns = {}): Promise<string> {
     return this.limit(async () => {
       try {
         return maskKeys(
-          await this.spend(maskMessages(messages, this.options.keys), reply, onStart),
+          await this.spend(maskMessages(messages, this.options.keys), reply, turns),
           this.options.keys,
         );
       } catch (error) {
@@ -73,13 +80,13 @@ export class Caller {
   private async spend(
     messages: readonly Message[],
     reply: ReplySchema,
-    onStart?: () => void,
+    turns: Turns,
   ): Promise<string> {
     const estimate = estimatePrompt(messages);
     const allowance = await this.budget?.admit(estimate);
     let spent = estimate;
     try {
-      onStart?.();
+      turns.onStart?.();
       const { text, tokens, defect } = await this.send({
         messages,
         reply,
@@ -95,12 +102,18 @@ export class Caller {
         (tokens?.outputTokens ?? 0) >= (allowance?.maxOutputTokens ?? Infinity)
       )
         throw this.budget.exhausted();
-      if (defect) throw new ModelError(defect);
-      if (tokens && wasTruncated(estimate, tokens.inputTokens)) {
+      if (
+        tokens &&
+        (tokens.inputTokens < (turns.inputTokens ?? 0) ||
+          wasTruncated(estimate, tokens.inputTokens))
+      ) {
         throw new ModelError(
           `the server silently truncated the prompt to ${tokens.inputTokens} tokens. Give it a larger window (for Ollama, set OLLAMA_CONTEXT_LENGTH), or pass its size as --context-window.`,
+          "truncated",
         );
       }
+      if (defect) throw new ModelError(defect);
+      turns.inputTokens = tokens?.inputTokens ?? turns.inputTokens;
       return text;
     } catch (error) {
       // A prompt that was refused for its length was not billed.
@@ -120,8 +133,12 @@ export class Caller {
     const controller = new AbortController();
     const forward = (event: Event): void => controller.abort((event.target as AbortSignal).reason);
     for (const signal of stops) signal.addEventListener("abort", forward);
+    const queueing =
+      this.model.backend === "openai" && this.options.concurrency > 1
+        ? " If the server answers one request at a time, as Ollama does, pass --concurrency 1."
+        : "";
     const late = new ModelError(
-      `timed out after ${timeout} s. Raise --timeout, or use a quicker model.`,
+      `timed out after ${timeout} s. Raise --timeout, or use a quicker model.${queueing}`,
     );
     const timer = setTimeout(() => controller.abort(late), timeout * 1000);
     try {

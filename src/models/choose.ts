@@ -62,6 +62,7 @@ export async function chooseModel(choice: ModelChoice): Promise<Model | undefine
     apiKey,
     model,
     isOpenAi,
+    env,
     timeoutMs: choice.timeout * 1000,
   });
 }

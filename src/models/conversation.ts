@@ -33,13 +33,16 @@ export async function converse<Result>(
   const { reply, repairs, accept, onStart } = conversation;
   const messages = [...conversation.messages];
   const prompt = flatten(messages);
+  const turns = { onStart };
   let best: Result | undefined;
   for (let repaired = 0; ; ) {
     let text: string;
     try {
-      text = await caller.call(messages, reply, onStart);
+      text = await caller.call(messages, reply, turns);
     } catch (error) {
-      if (best !== undefined && error instanceof ModelError) return best;
+      // A window too small for the conversation must be heard of, so no earlier reply covers for it.
+      const canFallBack = error instanceof ModelError && error.kind !== "truncated";
+      if (best !== undefined && canFallBack) return best;
       throw error;
     }
     const read = readReply(text, reply.key, prompt);

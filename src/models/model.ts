@@ -45,9 +45,9 @@ export interface Model {
 
 /**
  * `final`: every other call would fail the same way. `overflow`: the prompt was too long.
- * `failed`: this call alone.
+ * `truncated`: the model answered without seeing all of the prompt. `failed`: this call alone.
  */
-export type FailureKind = "final" | "overflow" | "failed";
+export type FailureKind = "final" | "overflow" | "truncated" | "failed";
 
 export class ModelError extends Error {
   constructor(

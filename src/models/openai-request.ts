@@ -8,9 +8,37 @@ import type { Message, Request } from "./model.js";
 export const FORMATS = ["json_schema", "json_object", "none"] as const;
 export type ResponseFormat = (typeof FORMATS)[number];
 
+export type LimitField = "max_tokens" | "max_completion_tokens";
+
+/** Ollama ignores the newer name in silence, so other servers get it only when they ask for it. */
+export function firstLimitField({ isOpenAi }: Endpoint): LimitField {
+  return isOpenAi ? "max_completion_tokens" : "max_tokens";
+}
+
 export interface Endpoint {
   model: string;
   isOpenAi: boolean;
+}
+
+/** Account ids go to OpenAI alone. The variables are those that its SDK reads. */
+export function buildHeaders(
+  apiKey: string | undefined,
+  isOpenAi: boolean,
+  env: Record<string, string | undefined>,
+): [string, string][] {
+  const custom = [...(env.OPENAI_CUSTOM_HEADERS ?? "").matchAll(/^ *([\w-]+) *:(.*)$/gm)];
+  const headers: Record<string, string | undefined> = {
+    accept: "application/json",
+    "content-type": "application/json",
+    "user-agent": "spec-review",
+    authorization: `Bearer ${apiKey ?? "none"}`,
+    ...(isOpenAi && {
+      "openai-organization": env.OPENAI_ORG_ID,
+      "openai-project": env.OPENAI_PROJECT_ID,
+    }),
+    ...Object.fromEntries(custom.map(([, name = "", value]) => [name.toLowerCase(), value])),
+  };
+  return Object.entries(headers).flatMap(([name, value]) => (value ? [[name, value.trim()]] : []));
 }
 
 /** Explicit cache breakpoints came with GPT-5.6, and other servers reject unknown fields. */
@@ -39,6 +67,7 @@ export function buildRequest(
   { messages, reply, maxOutputTokens }: Pick<Request, "messages" | "reply" | "maxOutputTokens">,
   target: Endpoint,
   format: ResponseFormat,
+  limitField: LimitField = firstLimitField(target),
 ): ChatCompletionCreateParamsNonStreaming {
   const schema = { name: reply.key, strict: true, schema: reply.schema };
   return {
@@ -48,8 +77,6 @@ export function buildRequest(
     ...(format === "json_object" && { response_format: { type: format } }),
     // Only the shared prefix is ever read again, so only it is worth the price of a cache write.
     ...(takesBreakpoints(target) && { prompt_cache_options: { mode: "explicit" } }),
-    ...(maxOutputTokens && {
-      [target.isOpenAi ? "max_completion_tokens" : "max_tokens"]: maxOutputTokens,
-    }),
+    ...(maxOutputTokens && { [limitField]: maxOutputTokens }),
   };
 }

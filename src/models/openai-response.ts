@@ -34,6 +34,16 @@ function retryAfter(headers: IncomingHttpHeaders | undefined): number | undefine
   return delay > 0 ? delay : undefined;
 }
 
+/** Gemini names its delay in a `RetryInfo` detail or in the message, and sends no header. */
+function delayInBody(error: unknown): number | undefined {
+  const text = JSON.stringify(error ?? "");
+  const [, amount, unit] =
+    /"retryDelay":"([\d.]+)(s)"/.exec(text) ??
+    /(?:retry|try again) (?:in|after) ([\d.]+) ?(ms|s)/i.exec(text) ??
+    [];
+  return Number(amount) * (unit === "ms" ? 1 : 1000) || undefined;
+}
+
 /** Error bodies come as `{error: {…}}`, `{error: "…"}`, `{message}`, an array of those, or HTML. */
 export function toServerError(
   status: number,
@@ -45,17 +55,18 @@ export function toServerError(
   const text =
     typeof error === "string" ? error : textAt(error, "message") || JSON.stringify(error ?? "");
   const message = /^\s*</.test(text) ? "an HTML page" : text;
-  const labels = ["code", "type", "param"].map((key) => textAt(error, key)).join(" ");
+  const labels = ["code", "type", "param"].map((key) => textAt(error, key));
+  if (dig(error, "metadata", "flagged_input")) labels.push("flagged");
   const innerStatus = Number(dig(error, "code"));
   return new ServerError(
     status === 200 && innerStatus >= 400 ? innerStatus : status,
     message,
-    labels,
-    retryAfter(headers),
+    labels.join(" "),
+    retryAfter(headers) ?? delayInBody(error),
   );
 }
 
-export type Treatment = "retry" | "step-down" | ModelError;
+export type Treatment = "retry" | "step-down" | "rename-limit" | ModelError;
 
 export function treat({ status, message, labels }: ServerError, model: string): Treatment {
   const words = `${labels} ${message}`;
@@ -73,6 +84,10 @@ export function treat({ status, message, labels }: ServerError, model: string): 
       "Check its billing, or use another key",
     );
   }
+  if (status === 403 && /flagged|moderation|guardrail/i.test(words))
+    return new ModelError(
+      `the provider flagged this input ${said}. Use another model for this document.`,
+    );
   if (status === 401 || status === 403 || /invalid_api_key|api key not valid/i.test(words)) {
     return final(
       "the server refused the key",
@@ -80,6 +95,8 @@ export function treat({ status, message, labels }: ServerError, model: string): 
     );
   }
   if (status === 429 || status === 408 || status === 409) return "retry";
+  if (status === 400 && /(?:unsupported|not supported).*max_completion_tokens/is.test(words))
+    return "rename-limit";
   if (
     status === 413 ||
     /context_length_exceeded|exceed_context_size|context (?:length|size|window)|prompt is too long|input token count/i.test(

@@ -1,21 +1,7 @@
-import http, { type IncomingMessage } from "node:http";
-import https from "node:https";
+import type { IncomingMessage } from "node:http";
+import { send } from "../support/network.js";
 import { MAX_REPLY_BYTES, replyTooLong } from "./model.js";
 import { toServerError } from "./openai-response.js";
-
-function send(url: URL, { method, headers, body, signal }: RequestInit): Promise<IncomingMessage> {
-  return new Promise((resolve, reject) => {
-    const options = {
-      method,
-      headers: Object.fromEntries(new Headers(headers)),
-      signal: signal ?? undefined,
-    };
-    (url.protocol === "https:" ? https : http)
-      .request(url, options, resolve)
-      .on("error", reject)
-      .end(body);
-  });
-}
 
 async function readBody(response: IncomingMessage): Promise<unknown> {
   const chunks: Buffer[] = [];
@@ -41,9 +27,19 @@ async function readBody(response: IncomingMessage): Promise<unknown> {
 export class Attempt {
   failure: unknown;
 
+  constructor(
+    /** Sent in place of the SDK's, which it fills from `process.env`. */
+    private readonly headers: [string, string][],
+    private readonly env: Record<string, string | undefined>,
+  ) {}
+
   readonly fetch: typeof fetch = async (input, init = {}) => {
     try {
-      const response = await send(new URL(String(input)), init);
+      const response = await send(
+        new URL(String(input)),
+        { ...init, headers: this.headers },
+        this.env,
+      );
       const { statusCode = 0, headers } = response;
       const body = await readBody(response);
       // A redirect is not followed, since the key would go with it.

@@ -1,9 +1,17 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import OpenAI from "openai";
 import { digest } from "../support/digest.js";
-import { errorCode, errorMessage } from "../support/errors.js";
+import { connectionFault } from "../support/network.js";
 import { type Completion, type Model, ModelError, type Request } from "./model.js";
-import { buildRequest, type Endpoint, FORMATS, type ResponseFormat } from "./openai-request.js";
+import {
+  buildHeaders,
+  buildRequest,
+  type Endpoint,
+  FORMATS,
+  firstLimitField,
+  type LimitField,
+  type ResponseFormat,
+} from "./openai-request.js";
 import { readCompletion, ServerError, treat } from "./openai-response.js";
 import { Attempt } from "./openai-transport.js";
 
@@ -11,32 +19,40 @@ export interface OpenAiOptions extends Endpoint {
   baseUrl: string;
   apiKey: string | undefined;
   timeoutMs: number;
+  env: Record<string, string | undefined>;
 }
 
-const MAX_ATTEMPTS = 3;
-const FIRST_BACKOFF_MS = 400;
+const AFTER_FAULT = { tries: 3, firstWaitMs: 400 };
+/** Long enough in all to outlast a quota that is counted by the minute. */
+const AFTER_RATE_LIMIT = { tries: 7, firstWaitMs: 1000 };
 const LONGEST_WAIT_MS = 60_000;
 
 export function openAiModel(options: OpenAiOptions): Model {
-  const { baseUrl, model, timeoutMs } = options;
+  const { baseUrl, model, timeoutMs, env } = options;
+  const headers = buildHeaders(options.apiKey, options.isOpenAi, env);
 
   const client = new OpenAI({
     baseURL: baseUrl,
-    // The SDK insists on a key, though local servers want none.
-    apiKey: options.apiKey ?? "none",
+    // The SDK insists on a key, but its headers are not the ones sent.
+    apiKey: "none",
     // Its own retries resend on billing errors and sleep through an abort.
     maxRetries: 0,
     timeout: timeoutMs + 1000,
     logLevel: "off",
   });
   let loosest = 0;
+  let limitField = firstLimitField(options);
 
-  const post = async (request: Request, format: ResponseFormat): Promise<Completion> => {
-    const attempt = new Attempt();
+  const post = async (
+    request: Request,
+    format: ResponseFormat,
+    field: LimitField,
+  ): Promise<Completion> => {
+    const attempt = new Attempt(headers, env);
     const { completions } = client.withOptions({ fetch: attempt.fetch }).chat;
     try {
       return readCompletion(
-        await completions.create(buildRequest(request, options, format), {
+        await completions.create(buildRequest(request, options, format, field), {
           signal: request.signal,
         }),
       );
@@ -48,8 +64,9 @@ export function openAiModel(options: OpenAiOptions): Model {
   const complete = async (request: Request): Promise<Completion> => {
     for (let attempts = 1; ; ) {
       const level = loosest;
+      const field = limitField;
       try {
-        return await post(request, FORMATS[level] ?? "none");
+        return await post(request, FORMATS[level] ?? "none", field);
       } catch (error) {
         request.signal.throwIfAborted();
         if (error instanceof ModelError) throw error;
@@ -59,13 +76,17 @@ export function openAiModel(options: OpenAiOptions): Model {
           loosest = Math.max(loosest, level + 1);
           continue;
         }
-        const backoff = FIRST_BACKOFF_MS * 2 ** (attempts - 1) * (1 + Math.random() / 4);
+        if (treatment === "rename-limit" && field === "max_tokens") {
+          limitField = "max_completion_tokens";
+          continue;
+        }
+        const isLimited = error instanceof ServerError && error.status === 429;
+        const { tries, firstWaitMs } = isLimited ? AFTER_RATE_LIMIT : AFTER_FAULT;
+        const backoff = firstWaitMs * 2 ** (attempts - 1) * (1 + Math.random() / 4);
         const wait = (error instanceof ServerError && error.retryAfterMs) || backoff;
         const isHopeless =
-          treatment === "step-down" ||
-          wait > LONGEST_WAIT_MS ||
-          Date.now() + wait > request.deadline;
-        if (isHopeless || attempts++ === MAX_ATTEMPTS) throw giveUp(error, baseUrl);
+          treatment !== "retry" || wait > LONGEST_WAIT_MS || Date.now() + wait > request.deadline;
+        if (isHopeless || attempts++ >= tries) throw giveUp(error, options);
         await sleep(wait, undefined, { signal: request.signal });
       }
     }
@@ -74,7 +95,7 @@ export function openAiModel(options: OpenAiOptions): Model {
   return { backend: "openai", name: model, identity: digest("openai", baseUrl, model), complete };
 }
 
-function giveUp(error: unknown, baseUrl: string): ModelError {
+function giveUp(error: unknown, { baseUrl, env }: OpenAiOptions): ModelError {
   if (error instanceof ServerError) {
     const remedy =
       error.status === 429 ? "Lower --concurrency, or try again later" : "Try again later";
@@ -82,11 +103,10 @@ function giveUp(error: unknown, baseUrl: string): ModelError {
       `the server answered HTTP ${error.status}: ${error.message.slice(0, 200)}. ${remedy}.`,
     );
   }
-  const cause = error instanceof Error && error.cause ? error.cause : error;
-  const code = errorCode(cause) ?? errorMessage(cause);
-  const isAbsent = code === "ECONNREFUSED" || code === "ENOTFOUND";
+  const url = new URL(baseUrl);
+  const { cause, remedy, isLasting } = connectionFault(error, url, env);
   return new ModelError(
-    `cannot reach ${new URL(baseUrl).origin} (${code}). Check the base URL, and that the server is running.`,
-    isAbsent ? "final" : "failed",
+    `cannot reach ${url.origin} (${cause}). ${remedy ?? "Check the base URL, and that the server is running"}.`,
+    isLasting ? "final" : "failed",
   );
 }

@@ -1,4 +1,5 @@
 import type { IncomingMessage } from "node:http";
+import type { PeerCertificate } from "node:tls";
 import { errorCode, errorMessage } from "./errors.js";
 
 type Env = Record<string, string | undefined>;
@@ -8,13 +9,15 @@ const MAX_REDIRECTS = 5;
 /** The proxy cannot be used, whatever the server behind it would say. */
 class ProxyError extends Error {}
 
-function isExempt({ hostname, port }: URL, list: string): boolean {
+const bareHost = ({ hostname }: URL): string => hostname.replace(/^\[|\]$/g, "");
+
+function isExempt(url: URL, list: string): boolean {
+  const forms = [url.hostname, bareHost(url), `${url.hostname}:${url.port || 443}`];
   return list
     .toLowerCase()
     .split(/[\s,]+/)
     .some((entry) => {
       const name = entry.replace(/^\*?\./, "");
-      const forms = [hostname, hostname.replace(/^\[|\]$/g, ""), `${hostname}:${port || 443}`];
       return name === "*" || (name !== "" && forms.some((form) => `.${form}`.endsWith(`.${name}`)));
     });
 }
@@ -27,25 +30,31 @@ export function proxyFor(url: URL, env: Env): string | undefined {
   return proxy.includes("://") ? proxy : `http://${proxy}`;
 }
 
-async function tunnel(proxy: string, signal: AbortSignal | undefined) {
+async function tunnel(url: URL, proxy: string, signal: AbortSignal | undefined) {
   if (!/^https?:/i.test(proxy) || !URL.canParse(proxy))
     throw new ProxyError("the proxy is not an http or https address");
   const { HttpsProxyAgent } = await import("https-proxy-agent");
-  // Without the signal, a proxy that never answers would keep the process alive.
-  return new HttpsProxyAgent(proxy, { signal });
+  const tls = await import("node:tls");
+  return {
+    // Without the signal, a proxy that never answers would keep the process alive.
+    agent: new HttpsProxyAgent(proxy, { signal }),
+    // The agent would check the certificate of an IP address against another name.
+    checkServerIdentity: (_name: string, certificate: PeerCertificate) =>
+      tls.checkServerIdentity(bareHost(url), certificate),
+  };
 }
 
 /** One request, through the proxy that `env` names, with no time limit but its signal. */
 export async function send(url: URL, init: RequestInit, env: Env): Promise<IncomingMessage> {
   const signal = init.signal ?? undefined;
   const proxy = proxyFor(url, env);
-  const agent = proxy ? await tunnel(proxy, signal) : undefined;
+  const route = proxy ? await tunnel(url, proxy, signal) : undefined;
   const { request } = await (url.protocol === "https:"
     ? import("node:https")
     : import("node:http"));
   const headers = Object.fromEntries(new Headers(init.headers));
   return new Promise((resolve, reject) => {
-    request(url, { method: init.method, headers, signal, agent }, resolve)
+    request(url, { method: init.method, headers, signal, ...route }, resolve)
       // The agent would pass a proxy's refusal off as the server's answer.
       .on("proxyConnect", ({ statusCode }: { statusCode: number }) => {
         if (statusCode !== 200) reject(new ProxyError(`the proxy answered HTTP ${statusCode}`));

@@ -20,7 +20,7 @@ export const refusal = (status, error, headers) => ({ status, headers, body: { e
  * A Chat Completions server. `answer(call)` returns the entries of a reply, its text, or a whole
  * HTTP response. A call says who is asked (entries make the Grouper fail; see `groupsBy`), and holds the document and threads in its prompt.
  */
-export async function fakeOpenAi(answer = () => []) {
+export async function fakeOpenAi(answer = () => [], tls = undefined) {
   const calls = [];
   const model = { calls, answer, mostAtOnce: 0 };
   let active = 0;
@@ -43,7 +43,7 @@ export async function fakeOpenAi(answer = () => []) {
     if (typeof reply === "string") return completion({ content: reply });
     const key = call.who === "Author" ? "answers" : "comments";
     return Array.isArray(reply) ? completion({ content: JSON.stringify({ [key]: reply }) }) : reply;
-  });
+  }, tls);
   return Object.assign(model, server, {
     flags: ["--base-url", `${server.url}/v1`, "--model", "fake"],
   });

@@ -1,10 +1,11 @@
 import { createServer } from "node:http";
+import { createServer as createTlsServer } from "node:https";
 import { text } from "node:stream/consumers";
 import { onTestFinished } from "vitest";
 
-/** A loopback server for one test. `handle` returns `{status, headers, body}`. */
-export async function serve(handle) {
-  const server = createServer(async (request, response) => {
+/** A loopback server for one test. `handle` returns `{status, headers, body}`. `tls` is a key and certificate. */
+export async function serve(handle, tls) {
+  const server = (tls ? createTlsServer : createServer)(tls ?? {}, async (request, response) => {
     const raw = await text(request).catch(() => undefined);
     if (raw === undefined) return;
     const reply = await handle(request, raw ? JSON.parse(raw) : undefined, response);
@@ -22,5 +23,5 @@ export async function serve(handle) {
     server.close();
   };
   onTestFinished(close);
-  return { url: `http://127.0.0.1:${server.address().port}`, close };
+  return { url: `${tls ? "https" : "http"}://127.0.0.1:${server.address().port}`, close };
 }

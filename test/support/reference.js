@@ -98,6 +98,13 @@ const ENVIRONMENT = table(
   ["Variable", "Meaning"],
   ["`OPENAI_API_KEY`", "The key for OpenAI or a compatible server"],
   ["`OPENAI_BASE_URL`", "As `--base-url`"],
+  ["`OPENAI_ORG_ID`, `OPENAI_PROJECT_ID`", "Sent to OpenAI, and to no other server"],
+  ["`OPENAI_CUSTOM_HEADERS`", "More headers for the model's server, one `Name: value` a line"],
+  [
+    "`HTTPS_PROXY`, `NO_PROXY`",
+    "The [proxy](models.md#proxies-and-private-cas) for the model's server and GitHub, and the hosts that skip it",
+  ],
+  ["`NODE_EXTRA_CA_CERTS`", "A PEM file of private CAs to trust"],
   ["`SPEC_REVIEW_AGENT`", "As `--agent`"],
   ["`SPEC_REVIEW_MODEL`", "As `--model`"],
   ["`XDG_CACHE_HOME`", "Where the cache goes"],
