@@ -80,7 +80,7 @@ test("a server that rejects max_tokens gets max_completion_tokens from then on",
   const { model, run } = await setUp(({ body }) =>
     body.max_tokens ? refusal(400, { message, param: "max_tokens" }) : [],
   );
-  const { code } = await run("--max-tokens", "12000", "--concurrency", "1");
+  const { code } = await run("--max-tokens", "8000", "--concurrency", "1");
   const [first, ...rest] = model.calls.map(({ body }) =>
     Object.keys(body).find((key) => key.startsWith("max_")),
   );
