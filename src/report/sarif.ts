@@ -2,7 +2,7 @@ import { packageVersion } from "../files/package.js";
 import type { Report } from "../review/report.js";
 import { RULES } from "../rules/index.js";
 import { digest } from "../support/digest.js";
-import { faultsOf, openFindings } from "./findings.js";
+import { type Finding, faultsOf, openFindings } from "./findings.js";
 import { formatJson } from "./json.js";
 
 /** In a SARIF message, square brackets make links. */
@@ -10,18 +10,41 @@ function message(text: string): { text: string } {
   return { text: text.replace(/[[\]]/g, "\\$&") };
 }
 
+/** A whole line, up to the start of the next: a report does not hold the lengths of lines. */
 function locationOf(path: string, startLine: number): object {
+  const region = { startLine, startColumn: 1, endLine: startLine + 1, endColumn: 1 };
   const uri = path.split("/").map(encodeURIComponent).join("/");
-  return { physicalLocation: { artifactLocation: { uri }, region: { startLine } } };
+  return { physicalLocation: { artifactLocation: { uri }, region } };
+}
+
+function describeRule(id: string): object {
+  const rule = RULES.find((each) => each.id === id);
+  const summary = rule?.summary ?? `Raised by ${id}.`;
+  const origin = rule
+    ? `A rule of ${rule.reviewer}, checked without a model.`
+    : "A reviewer's comment on the document, kept as a thread.";
+  const remedies = [
+    'Change the text, or decline the finding with: spec-review resolve FILE ID --wontfix "reason".',
+    ...(rule ? [`To switch the rule off, set "${id}" to "off" under "rules" in the config.`] : []),
+  ];
+  return {
+    id,
+    shortDescription: { text: summary },
+    fullDescription: { text: `${summary} ${origin}` },
+    help: { text: remedies.join(" ") },
+  };
+}
+
+/** Code scanning reads only the second. Neither holds a line, so an alert follows its thread. */
+function fingerprintsOf(path: string, thread: Finding["thread"]): object {
+  const hash = digest(path, thread.reviewer, thread.id).slice(0, 32);
+  return { "specReviewThread/v1": hash, primaryLocationLineHash: `${hash.slice(0, 16)}:1` };
 }
 
 export function formatSarif(report: Report, cwd: string): string {
   const findings = openFindings(report, cwd);
   const ruleIds = [...new Set(findings.map(({ ruleId }) => ruleId))].sort();
-  const rules = ruleIds.map((id) => ({
-    id,
-    shortDescription: { text: RULES.find((rule) => rule.id === id)?.summary ?? `Raised by ${id}.` },
-  }));
+  const rules = ruleIds.map(describeRule);
   const results = findings.map(({ path, line, level, ruleId, thread }) => ({
     ruleId,
     ruleIndex: ruleIds.indexOf(ruleId),
@@ -35,9 +58,7 @@ export function formatSarif(report: Report, cwd: string): string {
         message: message(cited.quote),
       })),
     }),
-    partialFingerprints: {
-      "specReviewThread/v1": digest(path, thread.reviewer, thread.id).slice(0, 32),
-    },
+    partialFingerprints: fingerprintsOf(path, thread),
     properties: { id: thread.id, severity: thread.severity, reviewer: thread.reviewer },
   }));
   const invocation = {

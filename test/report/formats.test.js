@@ -44,6 +44,28 @@ test("SARIF is valid, and its fingerprints survive moved lines", async () => {
   );
 });
 
+test("SARIF has what code scanning requires, for a reviewer and for a rule", async () => {
+  const [{ tool, results }] = JSON.parse(await report("sarif")).runs;
+  const words = { text: expect.stringMatching(/\w/) };
+  const described = { shortDescription: words, fullDescription: words, help: words };
+  expect(tool.driver.rules).toMatchObject([
+    { id: "dana", ...described },
+    { id: "placeholder", ...described },
+  ]);
+  for (const { locations, partialFingerprints } of results) {
+    expect(locations[0].physicalLocation.region).toEqual({
+      startLine: 3,
+      startColumn: 1,
+      endLine: 4,
+      endColumn: 1,
+    });
+    expect(partialFingerprints.primaryLocationLineHash).toMatch(/^\w{16}:1$/);
+  }
+  expect(
+    new Set(results.map((each) => each.partialFingerprints.primaryLocationLineHash)).size,
+  ).toBe(2);
+});
+
 test("annotations are escaped", async () => {
   expect(await report("github")).toMatch(
     /^::error file=docs\/a b%2Cc\.md,line=3,title=HIGH dana \(\w+\)::100%25 of/,
