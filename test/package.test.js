@@ -1,4 +1,4 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { build } from "esbuild";
@@ -70,5 +70,34 @@ test.skipIf(!process.env.SPEC_REVIEW_INSTALL_TESTS).each(["a tarball", "a git UR
     run(user.dir, bin, "doc.md", "--no-cache", "--command", "node -p \"'[]'\"");
     expect(user.threads()).toMatchObject([{ rule: "placeholder" }]);
     expect(run(user.dir, "node", "--input-type=module", "-e", USE_LIBRARY)).toContain("1");
+  },
+);
+
+test.skipIf(!process.env.SPEC_REVIEW_INSTALL_TESTS || spawnSync("pre-commit", ["--version"]).error)(
+  "pre-commit installs the hook, which adds threads",
+  { timeout: 600_000 },
+  () => {
+    const origin = projectCopy();
+    origin.git("init");
+    origin.git("add", ".");
+    origin.git("commit", "-m", "Copy");
+    const hooks = [
+      { id: "spec-review", language_version: "system", args: ["--backend=offline", "--no-cache"] },
+    ];
+    const user = workspace({
+      ".pre-commit-config.yaml": {
+        repos: [{ repo: origin.dir, rev: origin.git("rev-parse", "HEAD"), hooks }],
+      },
+      "doc.md": "The limit is TBD.\n",
+    });
+    user.git("init");
+    user.git("add", ".");
+    const { stdout } = spawnSync("pre-commit", ["run"], {
+      cwd: user.dir,
+      encoding: "utf8",
+      env: { ...process.env, PRE_COMMIT_HOME: user.env.XDG_CACHE_HOME },
+    });
+    expect(stdout).toContain("files were modified by this hook");
+    expect(user.threads()).toMatchObject([{ rule: "placeholder" }]);
   },
 );
