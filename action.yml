@@ -30,43 +30,83 @@ inputs:
 outputs:
   critical:
     description: Open CRITICAL findings.
-    value: ${{ steps.review.outputs.critical }}
+    value: ${{ steps.shortcut.outputs.critical || steps.review.outputs.critical }}
   high:
     description: Open HIGH findings.
-    value: ${{ steps.review.outputs.high }}
+    value: ${{ steps.shortcut.outputs.high || steps.review.outputs.high }}
   medium:
     description: Open MEDIUM findings.
-    value: ${{ steps.review.outputs.medium }}
+    value: ${{ steps.shortcut.outputs.medium || steps.review.outputs.medium }}
   low:
     description: Open LOW findings.
-    value: ${{ steps.review.outputs.low }}
+    value: ${{ steps.shortcut.outputs.low || steps.review.outputs.low }}
   total:
     description: All open findings.
-    value: ${{ steps.review.outputs.total }}
+    value: ${{ steps.shortcut.outputs.total || steps.review.outputs.total }}
   passed:
     description: true if the review finished and the gate passed.
-    value: ${{ steps.review.outputs.passed }}
+    value: ${{ steps.shortcut.outputs.passed || steps.review.outputs.passed }}
   report-path:
     description: The JSON report.
-    value: ${{ steps.review.outputs.report-path }}
+    value: ${{ steps.shortcut.outputs.report-path || steps.review.outputs.report-path }}
 
 runs:
   using: composite
   steps:
-    # A step of its own, so that no install or build script sees the key or the token.
-    - name: Build spec-review
+    # If this step cannot even start, the next ones say why.
+    - name: Look for something to review
+      id: shortcut
       shell: bash
       run: |
-        cd "$GITHUB_ACTION_PATH"
-        npm ci --ignore-scripts --include=dev --no-audit --no-fund && npm run build || {
-          echo "spec-review could not be built. It needs Node 20 or later, and npm." >> "$GITHUB_STEP_SUMMARY"
+        node "$GITHUB_ACTION_PATH/scripts/action/shortcut.mjs" || true
+        echo "lock=$(git hash-object --stdin < "$GITHUB_ACTION_PATH/package-lock.json")" >> "$GITHUB_OUTPUT"
+      env:
+        INPUT_PATHS: ${{ inputs.paths }}
+        INPUT_MODEL: ${{ inputs.model }}
+        INPUT_API_KEY: ${{ inputs.api-key }}
+        INPUT_BASE_URL: ${{ inputs.base-url }}
+        INPUT_FAIL_ON: ${{ inputs.fail-on }}
+        INPUT_REVIEWERS: ${{ inputs.reviewers }}
+        INPUT_CODE: ${{ inputs.code }}
+        INPUT_MODE: ${{ inputs.mode }}
+        INPUT_TOKEN: ${{ inputs.token }}
+    # Downloads are cached, not the build: npm checks them against the lock file, so another job
+    # cannot plant code here that would run with the key.
+    - name: Restore downloads
+      id: downloads
+      if: steps.shortcut.outputs.passed != 'true'
+      continue-on-error: true
+      uses: actions/cache/restore@v5
+      with:
+        path: ${{ runner.temp }}/spec-review-npm/_cacache
+        key: spec-review-${{ runner.os }}-${{ runner.arch }}-${{ steps.shortcut.outputs.lock }}
+    # A step of its own, so that no install or build script sees the key or the token.
+    - name: Build spec-review
+      id: build
+      if: steps.shortcut.outputs.passed != 'true'
+      shell: bash
+      run: |
+        node "$GITHUB_ACTION_PATH/scripts/action/setup.mjs" || {
+          reason="spec-review could not be built. It needs Node 20 or later, npm, and npm's registry."
+          echo "$reason" >> "$GITHUB_STEP_SUMMARY"
+          echo "::error::$reason"
           exit 2
         }
+    # Before the review, since a job that fails would save nothing at its end.
+    - name: Save downloads
+      if: steps.shortcut.outputs.passed != 'true' && steps.downloads.outputs.cache-hit != 'true'
+      continue-on-error: true
+      uses: actions/cache/save@v5
+      with:
+        path: ${{ runner.temp }}/spec-review-npm/_cacache
+        key: ${{ steps.downloads.outputs.cache-primary-key }}
     - name: Review
       id: review
+      if: steps.shortcut.outputs.passed != 'true'
       shell: bash
-      run: node "$GITHUB_ACTION_PATH/dist/cli.js" github
+      run: node "$CLI" github
       env:
+        CLI: ${{ steps.build.outputs.cli }}
         INPUT_PATHS: ${{ inputs.paths }}
         INPUT_MODEL: ${{ inputs.model }}
         INPUT_API_KEY: ${{ inputs.api-key }}

@@ -48,21 +48,6 @@ function warmUp() {
 
 rmSync("dist", { recursive: true, force: true });
 
-const PATH = `${resolve("node_modules/.bin")}${delimiter}${process.env.PATH}`;
-execSync("tsc -p tsconfig.lib.json --emitDeclarationOnly", {
-  stdio: "inherit",
-  env: { ...process.env, PATH },
-});
-
-const library = await build({
-  ...MODULES,
-  entryPoints: ["src/index.ts"],
-  outdir: "dist/lib",
-  metafile: true,
-  // iconv-lite is shared with the CLI, and the published types refer to the others.
-  external: Object.keys(JSON.parse(readFileSync("package.json", "utf8")).dependencies),
-});
-
 await build({
   ...NODE,
   entryPoints: ["src/cli/launch.ts"],
@@ -96,23 +81,6 @@ const vendor = await build({
   lineLimit: 200,
   metafile: true,
 });
-// The front ends are bundles of their own, so that they add nothing to the start of a review.
-const frontEnds = await build({
-  ...MODULES,
-  entryPoints: {
-    server: "src/ui/server/serve.ts",
-    terminal: "src/ui/terminal/show.tsx",
-    open: "open",
-  },
-  outdir: "dist/ui",
-  metafile: true,
-  // Ink loads this only to debug itself.
-  external: ["react-devtools-core"],
-  define: { "process.env.NODE_ENV": '"production"', "process.env.DEV": '"false"' },
-  minifyWhitespace: true,
-});
-// `open` looks for this script beside itself.
-copyFileSync("node_modules/open/xdg-open", "dist/ui/xdg-open");
 // Pure ASCII loads as it is, with no decoding. esbuild escapes all but regular expressions.
 for (const path of [cli, vendor].flatMap(({ metafile }) => Object.keys(metafile.outputs))) {
   writeFileSync(
@@ -123,20 +91,52 @@ for (const path of [cli, vendor].flatMap(({ metafile }) => Object.keys(metafile.
     ),
   );
 }
-// Node starts a CommonJS executable sooner, so only these two folders hold ES modules.
-for (const [folder, type] of [
-  ["", "commonjs"],
-  ["lib", "module"],
-  ["ui", "module"],
-]) {
-  writeFileSync(`dist/${folder}/package.json`, JSON.stringify({ type }));
-}
 chmodSync("dist/cli.js", 0o755);
-warmUp();
-writeNotices("dist/THIRD-PARTY-NOTICES.txt", [
-  library.metafile,
-  cli.metafile,
-  vendor.metafile,
-  frontEnds.metafile,
-  await buildPage(),
-]);
+// Node starts a CommonJS executable sooner, so only the library and front ends are ES modules.
+writeFileSync("dist/package.json", JSON.stringify({ type: "commonjs" }));
+
+// The Action runs the CLI once, and needs none of the rest.
+if (!process.argv.includes("--cli-only")) {
+  const PATH = `${resolve("node_modules/.bin")}${delimiter}${process.env.PATH}`;
+  execSync("tsc -p tsconfig.lib.json --emitDeclarationOnly", {
+    stdio: "inherit",
+    env: { ...process.env, PATH },
+  });
+
+  const library = await build({
+    ...MODULES,
+    entryPoints: ["src/index.ts"],
+    outdir: "dist/lib",
+    metafile: true,
+    // iconv-lite is shared with the CLI, and the published types refer to the others.
+    external: Object.keys(JSON.parse(readFileSync("package.json", "utf8")).dependencies),
+  });
+
+  // The front ends are bundles of their own, so that they add nothing to the start of a review.
+  const frontEnds = await build({
+    ...MODULES,
+    entryPoints: {
+      server: "src/ui/server/serve.ts",
+      terminal: "src/ui/terminal/show.tsx",
+      open: "open",
+    },
+    outdir: "dist/ui",
+    metafile: true,
+    // Ink loads this only to debug itself.
+    external: ["react-devtools-core"],
+    define: { "process.env.NODE_ENV": '"production"', "process.env.DEV": '"false"' },
+    minifyWhitespace: true,
+  });
+  // `open` looks for this script beside itself.
+  copyFileSync("node_modules/open/xdg-open", "dist/ui/xdg-open");
+  for (const folder of ["lib", "ui"])
+    writeFileSync(`dist/${folder}/package.json`, JSON.stringify({ type: "module" }));
+  warmUp();
+  writeNotices("dist/THIRD-PARTY-NOTICES.txt", [
+    library.metafile,
+    cli.metafile,
+    vendor.metafile,
+    frontEnds.metafile,
+    await buildPage(),
+  ]);
+}

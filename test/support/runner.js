@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "yaml";
 import { fakeGitHub } from "./fake-github.js";
-import { launch, PROJECT, workspace } from "./workspace.js";
+import { CLI, launch, PROJECT, workspace } from "./workspace.js";
 
 const ACTION = parse(readFileSync(join(PROJECT, "action.yml"), "utf8"));
 
@@ -35,10 +35,19 @@ export async function pullRequest(baseFiles) {
     space.git("push", "origin", "feature");
   }
 
-  /** Each run is a fresh runner with no cache, and a shallow checkout of the merge commit. */
+  /**
+   * Each run is a fresh runner with no cache, and a checkout of the merge commit. The first step
+   * runs only with `shortcut`, and the build, which installs packages, only with `actionPath`.
+   */
   async function run(
     inputs = {},
-    { headRepository = "team/specs", actionPath, eventName = "pull_request" } = {},
+    {
+      headRepository = "team/specs",
+      actionPath,
+      eventName = "pull_request",
+      shortcut = Boolean(actionPath),
+      isShallow = !shortcut,
+    } = {},
   ) {
     const temp = mkdtempSync(join(space.base, "runner-"));
     const [base, head] = [onRemote("rev-parse", "main"), onRemote("rev-parse", "feature")];
@@ -59,7 +68,7 @@ export async function pullRequest(baseFiles) {
     execFileSync("git", [
       "clone",
       "--quiet",
-      "--depth=1",
+      ...(isShallow ? ["--depth=1"] : []),
       "--branch=merge",
       `file://${remote}`,
       join(temp, "work"),
@@ -77,7 +86,12 @@ export async function pullRequest(baseFiles) {
         head: { sha: head, ref: "feature", repo: { full_name: headRepository } },
       },
     };
-    writeFileSync(files.GITHUB_EVENT_PATH, JSON.stringify(event));
+    writeFileSync(
+      files.GITHUB_EVENT_PATH,
+      JSON.stringify(
+        eventName === "merge_group" ? { merge_group: { base_sha: base, head_sha: head } } : event,
+      ),
+    );
     const env = {
       ...space.env,
       ...files,
@@ -90,27 +104,33 @@ export async function pullRequest(baseFiles) {
       RUNNER_TEMP: temp,
       XDG_CACHE_HOME: join(temp, "cache"),
     };
-    const outputs = () =>
-      Object.fromEntries(
-        readFileSync(files.GITHUB_OUTPUT, "utf8")
-          .split("\n")
-          .filter(Boolean)
-          .map((line) => line.split("=")),
-      );
+    const outputs = { build: { cli: CLI } };
+    const lookUp = (expression) => {
+      const [scope, name, , output] = expression.split(".");
+      if (scope === "inputs") return inputs[name] ?? evaluate(ACTION.inputs[name].default ?? "");
+      return expression === "github.token" ? "test-token-1" : (outputs[name]?.[output] ?? "");
+    };
     const evaluate = (text) =>
-      String(text).replace(/\$\{\{ (.*?) \}\}/g, (_, expression) => {
-        const [scope, name, , output] = expression.split(".");
-        if (scope === "inputs") return inputs[name] ?? evaluate(ACTION.inputs[name].default ?? "");
-        return expression === "github.token" ? "test-token-1" : (outputs()[output] ?? "");
-      });
+      String(text).replace(
+        /\$\{\{ (.*?) \}\}/g,
+        (_, expression) => expression.split(" || ").map(lookUp).find(Boolean) ?? "",
+      );
+    const holds = (condition) => {
+      const [, expression, value] = /^(\S+) != '(\w+)'$/.exec(condition);
+      return lookUp(expression) !== value;
+    };
 
     let result;
-    // The build step installs packages, so it runs only for a test that brings its own copy of the action.
-    for (const step of ACTION.runs.steps.filter(({ id }) => actionPath || id === "review")) {
+    const wanted = { shortcut, build: actionPath, review: true };
+    const ran = [];
+    for (const step of ACTION.runs.steps.filter(({ id }) => wanted[id])) {
+      if (step.if && !holds(step.if)) continue;
+      ran.push(step.id);
+      writeFileSync(files.GITHUB_OUTPUT, "");
       const stepEnv = Object.fromEntries(
         Object.entries(step.env ?? {}).map(([name, value]) => [name, evaluate(value)]),
       );
-      const machine = step.id === "review" ? {} : process.env;
+      const machine = step.id === "build" ? process.env : {};
       result = await launch(
         step.shell,
         ["--noprofile", "--norc", "-eo", "pipefail", "-c", evaluate(step.run)],
@@ -119,6 +139,12 @@ export async function pullRequest(baseFiles) {
           env: { ...machine, ...env, ...stepEnv, HOME: machine.HOME ?? env.HOME },
         },
       ).done;
+      outputs[step.id] = Object.fromEntries(
+        readFileSync(files.GITHUB_OUTPUT, "utf8")
+          .split("\n")
+          .filter(Boolean)
+          .map((line) => line.split("=")),
+      );
       if (result.code !== 0) break;
     }
     const declared = Object.entries(ACTION.outputs).map(([name, { value }]) => [
@@ -128,6 +154,7 @@ export async function pullRequest(baseFiles) {
     return {
       ...result,
       head,
+      ran,
       outputs: Object.fromEntries(declared),
       summary: readFileSync(files.GITHUB_STEP_SUMMARY, "utf8"),
     };
