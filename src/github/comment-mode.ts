@@ -41,6 +41,7 @@ async function reviewWithMemory(job: ActionJob, memory: PullMemory): Promise<Pul
       path,
       compose(restoreThreads(onDisk, earlier.get(path) ?? [])),
       path,
+      session.settings.shelf,
     );
     const toReport = ({ report, document }: Reviewed): FileReport => {
       const threads = describeThreads(document, onDisk);

@@ -47,6 +47,10 @@ export const configSchema = z.strictObject({
   $schema: described(text(), "Where an editor finds this schema."),
   include: described(z.array(text()), "Files, folders and globs to review when none is named."),
   exclude: described(z.array(text()), "Globs to leave out of folders and globs."),
+  mdx: described(
+    z.array(text()),
+    "Globs of files that your site compiles as MDX whatever their extension, as Docusaurus does.",
+  ),
   reviewers: described(
     z.array(text()).check(z.minLength(1)),
     "The reviewers to run. By default, all.",

@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { findRoot } from "../files/bounds.js";
+import { findRoot, realPath } from "../files/bounds.js";
 import { withOwnLayouts } from "../layouts/index.js";
 import type { Layout } from "../layouts/layout.js";
 import { AGENTS, type AgentName } from "../models/agents/names.js";
@@ -7,6 +7,7 @@ import { BACKENDS } from "../models/choose.js";
 import { UserError } from "../support/errors.js";
 import { FAIL_ON, type FailOn } from "../threads/thread.js";
 import { type LoadedConfig, loadConfig } from "./config.js";
+import { globMatcher } from "./exclusion.js";
 import { MODES } from "./mode.js";
 import type { ReviewOptions } from "./options.js";
 import { Shelf } from "./shelf.js";
@@ -74,6 +75,13 @@ function agentFromEnv(options: ReviewOptions, env: Settings["env"]): AgentName |
   throw new UserError(`SPEC_REVIEW_AGENT cannot be "${name}". Choose from ${AGENTS.join(", ")}.`);
 }
 
+function mdxMatcher({ values, folder }: LoadedConfig, cwd: string): (path: string) => boolean {
+  if (!values.mdx) return () => false;
+  const matches = globMatcher(values.mdx, folder, true);
+  const base = realPath(cwd);
+  return (path) => [resolve(base, path), realPath(resolve(base, path))].some(matches);
+}
+
 /** The Action passes `project`, the base branch's config, since a pull request can edit the one on disk. */
 export async function resolveSettings(
   options: ReviewOptions,
@@ -92,7 +100,7 @@ export async function resolveSettings(
     env,
     project: loaded,
     layouts: withOwnLayouts(config.layouts),
-    shelf: new Shelf(),
+    shelf: new Shelf(mdxMatcher(loaded, cwd)),
     code: options.code ?? config.code,
     codeTokens: options.codeTokens ?? config.codeTokens ?? DEFAULTS.codeTokens,
     featureTokens: options.featureTokens ?? config.featureTokens ?? DEFAULTS.featureTokens,

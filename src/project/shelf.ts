@@ -15,6 +15,9 @@ export class Shelf {
   private readonly listings = new Map<string, { stamp: string; names: string[] }>();
   private size = 0;
 
+  /** `isListedAsMdx` says which files are MDX whatever their extension. */
+  constructor(private readonly isListedAsMdx: (path: string) => boolean = () => false) {}
+
   /** Keeps a document that was made in memory, under the text that it has on disk. */
   keep(text: string, document: Document): void {
     if (!this.documents.delete(text)) this.size += text.length;
@@ -26,8 +29,9 @@ export class Shelf {
     }
   }
 
+  /** `path` is absolute, or relative to the working directory. */
   open(path: string, text: string): Document {
-    const mdx = isMdxPath(path);
+    const mdx = isMdxPath(path) || this.isListedAsMdx(path);
     const known = this.documents.get(text);
     const document = known?.body.mdx === mdx ? known : naming(path, () => separate(text, { mdx }));
     this.keep(text, document);

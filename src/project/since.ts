@@ -159,7 +159,7 @@ export class ChangeSet {
   private isRewritten(path: string): boolean {
     if (!this.changed.has(path)) return false;
     const { root, shelf } = this.settings;
-    const textOf = (text: string | undefined): string | undefined => shelf.bodyOf(path, text)?.text;
+    const textOf = (text: string | undefined): string | undefined => shelf.bodyOf(join(root, path), text)?.text;
     const answer =
       this.rewritten.get(path) ??
       textOf(this.view.text(join(root, this.changed.get(path) ?? path))) !==
@@ -194,7 +194,7 @@ export class ChangeSet {
       const { text } = await decode(bytes, this.settings.encoding);
       return {
         path,
-        body: this.settings.shelf.open(path, text).body,
+        body: this.settings.shelf.open(join(this.settings.root, path), text).body,
         view: this.view,
         hasNewSpec: this.hasNewSpec(now),
       };

@@ -4,7 +4,6 @@ import { realPath } from "../files/bounds.js";
 import { assertWritable, type FileOptions, readText, updateText } from "../files/file.js";
 import { refuseConflicts } from "../markdown/conflicts.js";
 import { checkLimits } from "../markdown/limits.js";
-import { isMdxPath } from "../markdown/syntax.js";
 import { naming, UserError } from "../support/errors.js";
 import { compose, type Document } from "../threads/document.js";
 import { Shelf } from "./shelf.js";
@@ -75,7 +74,7 @@ export function fileSource(
         const markdown = compose(result.document);
         // What we write, we must be able to open again.
         if (markdown.length > text.length)
-          naming(path, () => checkLimits(markdown, isMdxPath(path)));
+          naming(path, () => checkLimits(markdown, before.body.mdx));
         return { before, result, markdown };
       });
       shelf.keep(update.markdown, update.result.document);
@@ -92,8 +91,8 @@ export function memorySource(
   path: string,
   initial: string,
   id: string = randomUUID(),
+  shelf = new Shelf(),
 ): MemorySource {
-  const shelf = new Shelf();
   let text = initial;
   return {
     path,

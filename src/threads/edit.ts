@@ -70,7 +70,7 @@ export function editThreads(
       );
       fresh.push(cluster);
     }
-    const margin = { prefix: `${slot.indent}>`, eol: slot.eol, mdx: body.mdx };
+    const margin = { prefix: prefixIn(cluster, slot), eol: slot.eol, mdx: body.mdx };
     const { pad } = cluster;
     const written = group.map(({ head, replies }) =>
       writeThread({ ...head, hidden: { ...head.hidden, pad } }, replies, margin),
@@ -133,6 +133,12 @@ function place(body: Body, thread: NewThread, usedIds: Set<string>): Placed {
   usedIds.add(id);
   const hidden = { id, rule, key, by, ...where };
   return { slot, replies, head: { severity, reviewer, status, comment, hidden } };
+}
+
+/** Threads that stand together line up, however an earlier release or a formatter indented them. */
+function prefixIn({ entries }: Cluster, { indent }: Slot): string {
+  const stored = entries.find(({ thread }) => thread.hidden)?.thread.raw ?? "";
+  return /^ *>/.exec(stored)?.[0] ?? `${indent}>`;
 }
 
 function emptyCluster({ depth, eol, pad }: Slot, at: number): Cluster {

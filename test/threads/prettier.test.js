@@ -26,11 +26,21 @@ function reviewed(markdown, options, step = 1) {
   return mergeComments(markdown, reviews, options).markdown;
 }
 
+/** Prettier takes back the extra indent that Python-Markdown needs in a loose list, and nothing else. */
+function changedLines(markdown, formatted) {
+  const [before, after] = [markdown.split("\n"), formatted.split("\n")];
+  const isRealigned = (line, index) =>
+    /^(?: {4})+>/.test(line) && line.trimStart() === after[index]?.trimStart();
+  return before
+    .filter((line, index) => line !== after[index] && !isRealigned(line, index))
+    .concat(after.slice(before.length));
+}
+
 test.each([LISTS, fixture("session-store.md"), fixture("eval/a-webhook-delivery-impl.md")])(
   "a Prettier-clean document stays clean (%#)",
   async (text) => {
     const markdown = reviewed(await pretty(text));
-    expect(await pretty(markdown)).toBe(markdown);
+    expect(changedLines(markdown, await pretty(markdown))).toEqual([]);
   },
 );
 
@@ -76,7 +86,7 @@ test.skipIf(!dataFolder)("real specs that are Prettier-clean stay clean", async 
   for (const path of corpusPaths().filter((each) => readData(each).length < 30_000)) {
     const clean = await pretty(await pretty(readData(path)));
     const markdown = reviewed(clean, {}, 3);
-    if ((await pretty(clean)) === clean && (await pretty(markdown)) !== markdown)
+    if ((await pretty(clean)) === clean && changedLines(markdown, await pretty(markdown)).length > 0)
       unclean.push(path);
   }
   expect(unclean).toEqual([]);

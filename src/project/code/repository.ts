@@ -78,7 +78,7 @@ export class Repository {
         ? undefined
         : glance(file);
     if (text === undefined || text.includes("\0")) return undefined;
-    return maskEverywhere(shelf.bodyOf(path, text)?.text ?? text)
+    return maskEverywhere(shelf.bodyOf(file, text)?.text ?? text)
       .replace(/^\ufeff/, "")
       .replace(/\r\n?/g, "\n");
   }

@@ -1,10 +1,11 @@
 import type { Nodes } from "mdast";
 import type { Block } from "../../markdown/blocks.js";
 import { type Body, perBody } from "../../markdown/body.js";
-import { openingOf, widthOf } from "../../markdown/containers.js";
 import { isBlank } from "../../markdown/lines.js";
 import { spanOf } from "../../markdown/nodes.js";
 import type { Padding } from "../thread.js";
+import { isAttached, isInsidePair } from "./bonds.js";
+import { indentAfter } from "./indent.js";
 import { keepsMeaning } from "./meaning.js";
 import type { Slot } from "./slot.js";
 
@@ -14,8 +15,6 @@ const MAX_STEPS_DOWN = 3;
 // Renderers without these extensions read them as paragraph text, joined to the lines they touch.
 const PARAGRAPH_ELSEWHERE = new Set(["math", "footnoteDefinition", "definition"]);
 const STARTS_BLOCK = /^[ \t]*(?:[-+*]|#{1,6}|1[.)])[ \t]+\S/;
-// MkDocs blocks and tabs, definition lists, and numbered items that only other parsers take for a list.
-const OWNS_INDENTED_TEXT = /^[ \t]*(?:(?:!!!|\?\?\?\+?|===[!+]?|\d+[.)]) +|: {2,})\S/m;
 
 const slotsAfter = perBody(() => new Map<Block, Slot | undefined>());
 
@@ -42,13 +41,7 @@ function splitsParagraph(body: Body, block: Block): boolean {
 function runsOn(body: Body, block: Block): boolean {
   const next = block.siblings[block.index + 1];
   if (!next) return false;
-  const opening = body.text.slice(next.start, next.start + 8);
-  const isIndentedCode = next.node.type === "code" && !/^[`~]{3}/.test(opening);
-  const ownsIt =
-    isIndentedCode &&
-    block.node.type === "paragraph" &&
-    OWNS_INDENTED_TEXT.test(body.sourceOf(block.node));
-  return ownsIt || splitsParagraph(body, block);
+  return isInsidePair(body, block) || isAttached(body, block, next) || splitsParagraph(body, block);
 }
 
 /** Where `$$` is plain text, it carries on the list or quote that it touches, which is then still open. */
@@ -62,7 +55,8 @@ function extendsContainer({ lines }: Body, { node, start, siblings, index }: Blo
 }
 
 /** The line that a cluster after this block stands before, and the blank lines that it brings. */
-function spacingFor({ lines }: Body, block: Block): { line: number; pad: Padding } {
+function spacingFor(body: Body, block: Block): { line: number; pad: Padding } {
+  const { lines } = body;
   const line = lines.lastFilledBefore(block.end) + 1;
   const blankFollows = isBlank(lines.text(line));
   if (!block.within) return { line, pad: blankFollows ? "before" : "both" };
@@ -71,9 +65,9 @@ function spacingFor({ lines }: Body, block: Block): { line: number; pad: Padding
   const isSpaced = item.spread || isBlank(lines.text(lines.lastFilledBefore(spanOf(item).end) + 1));
   if (!isLoose || !isSpaced) return { line, pad: "none" };
   const next = block.siblings[block.index + 1];
-  // Prettier allows no blank line between a quote and a nested list.
+  // Prettier allows no blank line between a quote and a nested list. Python-Markdown needs one.
   if (next?.node.type === "list")
-    return blankFollows
+    return blankFollows && indentAfter(body, block, true) === indentAfter(body, block, false)
       ? { line: lines.numberAt(next.start), pad: "none" }
       : { line, pad: "before" };
   return { line, pad: blankFollows || !next ? "before" : "both" };
@@ -83,14 +77,16 @@ function slotAfter(body: Body, block: Block): Slot | undefined {
   const known = slotsAfter(body);
   if (!known.has(block)) {
     const { line, pad } = spacingFor(body, block);
+    const followsBlank = pad !== "none" || isBlank(body.lines.text(line - 1));
     const slot: Slot = {
       at: body.lines.start(line),
       depth: block.depth,
-      indent: " ".repeat(block.within ? widthOf(openingOf(body.lines, block.within.item)) : 0),
+      indent: " ".repeat(indentAfter(body, block, followsBlank)),
       eol: body.lines.endOf(line - 1),
       pad,
     };
     const isSafe =
+      !isInsidePair(body, block) &&
       !runsOn(body, block) &&
       !splitsParagraph(body, block) &&
       !extendsContainer(body, block) &&

@@ -6,8 +6,9 @@ import { CODE_OR_ESCAPE, decodeReferences } from "./inline.js";
 const COMMENT = /(?:<!--|\{\/\\?[*_])\s+sr\s+(?<fields>id=[^<>]*?)\s(?:-->|\\?[*_]\/\})/;
 const COMMENT_OUTSIDE_CODE = new RegExp(`${CODE_OR_ESCAPE.source}|${COMMENT.source}`, "g");
 
-// Anything that could end the comment, open code or math across it, or read as a marker.
-const UNSAFE = /[<>`$\p{Cc}]|%(?=[0-9a-f]{2})|&(?=#|\w+;)|(?<=-)-|[*_](?=[/[])/gu;
+// Anything that could end the comment, open code or math across it, or read as a marker or
+// a template delimiter.
+const UNSAFE = /[<>{}`$\p{Cc}]|%(?=[0-9a-f]{2})|&(?=#|\w+;)|(?<=-)-|[*_](?=[/[])/gu;
 
 function quoteValue(value: string): string {
   const safe = value.replace(

@@ -5,6 +5,7 @@ import { unified } from "unified";
 import { spanOf } from "../../markdown/nodes.js";
 import { BLOCK_CONSTRUCTS } from "../../markdown/syntax.js";
 import { oneLine } from "../../support/text.js";
+import { mendDelimiters } from "./delimiters.js";
 
 /** Consumes a backslash escape, a code span, or a run of backticks that opens none. */
 export const CODE_OR_ESCAPE = /\\[!-/:-@[-`{-~]|(`+)(?!`)[\s\S]*?(?<!`)\1(?!`)|`+/;
@@ -109,9 +110,9 @@ export function decodeReferences(text: string): string {
 
 const INLINE_TOKEN = new RegExp(`${CODE_OR_ESCAPE.source}|${REFERENCE.source}`, "g");
 
-/** Undoes the escaping of `formatInline`; code and emphasis keep their marks. */
+/** Undoes the escaping of a thread's text; code and emphasis keep their marks. */
 export function readInline(markdown: string): string {
-  return oneLine(
+  const text = oneLine(
     markdown.replace(INLINE_TOKEN, (token) => {
       if (token.startsWith("\\")) return token.slice(1);
       if (token.startsWith("&")) return decodeReferences(token);
@@ -121,4 +122,5 @@ export function readInline(markdown: string): string {
       );
     }),
   );
+  return mendDelimiters(text);
 }

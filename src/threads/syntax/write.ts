@@ -1,6 +1,8 @@
+import type { PhrasingContent } from "mdast";
 import { Lines } from "../../markdown/lines.js";
-import { truncate } from "../../support/text.js";
+import { oneLine, truncate } from "../../support/text.js";
 import type { Hidden, Padding, Reply, Severity, Status, Thread } from "../thread.js";
+import { breakDelimiters } from "./delimiters.js";
 import { formatHidden } from "./hidden.js";
 import { formatInline, parseInline } from "./inline.js";
 import { formatMarker, readMarker, threadPrefix } from "./marker.js";
@@ -23,17 +25,21 @@ export interface Margin {
   mdx: boolean;
 }
 
+function parseText(text: string): PhrasingContent[] {
+  return parseInline(breakDelimiters(oneLine(text)));
+}
+
 function formatHead(
   { severity, reviewer, status, comment, hidden }: ThreadHead,
   mdx: boolean,
 ): string {
-  const nodes = parseInline(comment);
+  const nodes = parseText(comment);
   if (hidden.lead) {
     const [open, close] = hidden.lead === "lost" ? ["(Anchor not found: ", ") "] : ["On ", ": "];
     const value = truncate(hidden.quote?.replaceAll("`", "").trim() || "…", VISIBLE_QUOTE_LENGTH);
     nodes.unshift(
       { type: "text", value: open },
-      { type: "inlineCode", value },
+      { type: "inlineCode", value: breakDelimiters(value) },
       { type: "text", value: close },
     );
   }
@@ -47,7 +53,7 @@ function formatHead(
 function formatReplies(replies: readonly Reply[], { prefix, eol, mdx }: Margin): string {
   return replies
     .map(
-      ({ author, text }) => `**${author || "someone"}:** ${formatInline(parseInline(text), mdx)}`,
+      ({ author, text }) => `**${author || "someone"}:** ${formatInline(parseText(text), mdx)}`,
     )
     .map((reply) => `${prefix}${eol}${prefix} ${reply}${eol}`)
     .join("");

@@ -1,0 +1,66 @@
+/** Marks that another dialect pairs up across blocks. Where they capture a name, it has to agree. */
+export interface Pair {
+  open: RegExp;
+  close: RegExp;
+}
+
+export const PAIRS: readonly Pair[] = [
+  // Hugo shortcodes
+  { open: /\{\{[<%] *(\w[\w./-]*)/g, close: /\{\{[<%] *\/ *(\w[\w./-]*)/g },
+  // Liquid, Jinja, Nunjucks, GitBook and Markdoc tags
+  { open: /\{%[-+]? *(\w[\w-]*)/g, close: /\{%[-+]? *(?:end_?|\/)(\w[\w-]*)/g },
+  // Handlebars blocks
+  { open: /\{\{~?[#^] *(\w[\w-]*)/g, close: /\{\{~?\/ *(\w[\w-]*)/g },
+  // One tag or template comment with a blank line in it
+  { open: /\{\{/g, close: /\}\}/g },
+  { open: /\{%/g, close: /%\}/g },
+  { open: /\{#(?![\w-]+[ }])/g, close: /#\}/g },
+  { open: /<%/g, close: /%>/g },
+  // Colon fences: Pandoc, Docusaurus, VitePress, MyST, Azure DevOps
+  { open: /^[ \t]*(?:(?:[-+*]|\d+[.)]) +)?:{3,} *[^\s:]/gm, close: /^[ \t]*:{3,}[ \t]*$/gm },
+  // PyMdown blocks
+  { open: /^[ \t]*\/{3,} *\w/gm, close: /^[ \t]*\/{3,}[ \t]*$/gm },
+  // LaTeX environments in Pandoc
+  { open: /\\begin\{([\w*]+)\}/g, close: /\\end\{([\w*]+)\}/g },
+  // Obsidian comments
+  { open: /(?<!\S)%%/g, close: /%%/g },
+  // CriticMarkup comments
+  { open: /\{>>/g, close: /<<\}/g },
+];
+
+/** Two blocks that another dialect reads as one, if all that is given here holds. */
+export interface Attachment {
+  /** Found in the upper block. */
+  above?: RegExp;
+  /** Found in the text from the start of the lower block on. */
+  below?: RegExp;
+  aboveIs?: "table" | "paragraph";
+  belowIs?: "table" | "indented";
+}
+
+const DEFINITION = /^ *[:~][ \t]+\S/m;
+
+export const ATTACHMENTS: readonly Attachment[] = [
+  // A definition under its term, or a Pandoc caption under its table
+  { below: /^[:~][ \t]+\S/ },
+  // The next term of a definition list
+  { above: DEFINITION, below: /^.+(?:\r\n|\n|\r){1,2} *[:~][ \t]+\S/ },
+  // Pandoc captions
+  { aboveIs: "table", below: /^[Tt]able:/ },
+  { above: /^(?:[Tt]able)?:/, belowIs: "table" },
+  // PyMdown captions
+  { below: /^\/{3,} *(?:\w+-)?caption\b/ },
+  // Obsidian block ids
+  { below: /^\^[\w-]+[ \t]*[\r\n]/ },
+  // Kramdown attributes, for the block above or below
+  { below: /^\{:[^:}][^}\r\n]*\}[ \t]*[\r\n]/ },
+  { above: /^\{:[^:}][^}\r\n]*\}$/ },
+  // MkDocs blocks and tabs, and numbered items that only other parsers take for a list
+  {
+    aboveIs: "paragraph",
+    above: /^[ \t]*(?:!!!|\?\?\?\+?|===[!+]?|\d+[.)]) +\S/m,
+    belowIs: "indented",
+  },
+  // More of a definition
+  { aboveIs: "paragraph", above: DEFINITION, belowIs: "indented" },
+];
