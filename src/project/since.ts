@@ -159,7 +159,8 @@ export class ChangeSet {
   private isRewritten(path: string): boolean {
     if (!this.changed.has(path)) return false;
     const { root, shelf } = this.settings;
-    const textOf = (text: string | undefined): string | undefined => shelf.bodyOf(join(root, path), text)?.text;
+    const textOf = (text: string | undefined): string | undefined =>
+      shelf.bodyOf(join(root, path), text)?.text;
     const answer =
       this.rewritten.get(path) ??
       textOf(this.view.text(join(root, this.changed.get(path) ?? path))) !==

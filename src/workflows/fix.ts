@@ -146,7 +146,9 @@ export async function fix(
   const { caller, settings } = session;
   if (!caller) throw new UserError(`fix needs a model to write the edits: ${HOW_TO_ENABLE}.`);
   const before = await file.read();
-  const source = settings.dryRun ? memorySource(file.path, compose(before), file.id, settings.shelf) : file;
+  const source = settings.dryRun
+    ? memorySource(file.path, compose(before), file.id, settings.shelf)
+    : file;
   const inner = { ...session, settings: { ...settings, dryRun: false } };
   const { report, document } = await alternate(
     source,

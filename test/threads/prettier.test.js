@@ -86,7 +86,10 @@ test.skipIf(!dataFolder)("real specs that are Prettier-clean stay clean", async 
   for (const path of corpusPaths().filter((each) => readData(each).length < 30_000)) {
     const clean = await pretty(await pretty(readData(path)));
     const markdown = reviewed(clean, {}, 3);
-    if ((await pretty(clean)) === clean && changedLines(markdown, await pretty(markdown)).length > 0)
+    if (
+      (await pretty(clean)) === clean &&
+      changedLines(markdown, await pretty(markdown)).length > 0
+    )
       unclean.push(path);
   }
   expect(unclean).toEqual([]);

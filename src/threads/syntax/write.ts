@@ -52,9 +52,7 @@ function formatHead(
 
 function formatReplies(replies: readonly Reply[], { prefix, eol, mdx }: Margin): string {
   return replies
-    .map(
-      ({ author, text }) => `**${author || "someone"}:** ${formatInline(parseText(text), mdx)}`,
-    )
+    .map(({ author, text }) => `**${author || "someone"}:** ${formatInline(parseText(text), mdx)}`)
     .map((reply) => `${prefix}${eol}${prefix} ${reply}${eol}`)
     .join("");
 }
