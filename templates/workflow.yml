@@ -1,14 +1,17 @@
 name: Spec review
 
 # No "paths" filter: a required check that never starts would hold every other pull request.
-on: pull_request
+# A merge queue waits for its required checks too, hence merge_group.
+on:
+  pull_request:
+  merge_group:
 
 permissions:
   contents: read
   pull-requests: write
 
 concurrency:
-  group: spec-review-${{ github.event.pull_request.number }}
+  group: spec-review-${{ github.event.pull_request.number || github.ref }}
 
 jobs:
   spec-review:

@@ -7,7 +7,8 @@ export class Git {
     readonly env: Record<string, string | undefined>,
   ) {}
 
-  private spawn(args: string[]): { output: Buffer | undefined; complaint: string } {
+  /** `output` is undefined if git fails, and `complaint` is what it said. */
+  spawn(args: string[]): { output: Buffer | undefined; complaint: string } {
     const { status, stdout, stderr, error } = spawnSync("git", args, {
       cwd: this.cwd,
       env: this.env,
@@ -16,7 +17,7 @@ export class Git {
     });
     return {
       output: status === 0 ? stdout : undefined,
-      complaint: error ? "git is not installed" : stderr.toString().trim(),
+      complaint: error ? "git is not installed" : stderr.toString().trim().slice(0, 1500),
     };
   }
 
@@ -33,7 +34,7 @@ export class Git {
 
   run(...args: string[]): string {
     const { output, complaint } = this.spawn(args);
-    if (!output) throw new UserError(`git ${args[0]} failed: ${complaint.slice(0, 400)}`);
+    if (!output) throw new UserError(`git ${args[0]} failed: ${complaint}`);
     return output.toString().replace(/\n$/, "");
   }
 
@@ -42,6 +43,32 @@ export class Git {
     return this.run(...args)
       .split("\0")
       .filter(Boolean);
+  }
+
+  /** Each path that a diff adds or changes, with its earlier path if it had one. */
+  changes(...commits: string[]): Map<string, string | undefined> {
+    const fields = this.list(
+      "diff",
+      "--name-status",
+      "--find-renames",
+      "--no-ext-diff",
+      "-z",
+      ...commits,
+      "--",
+    );
+    const changed = new Map<string, string | undefined>();
+    for (let index = 0; index < fields.length; ) {
+      const [status = "", old = ""] = [fields[index++], fields[index++]];
+      const path = status.startsWith("R") ? (fields[index++] ?? "") : old;
+      if (status !== "D") changed.set(path, status === "A" ? undefined : old);
+    }
+    return changed;
+  }
+
+  /** Why git will not work in this folder, in its own words; undefined if it will. */
+  get refusal(): string | undefined {
+    const { output, complaint } = this.spawn(["rev-parse", "--show-toplevel"]);
+    return output ? undefined : complaint;
   }
 
   commitOf(ref: string): string | undefined {

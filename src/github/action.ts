@@ -1,17 +1,27 @@
+import { checkConfig } from "../project/config.js";
 import type { ReviewOptions } from "../project/options.js";
 import { resolveSettings } from "../project/settings.js";
-import { formatAnnotations } from "../report/annotations.js";
+import { annotation, formatAnnotations } from "../report/annotations.js";
 import { openFindings } from "../report/findings.js";
+import { buildReport } from "../review/report.js";
 import { reviewAll } from "../review/review.js";
 import { openSession } from "../review/session.js";
 import { UserError } from "../support/errors.js";
+import { oneLine } from "../support/text.js";
 import type { FailOn } from "../threads/thread.js";
 import { Api } from "./api.js";
 import { Checkout } from "./checkout.js";
 import { runCommentMode } from "./comment-mode.js";
 import { runCommitMode } from "./commit-mode.js";
-import { type ActionJob, type Delivered, noModelNotice, offlineNotice } from "./delivery.js";
-import { type Env, readPullRequest } from "./event.js";
+import {
+  type ActionJob,
+  type Delivered,
+  fileGuide,
+  noModelNotice,
+  offlineNotice,
+} from "./delivery.js";
+import { type Env, readMergeGroup, readPullRequest } from "./event.js";
+import { offerStatus, setStatus, statusOf } from "./status.js";
 
 export interface ActionOptions extends Omit<ReviewOptions, "mode"> {
   mode?: string;
@@ -58,17 +68,48 @@ async function checkOnly(job: ActionJob, restriction: string | undefined): Promi
   return { report, notice: restriction ? noModelNotice(restriction) : offlineNotice(report) };
 }
 
-/** Reviews the pull request of this workflow run. `log` is what to print for the runner. */
+export interface ActionResult extends Delivered {
+  setbacks: string[];
+  /** What to print for the runner. */
+  log: string;
+}
+
+function resultOf(api: Api, delivered: Delivered, findings: string): ActionResult {
+  const setbacks = [...api.setbacks];
+  const lines = [
+    ...[...api.asides].map((aside) => `note: ${oneLine(aside).replaceAll("##[", "## [")}\n`),
+    ...[delivered.notice ?? [], setbacks].flat().map((text) => annotation("warning", text)),
+  ];
+  return { ...delivered, setbacks, log: lines.join("") + findings };
+}
+
+const QUEUE_NOTE =
+  "Passed: a merge queue is not reviewed, as each pull request was before it joined.";
+
+/** Reviews the pull request of this workflow run. */
 export async function runAction(
   paths: readonly string[],
   flags: ActionOptions,
   env: Env,
-): Promise<Delivered & { log: string }> {
+): Promise<ActionResult> {
   const { mode = "comment", ...options } = withInputs(flags, env);
   if (mode !== "comment" && mode !== "commit" && mode !== "check")
     throw new UserError(`"mode" cannot be "${mode}". Choose from comment, commit, check.`);
-  const pull = await readPullRequest(env);
   const token = env.INPUT_TOKEN || env.GITHUB_TOKEN;
+  const api = new Api(token ?? "", env);
+  const queued = await readMergeGroup(env);
+  if (queued) {
+    if (mode === "commit")
+      await setStatus(api, queued, queued.headSha, { state: "success", description: QUEUE_NOTE });
+    const cwd = process.cwd();
+    const settings = await resolveSettings(
+      { env, cwd, backend: "offline" },
+      await checkConfig({}, "", cwd, cwd),
+    );
+    const report = buildReport([], settings, undefined);
+    return resultOf(api, { report, headline: QUEUE_NOTE }, annotation("notice", QUEUE_NOTE));
+  }
+  const pull = await readPullRequest(env);
   const writer = mode === "check" || pull.restriction ? undefined : WRITERS[mode];
   if (writer && !token)
     throw new UserError(`mode: ${mode} needs a token. Set the "token" input, or GITHUB_TOKEN.`);
@@ -77,28 +118,41 @@ export async function runAction(
   try {
     const { project, personas } = await checkout.trustedSetup();
     const job: ActionJob = {
-      api: new Api(token ?? "", env),
+      api,
       pull,
       checkout,
       paths: paths.length > 0 ? paths : pathsInput(env.INPUT_PATHS),
       openSession: async (more) =>
         openSession(
           await resolveSettings(
-            { ...options, ...more, env, cwd: checkout.folder, since: pull.baseSha },
+            { ...options, ...more, env: checkout.env, cwd: checkout.folder, since: pull.baseSha },
             project,
           ),
           personas,
         ),
     };
     const written = await writer?.(job);
-    const delivered =
-      written ?? (await checkOnly(job, writer ? "the token is read-only" : pull.restriction));
-    // Inline comments say it already, and annotations beside them would say it twice.
+    const isWritten = written && "report" in written;
+    const delivered = isWritten
+      ? written
+      : await checkOnly(job, written ? "the token is read-only" : pull.restriction);
     const { report, isCommented } = delivered;
-    return {
-      ...delivered,
-      log: formatAnnotations(report, isCommented ? [] : openFindings(report, checkout.folder)),
-    };
+    if (written && !isWritten) api.setbacks.add(written.refusal);
+    // Dependabot's token has the permissions that the workflow asks for, though it gets no secrets.
+    if (mode === "commit" && pull.restriction && token) {
+      const { state, description } = statusOf(report);
+      await offerStatus(api, pull, pull.headSha, {
+        state,
+        description: `Rules only. ${description}`,
+      });
+    }
+    // Inline comments say it already, and annotations beside them would say it twice.
+    const findings = isCommented ? [] : openFindings(report, checkout.folder);
+    return resultOf(
+      api,
+      { guide: fileGuide(pull, pull.headSha), ...delivered },
+      formatAnnotations(report, findings),
+    );
   } finally {
     checkout.remove();
   }

@@ -24,12 +24,23 @@ export class ApiError extends UserError {
   }
 }
 
-/** Resolves to undefined if GitHub refuses, for requests that the run can do without. */
-export function optional<T>(request: Promise<T>): Promise<T | undefined> {
-  return request.catch((error: unknown) => {
-    if (error instanceof ApiError) return undefined;
-    throw error;
-  });
+function remedyFor({ status, headers }: Response, isRateLimit: boolean): string {
+  if (isRateLimit || status >= 500) return "Run the job again later.";
+  if (status === 401) return 'The token is wrong or has expired: check the "token" input.';
+  if (status !== 403 && status !== 404) return "";
+  const needed = headers.get("x-accepted-github-permissions");
+  return needed
+    ? `The token needs "${needed.replaceAll("_", "-").replaceAll("=", ": ").replaceAll(/; */g, '" or "')}" in the workflow's permissions.`
+    : "Check the token and the workflow's permissions.";
+}
+
+function reasonIn(body: string): string {
+  try {
+    const { message, errors } = JSON.parse(body) as { message?: string; errors?: unknown };
+    return message ? `${message}${errors ? ` ${JSON.stringify(errors)}` : ""}` : body;
+  } catch {
+    return body;
+  }
 }
 
 function rateLimitWait({ status, headers }: Response, text: string): number | undefined {
@@ -41,6 +52,10 @@ function rateLimitWait({ status, headers }: Response, text: string): number | un
 }
 
 export class Api {
+  /** What the run had to do without, and GitHub's reason. Readers are told. */
+  readonly setbacks = new Set<string>();
+  /** The same, where the outcome is unaffected. Only the log is told. */
+  readonly asides = new Set<string>();
   private readonly url: string;
   private readonly graphqlUrl: string;
 
@@ -83,12 +98,12 @@ export class Api {
             link: response.headers.get("link") ?? "",
           };
         const limited = rateLimitWait(response, text);
-        const remedy =
-          limited === undefined && response.status < 500
-            ? "Check the token and the workflow's permissions"
-            : "Run the job again later";
+        const reason = reasonIn(text)
+          .replaceAll(this.token, "[token]")
+          .slice(0, 400)
+          .replace(/\.$/, "");
         failure = new ApiError(
-          `${what} answered ${response.status}: ${text.slice(0, 200).replaceAll(this.token, "[token]")}. ${remedy}.`,
+          `${what} answered ${response.status}: ${reason}. ${remedyFor(response, limited !== undefined)}`.trim(),
           response.status,
           limited !== undefined,
         );
@@ -104,6 +119,19 @@ export class Api {
         throw failure;
       await sleep(wait);
     }
+  }
+
+  /** For a request that the run can do without: a refusal is recorded, and resolves to undefined. */
+  optional<T>(
+    request: Promise<T>,
+    consequence: string,
+    record = this.setbacks,
+  ): Promise<T | undefined> {
+    return request.catch((error: unknown) => {
+      if (!(error instanceof ApiError)) throw error;
+      record.add(`${consequence} ${error.message}`);
+      return undefined;
+    });
   }
 
   async request<T>(method: "GET" | "POST" | "PATCH", path: string, body?: unknown): Promise<T> {
@@ -124,16 +152,25 @@ export class Api {
     const { data, errors } = (await this.send("POST", this.graphqlUrl, { query, variables }))
       .data as { data?: T; errors?: { message: string }[] };
     if (errors?.length || !data)
-      throw new ApiError(`GitHub: a GraphQL request failed: ${errors?.[0]?.message}.`, 200);
+      throw new ApiError(
+        `GitHub: a GraphQL request failed: ${errors?.map(({ message }) => message).join("; ") || "no data"}.`,
+        200,
+      );
     return data;
   }
 
   /** The login that this token writes as. An App's token may not read `/user`. */
   async identity(): Promise<string> {
-    const viewer = async (): Promise<string | undefined> =>
-      (await optional(this.graphql<{ viewer?: { login: string } }>("query { viewer { login } }")))
-        ?.viewer?.login;
-    const user = await optional(this.request<{ login: string }>("GET", "/user"));
-    return user?.login ?? `${((await viewer()) ?? "github-actions").replace(/\[bot\]$/, "")}[bot]`;
+    try {
+      return (await this.request<{ login: string }>("GET", "/user")).login;
+    } catch (error) {
+      if (!(error instanceof ApiError && error.isForbidden)) throw error;
+    }
+    const answer = await this.optional(
+      this.graphql<{ viewer?: { login: string } }>("query { viewer { login } }"),
+      "The token is taken to be the workflow's own.",
+      this.asides,
+    );
+    return `${(answer?.viewer?.login ?? "github-actions").replace(/\[bot\]$/, "")}[bot]`;
   }
 }

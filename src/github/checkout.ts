@@ -10,6 +10,23 @@ import { isPersonaFile, type PersonaFile } from "../reviewers/personas.js";
 import { UserError } from "../support/errors.js";
 import type { Env, PullRequest } from "./event.js";
 
+function withGitConfig(env: Env, settings: readonly string[][]): Env {
+  const count = Number(env.GIT_CONFIG_COUNT) || 0;
+  const entries = settings.flatMap(([key, value], index) => [
+    [`GIT_CONFIG_KEY_${count + index}`, key],
+    [`GIT_CONFIG_VALUE_${count + index}`, value],
+  ]);
+  return {
+    ...env,
+    ...Object.fromEntries(entries),
+    GIT_CONFIG_COUNT: String(count + settings.length),
+  };
+}
+
+/** In a container job the workspace belongs to another user, and git would refuse it. */
+const trusting = (env: Env, folder: string): Env =>
+  withGitConfig(env, [["safe.directory", folder]]);
+
 /** The token goes in the environment, where no process list or config file shows it. */
 function gitEnv(env: Env, token: string | undefined): Env {
   const header = `http.${env.GITHUB_SERVER_URL ?? "https://github.com"}/.extraheader`;
@@ -25,14 +42,8 @@ function gitEnv(env: Env, token: string | undefined): Env {
       [header, ""],
       [header, `Authorization: basic ${Buffer.from(`x-access-token:${token}`).toString("base64")}`],
     );
-  const entries = settings.flatMap(([key, value], index) => [
-    [`GIT_CONFIG_KEY_${index}`, key],
-    [`GIT_CONFIG_VALUE_${index}`, value],
-  ]);
   return {
-    ...env,
-    ...Object.fromEntries(entries),
-    GIT_CONFIG_COUNT: String(settings.length),
+    ...withGitConfig(env, settings),
     GIT_TERMINAL_PROMPT: "0",
     GIT_LFS_SKIP_SMUDGE: "1",
     GIT_LITERAL_PATHSPECS: "1",
@@ -43,6 +54,8 @@ function gitEnv(env: Env, token: string | undefined): Env {
 export class Checkout {
   readonly git: Git;
   readonly folder: string;
+  /** For running git in the folder without the token. */
+  readonly env: Env;
   private readonly workspace: Git;
 
   constructor(
@@ -50,10 +63,14 @@ export class Checkout {
     env: Env,
     token: string | undefined,
   ) {
-    const workspace = new Git(env.GITHUB_WORKSPACE ?? process.cwd(), gitEnv(env, token));
-    if (!workspace.commitOf("HEAD"))
+    const root = realPath(env.GITHUB_WORKSPACE ?? process.cwd());
+    const workspace = new Git(root, gitEnv(trusting(env, root), token));
+    const { refusal } = workspace;
+    if (refusal !== undefined)
       throw new UserError(
-        "The workspace holds no repository. Add an actions/checkout step before this one.",
+        /not a git repository|not installed/.test(refusal)
+          ? `The workspace holds no repository (${refusal}). Add an actions/checkout step before this one; in a container, install git before that.`
+          : `git cannot open the workspace: ${refusal}`,
       );
     const { baseSha, headSha, number } = pull;
     if (!workspace.attempt("merge-base", baseSha, headSha)) {
@@ -68,8 +85,30 @@ export class Checkout {
     }
     this.workspace = workspace;
     this.folder = realPath(mkdtempSync(join(env.RUNNER_TEMP ?? tmpdir(), "spec-review-head-")));
-    workspace.run("worktree", "add", "--detach", this.folder, headSha);
-    this.git = new Git(this.folder, workspace.env);
+    this.env = trusting(env, this.folder);
+    this.git = new Git(this.folder, trusting(workspace.env, this.folder));
+    workspace.run("worktree", "add", "--no-checkout", "--detach", this.folder, headSha);
+    this.git.run("reset", "--hard", "--quiet");
+  }
+
+  /** Where the pull request's branch is now; undefined if it has been deleted. */
+  remoteHead(): string | undefined {
+    const branch = `refs/heads/${this.pull.headRef}`;
+    const lines = this.git.run("ls-remote", "origin", branch).split("\n");
+    return lines.find((line) => line.endsWith(`\t${branch}`))?.split("\t")[0];
+  }
+
+  /** False in a re-run of an older run, and once the author has pushed again. */
+  isHead(): boolean {
+    return this.remoteHead() === this.pull.headSha;
+  }
+
+  /** New paths by old. A force-push leaves the commit on no branch, so it may have to be fetched. */
+  renamesSince(commit: string): Map<string, string> {
+    const { git, pull } = this;
+    const isHere = git.commitOf(commit) || git.bytes("fetch", "--no-tags", "origin", commit);
+    const changes = git.changes(isHere ? commit : pull.baseSha, pull.headSha);
+    return new Map([...changes].flatMap(([path, old]) => (old ? [[old, path]] : [])));
   }
 
   private async atBase(path: string): Promise<string | undefined> {

@@ -1,19 +1,34 @@
 import { selectDocuments } from "../project/selection.js";
 import { fileSource, memorySource } from "../project/source.js";
-import { formatMarkdown } from "../report/markdown.js";
-import { paragraph, stringify, strong, text, untrusted } from "../report/markdown-nodes.js";
+import { formatMarkdown, type Guide } from "../report/markdown.js";
+import {
+  code,
+  link,
+  paragraph,
+  stringify,
+  strong,
+  text,
+  untrusted,
+} from "../report/markdown-nodes.js";
 import type { FileReport, Report } from "../review/report.js";
 import { reviewAll } from "../review/review.js";
 import type { Reviewed } from "../review/round.js";
 import { groupBy } from "../support/collections.js";
 import { errorMessage } from "../support/errors.js";
-import { plural } from "../support/text.js";
 import { compose } from "../threads/document.js";
 import { describeThreads } from "../threads/list.js";
 import { rank } from "../threads/thread.js";
-import { ApiError, optional } from "./api.js";
+import { ApiError } from "./api.js";
 import { type PullMemory, readMemory } from "./conversation.js";
-import { type ActionJob, type Delivered, offlineNotice } from "./delivery.js";
+import {
+  type ActionJob,
+  type Delivered,
+  fileGuide,
+  offlineNotice,
+  type Refused,
+  supersededNotice,
+} from "./delivery.js";
+import type { PullRequest } from "./event.js";
 import { type FindingAtLine, postReview, updateInline } from "./inline.js";
 import { findingsToStore, restoreThreads } from "./restore.js";
 import { nameOf, packSummary, type StoredSummary, summaryCache } from "./stored.js";
@@ -59,12 +74,32 @@ async function reviewWithMemory(job: ActionJob, memory: PullMemory): Promise<Pul
   return { report, current, cache: cache.toStore() };
 }
 
+function commentGuide(pull: PullRequest, inline: ReadonlyMap<string, number>): Guide {
+  return {
+    linkTo: (path, thread) => {
+      const comment = inline.get(nameOf({ id: thread.id, path }));
+      return comment
+        ? `${pull.url}/pull/${pull.number}#discussion_r${comment}`
+        : fileGuide(pull, pull.headSha).linkTo(path, thread);
+    },
+    advice: [
+      text(
+        "Fix a finding and push. To decline one, someone with write access resolves its conversation, or comments ",
+      ),
+      code("Won't fix: <id> reason"),
+      text(" on the pull request. Neither starts a run, so then "),
+      link(`${pull.url}/pull/${pull.number}/checks`, text("re-run the job")),
+      text("."),
+    ],
+  };
+}
+
 /** Brings the inline comments up to date, and returns the summary's new text. */
 async function publish(
   { api, pull }: ActionJob,
   memory: PullMemory,
   { report, current, cache }: PullReview,
-): Promise<string> {
+): Promise<{ body: string; guide: Guide }> {
   const known = new Set(memory.findings.map(({ finding }) => nameOf(finding)));
   const gravestFirst = [...current.values()].sort(
     (a, b) => rank(a.finding.severity) - rank(b.finding.severity),
@@ -78,47 +113,49 @@ async function publish(
   for (const remembered of memory.findings)
     await updateInline(api, pull, remembered, current.get(nameOf(remembered.finding))?.finding);
 
-  const inline = new Set([
-    ...landed,
-    ...memory.findings.filter((each) => each.inline).map(({ finding }) => nameOf(finding)),
-  ]);
+  const inline = new Map(landed);
+  for (const each of memory.findings)
+    if (each.inline) inline.set(nameOf(each.finding), each.inline.id);
   const mark = packSummary({
     findings: gravestFirst
       .map(({ finding }) => finding)
       .filter((finding) => !inline.has(nameOf(finding))),
     cache,
+    head: pull.headSha,
   });
-  const open = report.files.flatMap(({ path, threads }) =>
-    threads.filter(({ status }) => status === "OPEN").map(({ id }) => nameOf({ id, path })),
-  );
-  const inlineCount = open.filter((name) => inline.has(name)).length;
-  const notes = [
-    inlineCount > 0 && `See ${plural(inlineCount, "inline comment")}.`,
-    open.length > inlineCount && "To decline a finding below, comment `Won't fix: <id> reason`.",
-  ].filter((note) => note !== false);
+  const guide = commentGuide(pull, inline);
   // With no usage in it, an unchanged run leaves the summary as it is.
-  const include = (path: string, { id }: { id: string }): boolean =>
-    !inline.has(nameOf({ id, path }));
-  return `${mark}\n\n${formatMarkdown(report, { reviewed: false, notice: offlineNotice(report), notes, include, maxSize: MAX_BODY - mark.length })}`;
+  const shown = formatMarkdown(report, {
+    reviewed: false,
+    notice: offlineNotice(report),
+    guide,
+    setbacks: api.setbacks,
+    maxSize: MAX_BODY - mark.length,
+  });
+  return { body: `${mark}\n\n${shown}`, guide };
 }
 
 function plainSummary(stored: StoredSummary, headline: string, detail = ""): string {
   return `${packSummary(stored)}\n\n## Spec review\n\n${stringify([paragraph(strong(text(headline)), text(" "), untrusted(detail))])}`;
 }
 
-/** Resolves to undefined, before any model is paid, if the token turns out to be read-only. */
-export async function runCommentMode(job: ActionJob): Promise<Delivered | undefined> {
-  const { api, pull } = job;
-  const memory = await readMemory(api, pull);
+export async function runCommentMode(job: ActionJob): Promise<Delivered | Refused> {
+  const { api, pull, checkout } = job;
+  const memory = await readMemory(job);
+  const superseded = ({ report }: PullReview): Delivered => ({
+    report,
+    notice: supersededNotice(pull),
+  });
+  if (!checkout.isHead()) return superseded(await reviewWithMemory(job, memory));
   const stored = memory.summary?.stored ?? { findings: [], cache: {} };
   let summary: { id: number; body: string } | undefined = memory.summary;
   if (!summary) {
-    const { paths, errors } = await selectDocuments(
+    const { paths, errors, skipped } = await selectDocuments(
       job.paths,
       (await job.openSession({ dryRun: true, backend: "offline" })).settings,
     );
     // A pull request that touches no document hears nothing from us.
-    if (paths.length + errors.length + memory.findings.length === 0)
+    if (paths.length + errors.length + skipped.length + memory.findings.length === 0)
       return { report: (await reviewWithMemory(job, memory)).report };
     try {
       summary = await api.request<{ id: number; body: string }>(
@@ -127,7 +164,7 @@ export async function runCommentMode(job: ActionJob): Promise<Delivered | undefi
         { body: plainSummary(stored, "Reviewing…") },
       );
     } catch (error) {
-      if (error instanceof ApiError && error.isForbidden) return undefined;
+      if (error instanceof ApiError && error.isForbidden) return { refusal: error.message };
       throw error;
     }
   }
@@ -137,19 +174,28 @@ export async function runCommentMode(job: ActionJob): Promise<Delivered | undefi
   let reviewed: PullReview | undefined;
   try {
     reviewed = await reviewWithMemory(job, memory);
-    const body = await publish(job, memory, reviewed);
+    if (!checkout.isHead()) return superseded(reviewed);
+    const { body, guide } = await publish(job, memory, reviewed);
     if (body.trim() !== summary.body.trim()) await save(body);
-    return { report: reviewed.report, notice: offlineNotice(reviewed.report), isCommented: true };
+    return {
+      report: reviewed.report,
+      notice: offlineNotice(reviewed.report),
+      isCommented: true,
+      guide,
+    };
   } catch (error) {
     if (reviewed && error instanceof ApiError && error.isForbidden) {
       return {
         report: reviewed.report,
-        notice:
-          "The token can no longer write to the pull request, so its comments are out of date.",
+        notice: `The token can no longer write to the pull request, so its comments are out of date. ${error.message}`,
       };
     }
     // Otherwise the summary would still show the last run's "Passed".
-    await optional(save(plainSummary(stored, "The review did not finish.", errorMessage(error))));
+    if (checkout.isHead())
+      await api.optional(
+        save(plainSummary(stored, "The review did not finish.", errorMessage(error))),
+        "The summary is out of date.",
+      );
     throw error;
   }
 }

@@ -2,7 +2,8 @@ import { groupBy } from "../support/collections.js";
 import { oneLine, truncate } from "../support/text.js";
 import { toName } from "../threads/syntax/marker.js";
 import { type Reply, WONT_FIX } from "../threads/thread.js";
-import { type Api, optional } from "./api.js";
+import type { Api } from "./api.js";
+import type { ActionJob } from "./delivery.js";
 import type { PullRequest } from "./event.js";
 import {
   nameOf,
@@ -16,7 +17,6 @@ export interface ApiComment {
   id: number;
   body: string;
   user: { login: string } | null;
-  author_association?: string;
   in_reply_to_id?: number;
 }
 
@@ -26,7 +26,7 @@ export interface Remembered {
   replies: Reply[];
   isDismissed: boolean;
   /** For a finding with an inline comment. */
-  inline?: { id: number; threadId?: string };
+  inline?: { id: number; threadId?: string; storedPath: string };
 }
 
 export interface PullMemory {
@@ -39,7 +39,7 @@ interface ReviewThread {
   id: string;
   isResolved: boolean;
   resolvedBy?: { login: string } | null;
-  comments: { nodes: { databaseId: number }[] };
+  comments: { nodes: { fullDatabaseId: string | null }[] };
 }
 
 interface ThreadsPage {
@@ -56,7 +56,7 @@ interface ThreadsPage {
 const THREADS_QUERY = `query($owner: String!, $name: String!, $number: Int!, $cursor: String) {
   repository(owner: $owner, name: $name) { pullRequest(number: $number) {
     reviewThreads(first: 100, after: $cursor) {
-      nodes { id isResolved resolvedBy { login } comments(first: 1) { nodes { databaseId } } }
+      nodes { id isResolved resolvedBy { login } comments(first: 1) { nodes { fullDatabaseId } } }
       pageInfo { hasNextPage endCursor }
     }
   } }
@@ -71,7 +71,10 @@ async function reviewThreads(
   const threads: ReviewThread[] = [];
   for (let cursor: string | undefined, pages = 0; pages < 100; pages++) {
     const page = (
-      await optional(api.graphql<ThreadsPage>(THREADS_QUERY, { owner, name, number, cursor }))
+      await api.optional(
+        api.graphql<ThreadsPage>(THREADS_QUERY, { owner, name, number, cursor }),
+        "Resolved conversations could not be read, so their findings still count.",
+      )
     )?.repository?.pullRequest?.reviewThreads;
     threads.push(...(page?.nodes ?? []));
     if (!page?.pageInfo?.hasNextPage) break;
@@ -80,31 +83,29 @@ async function reviewThreads(
   return threads;
 }
 
-/** Whether a login may write to the repository; undefined if GitHub will not say. */
+/** Whether a login may write to the repository. If GitHub will not say, it may not. */
 function permissionCheck(
   api: Api,
   { repository }: PullRequest,
-): (login: string) => Promise<boolean | undefined> {
+): (login: string) => Promise<boolean> {
   const answers = new Map<string, Promise<{ permission?: string } | undefined>>();
   return async (login) => {
     const answer =
       answers.get(login) ??
-      optional(
+      api.optional(
         api.request<{ permission?: string }>(
           "GET",
           `/repos/${repository}/collaborators/${encodeURIComponent(login)}/permission`,
         ),
+        `${login} could not be confirmed to have write access, so cannot decline a finding.`,
       );
     answers.set(login, answer);
-    const permission = (await answer)?.permission;
-    return permission === undefined
-      ? undefined
-      : ["admin", "maintain", "write"].includes(permission);
+    return ["admin", "maintain", "write"].includes((await answer)?.permission ?? "");
   };
 }
 
 /** Reads what the pull request remembers, trusting only comments that this token's identity wrote. */
-export async function readMemory(api: Api, pull: PullRequest): Promise<PullMemory> {
+export async function readMemory({ api, pull, checkout }: ActionJob): Promise<PullMemory> {
   const { repository, number } = pull;
   const self = await api.identity();
   const general = await api.list<ApiComment>(`/repos/${repository}/issues/${number}/comments`);
@@ -115,11 +116,8 @@ export async function readMemory(api: Api, pull: PullRequest): Promise<PullMemor
   // Anyone may comment on a public repository, and their words must neither open the gate nor reach a model.
   const maintainersReplies = async (comments: readonly ApiComment[]): Promise<Reply[]> => {
     const replies: Reply[] = [];
-    for (const { user, body, author_association: role = "" } of comments) {
-      if (
-        user &&
-        ((await mayWrite(user.login)) ?? ["OWNER", "MEMBER", "COLLABORATOR"].includes(role))
-      ) {
+    for (const { user, body } of comments) {
+      if (user && (await mayWrite(user.login))) {
         replies.push({ author: toName(user.login), text: truncate(oneLine(body), 1000) || "…" });
       }
     }
@@ -138,7 +136,7 @@ export async function readMemory(api: Api, pull: PullRequest): Promise<PullMemor
     });
   const threads = new Map(
     (posted.length > 0 ? await reviewThreads(api, pull) : []).map((thread) => [
-      thread.comments.nodes[0]?.databaseId,
+      thread.comments.nodes[0]?.fullDatabaseId,
       thread,
     ]),
   );
@@ -152,14 +150,16 @@ export async function readMemory(api: Api, pull: PullRequest): Promise<PullMemor
     ...(summary?.stored.findings ?? []).map((finding) => ({ finding })),
     ...posted,
   ];
-  for (const { id, finding } of known) {
-    const thread = id === undefined ? undefined : threads.get(id);
+  const renames = checkout.renamesSince(summary?.stored.head ?? pull.baseSha);
+  for (const { id, finding: stored } of known) {
+    const finding = { ...stored, path: renames.get(stored.path) ?? stored.path };
+    const thread = id === undefined ? undefined : threads.get(String(id));
     const replies = await maintainersReplies(id === undefined ? [] : (answers.get(id) ?? []));
     replies.push(...dismissals.filter(({ text }) => text.split(/[^\w-]+/).includes(finding.id)));
     const resolver = thread?.resolvedBy?.login;
-    if (thread?.isResolved && (!resolver || (await mayWrite(resolver)) !== false)) {
+    if (thread?.isResolved && resolver && (await mayWrite(resolver))) {
       replies.push({
-        author: toName(resolver ?? "") || "maintainer",
+        author: toName(resolver) || "maintainer",
         text: "Won't fix: the conversation was resolved.",
       });
     }
@@ -168,7 +168,7 @@ export async function readMemory(api: Api, pull: PullRequest): Promise<PullMemor
       finding,
       replies,
       isDismissed,
-      inline: id === undefined ? undefined : { id, threadId: thread?.id },
+      inline: id === undefined ? undefined : { id, threadId: thread?.id, storedPath: stored.path },
     });
   }
   return { self, summary, findings: [...findings.values()] };

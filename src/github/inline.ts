@@ -1,7 +1,7 @@
 import { labelOf } from "../report/markdown.js";
 import { paragraph, stringify, strong, text, untrusted } from "../report/markdown-nodes.js";
 import { plural } from "../support/text.js";
-import { type Api, ApiError, optional } from "./api.js";
+import { type Api, ApiError } from "./api.js";
 import type { ApiComment, Remembered } from "./conversation.js";
 import type { PullRequest } from "./event.js";
 import { nameOf, packFinding, type StoredFinding, unpackFinding } from "./stored.js";
@@ -30,13 +30,13 @@ function isInPatch(patch: string | undefined, line: number): boolean {
   );
 }
 
-/** Posts one review with the findings that lie in the diff. Returns the names of those that landed. */
+/** Posts one review with the findings that lie in the diff. Returns the comment id of each that landed, by name. */
 export async function postReview(
   api: Api,
   pull: PullRequest,
   self: string,
   fresh: readonly FindingAtLine[],
-): Promise<string[]> {
+): Promise<[string, number][]> {
   if (fresh.length === 0) return [];
   const base = `/repos/${pull.repository}/pulls/${pull.number}`;
   const patches = new Map(
@@ -62,18 +62,15 @@ export async function postReview(
       body,
       comments,
     });
-    return inDiff.map(({ finding }) => nameOf(finding));
   } catch (error) {
     if (!(error instanceof ApiError) || error.isForbidden) throw error;
-    // A review that was refused can exist all the same. What is not there goes in the summary.
-    const own = (await api.list<ApiComment>(`${base}/comments`)).filter(
-      ({ user }) => user?.login === self,
-    );
-    return own
-      .flatMap(({ body }) => unpackFinding(body) ?? [])
-      .filter(({ isGone }) => !isGone)
-      .map(nameOf);
+    api.asides.add(`Findings with no inline comment are in the summary. ${error.message}`);
   }
+  // A review that was refused can exist all the same.
+  return (await api.list<ApiComment>(`${base}/comments`)).flatMap(({ id, user, body }) => {
+    const finding = user?.login === self ? unpackFinding(body) : undefined;
+    return finding && !finding.isGone ? [[nameOf(finding), id]] : [];
+  });
 }
 
 /** Edits an inline comment whose finding has changed, or is gone. */
@@ -86,7 +83,8 @@ export async function updateInline(
   const isSame =
     now?.comment === finding.comment &&
     now.severity === finding.severity &&
-    now.quote === finding.quote;
+    now.quote === finding.quote &&
+    now.path === inline?.storedPath;
   if (!inline || isSame) return;
   const body = now
     ? bodyOf(now)
@@ -97,11 +95,13 @@ export async function updateInline(
   await api.request("PATCH", `/repos/${pull.repository}/pulls/comments/${inline.id}`, { body });
   // This needs `contents: write`, which the workflow need not grant.
   if (!now && inline.threadId) {
-    await optional(
+    await api.optional(
       api.graphql(
         "mutation($threadId: ID!) { resolveReviewThread(input: { threadId: $threadId }) { thread { id } } }",
         { threadId: inline.threadId },
       ),
+      'Fixed findings\' conversations stay open; resolving them needs "contents: write".',
+      api.asides,
     );
   }
 }

@@ -5,7 +5,7 @@ import { formatJson } from "../report/json.js";
 import { formatMarkdown } from "../report/markdown.js";
 import { paragraph, stringify, strong, text, untrusted } from "../report/markdown-nodes.js";
 import { SEVERITIES } from "../threads/thread.js";
-import type { Delivered } from "./delivery.js";
+import type { ActionResult } from "./action.js";
 import type { Env } from "./event.js";
 
 const MAX_STEP_SUMMARY = 1_000_000;
@@ -26,7 +26,10 @@ function write(
     );
 }
 
-export function writeResults(env: Env, { report, notice }: Delivered): void {
+export function writeResults(
+  env: Env,
+  { report, notice, headline, guide, setbacks }: ActionResult,
+): void {
   const path = join(
     mkdtempSync(join(env.RUNNER_TEMP ?? tmpdir(), "spec-review-report-")),
     "report.json",
@@ -38,6 +41,9 @@ export function writeResults(env: Env, { report, notice }: Delivered): void {
   const summary = formatMarkdown(report, {
     reviewed: report.backend !== "offline",
     notice,
+    headline,
+    guide,
+    setbacks,
     maxSize: MAX_STEP_SUMMARY,
   });
   write(env, summary, {

@@ -27,6 +27,8 @@ const summarySchema = z.object({
   /** Findings with no inline comment of their own. */
   findings: z.array(findingSchema),
   cache: z.record(z.string(), z.unknown()),
+  /** The commit whose paths the findings name. */
+  head: z.optional(z.string().check(z.regex(/^[0-9a-f]{40,64}$/))),
 });
 
 export type StoredFinding = z.infer<typeof findingSchema>;
@@ -62,11 +64,11 @@ export function unpackSummary(body: string): StoredSummary | undefined {
 }
 
 /** When it is too much, the cache goes first: without it, a finding that is dropped is found again. */
-export function packSummary({ findings, cache }: StoredSummary): string {
+export function packSummary({ findings, cache, head }: StoredSummary): string {
   let entries = Object.entries(cache);
   let kept = findings;
   for (;;) {
-    const mark = pack("summary", { findings: kept, cache: Object.fromEntries(entries) });
+    const mark = pack("summary", { findings: kept, cache: Object.fromEntries(entries), head });
     if (mark.length <= MAX_SUMMARY_MARK) return mark;
     if (entries.length > 0) entries = entries.slice(0, Math.floor(entries.length * 0.8));
     else kept = kept.slice(0, Math.floor(kept.length * 0.8));

@@ -67,8 +67,9 @@ export function scopeOf(baseline: Baseline, body: Body): Scope {
 }
 
 function mergeBase(git: Git, ref: string): string {
-  if (git.attempt("rev-parse", "--is-inside-work-tree") !== "true")
-    throw new UserError("--since needs git and a git repository. Run it inside one.");
+  const { refusal } = git;
+  if (refusal !== undefined)
+    throw new UserError(`--since needs git and a git repository that it can open: ${refusal}`);
   const commit = git.commitOf(ref);
   const base = commit && git.attempt("merge-base", commit, "HEAD");
   if (base) return base;
@@ -87,7 +88,7 @@ function mergeBase(git: Git, ref: string): string {
 /** What the working tree, committed or not, has changed since its merge base with a ref. */
 export class ChangeSet {
   /** Each changed path from the root, with its path at the base if it was there. */
-  readonly changed = new Map<string, string | undefined>();
+  readonly changed: Map<string, string | undefined>;
   private readonly git: Git;
   private readonly base: string;
   private basePaths?: Set<string>;
@@ -100,20 +101,7 @@ export class ChangeSet {
   ) {
     this.git = new Git(settings.root, settings.env);
     this.base = mergeBase(this.git, ref);
-    const fields = this.git.list(
-      "diff",
-      "--name-status",
-      "--find-renames",
-      "--no-ext-diff",
-      "-z",
-      this.base,
-      "--",
-    );
-    for (let index = 0; index < fields.length; ) {
-      const [status = "", old = ""] = [fields[index++], fields[index++]];
-      const path = status.startsWith("R") ? (fields[index++] ?? "") : old;
-      if (status !== "D") this.changed.set(path, status === "A" ? undefined : old);
-    }
+    this.changed = this.git.changes(this.base);
     for (const path of this.git.list("ls-files", "--others", "--exclude-standard", "-z"))
       this.changed.set(path, undefined);
   }

@@ -28,6 +28,9 @@ export function formatAnnotations(report: Report, findings: readonly Finding[]):
   const isCrowded = (["error", "warning", "note"] as const).some(
     (level) => findings.filter((each) => each.level === level).length > SHOWN_PER_LEVEL,
   );
+  const verdict = `${countsBySeverity(report)} in ${plural(report.files.length, "file")}. ${verdictOf(report)}`;
+  const isExplained =
+    faultsOf(report).length > 0 || findings.some(({ level }) => level === "error");
   return [
     ...faultsOf(report)
       .slice(0, 3)
@@ -50,6 +53,9 @@ export function formatAnnotations(report: Report, findings: readonly Finding[]):
     isCrowded
       ? `GitHub shows ${SHOWN_PER_LEVEL} annotations of each level; all ${findings.length} are in this log.\n`
       : "",
-    `${countsBySeverity(report)} in ${plural(report.files.length, "file")}. ${verdictOf(report)}\n`,
+    // Without an error, a failed job shows only its exit code.
+    report.passed || isExplained
+      ? `${verdict}\n`
+      : annotation("error", `${verdict} See the summary.`),
   ].join("");
 }

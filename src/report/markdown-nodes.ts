@@ -35,6 +35,11 @@ export const strong = (...children: PhrasingContent[]): PhrasingContent => ({
   type: "strong",
   children,
 });
+export const link = (url: string, label: PhrasingContent): PhrasingContent => ({
+  type: "link",
+  url,
+  children: [label],
+});
 export const paragraph = (...children: PhrasingContent[]): Paragraph => ({
   type: "paragraph",
   children,
@@ -42,5 +47,7 @@ export const paragraph = (...children: PhrasingContent[]): Paragraph => ({
 export const quoted = (...children: Paragraph[]): Blockquote => ({ type: "blockquote", children });
 
 export function warning(value: string): Blockquote {
-  return quoted(paragraph({ type: "html", value: "[!WARNING]" }, text("\n"), strong(text(value))));
+  return quoted(
+    paragraph({ type: "html", value: "[!WARNING]" }, text("\n"), strong(text(oneLine(value)))),
+  );
 }

@@ -1,12 +1,15 @@
 import type { List, PhrasingContent, RootContent } from "mdast";
+import { blocks } from "../review/gate.js";
 import type { FileReport, Report } from "../review/report.js";
 import { groupBy } from "../support/collections.js";
 import { plural } from "../support/text.js";
 import type { ThreadInfo } from "../threads/list.js";
+import { rank } from "../threads/thread.js";
 import { heldBackLine, skippedLine } from "./details.js";
 import { faultsOf } from "./findings.js";
 import {
   code,
+  link,
   paragraph,
   quoted,
   stringify,
@@ -17,16 +20,22 @@ import {
 } from "./markdown-nodes.js";
 import { countsBySeverity, stateOf, usageLine, verdictOf } from "./summary.js";
 
+/** Makes the report one for a pull request's author: what blocks comes first, and each finding is a link. */
+export interface Guide {
+  linkTo(path: string, thread: ThreadInfo): string;
+  /** How to decline a finding, and run again. */
+  advice: PhrasingContent[];
+}
+
 export interface MarkdownOptions {
+  guide?: Guide;
   reviewed: boolean;
   /** Replaces the gate's verdict. */
   headline?: string;
   /** Shown prominently, above everything else. */
   notice?: string;
-  /** Which open threads to spell out. By default, all. */
-  include?(path: string, thread: ThreadInfo): boolean;
-  /** Added below the counts. */
-  notes?: readonly string[];
+  /** What the run had to do without. */
+  setbacks?: Iterable<string>;
   /** In bytes. Findings are left out from the end until the report fits. */
   maxSize?: number;
 }
@@ -51,9 +60,9 @@ export function labelOf(
   ];
 }
 
-function threadNodes(thread: ThreadInfo): RootContent[] {
+function threadNodes(thread: ThreadInfo, place?: PhrasingContent): RootContent[] {
   const line = thread.targetLine ?? thread.line;
-  const details = [line && `line ${line}`, ...stateOf(thread)]
+  const details = [!place && line && `line ${line}`, ...stateOf(thread)]
     .filter(Boolean)
     .map((detail) => ` · ${detail}`)
     .join("");
@@ -63,20 +72,20 @@ function threadNodes(thread: ThreadInfo): RootContent[] {
     untrusted(reply),
   ]);
   return [
-    paragraph(...labelOf(thread), text(`${details} — `), untrusted(thread.comment)),
+    paragraph(
+      ...(place ? [place, text(" · ")] : []),
+      ...labelOf(thread),
+      text(`${details} — `),
+      untrusted(thread.comment),
+    ),
     ...(thread.quote ? [quoted(paragraph(text("“"), untrusted(thread.quote), text("”")))] : []),
     ...(replies.length > 0 ? [list(replies)] : []),
   ];
 }
 
 /** One chunk a thread, with any headings that come before it. */
-function findingChunks(
-  { path, threads }: FileReport,
-  include: MarkdownOptions["include"],
-): string[] {
-  const shown = threads.filter(
-    (thread) => thread.status === "OPEN" && (include?.(path, thread) ?? true),
-  );
+function findingChunks({ path, threads }: FileReport): string[] {
+  const shown = threads.filter(({ status }) => status === "OPEN");
   return [...groupBy(shown, ({ section }) => section)].flatMap(([section, group], sectionIndex) =>
     group.map((thread, index) => {
       const headings: RootContent[] = [];
@@ -89,16 +98,34 @@ function findingChunks(
   );
 }
 
+function guidedChunks({ files, failOn }: Report, { linkTo }: Guide): string[] {
+  const open = files
+    .flatMap(({ path, threads }) => threads.map((thread) => ({ path, thread })))
+    .filter(({ thread }) => thread.status === "OPEN")
+    .sort((a, b) => rank(a.thread.severity) - rank(b.thread.severity));
+  const groups = groupBy(open, ({ thread }) =>
+    blocks(thread, failOn) ? "Blocking" : "Not blocking",
+  );
+  return [...groups].flatMap(([title, group]) =>
+    group.map(({ path, thread }, index) => {
+      const line = thread.targetLine ?? thread.line;
+      const heading: RootContent = { type: "heading", depth: 3, children: [text(title)] };
+      const place = link(linkTo(path, thread), code(line ? `${path}:${line}` : path));
+      return stringify([...(index === 0 ? [heading] : []), ...threadNodes(thread, place)]);
+    }),
+  );
+}
+
 export function formatMarkdown(report: Report, options: MarkdownOptions): string {
-  const { reviewed, headline, notice, include, notes = [], maxSize = Infinity } = options;
-  const faults = faultsOf(report)
-    .slice(0, 10)
-    .map((fault) => [strong(text("Error:")), text(" "), untrusted(fault)]);
+  const { reviewed, headline, notice, guide, setbacks = [], maxSize = Infinity } = options;
+  const labelled = (label: string, lines: string[]): PhrasingContent[][] =>
+    lines.slice(0, 10).map((line) => [strong(text(label)), text(" "), untrusted(line)]);
+  const faults = [...labelled("Error:", faultsOf(report)), ...labelled("Warning:", [...setbacks])];
   const facts = [
     `${countsBySeverity(report)} in ${plural(report.files.length, "file")}.`,
-    reviewed && heldBackLine(report),
+    // A pull request's author can do nothing with this; the JSON report has it.
+    reviewed && !guide && heldBackLine(report),
     skippedLine(report),
-    ...notes,
   ].filter(Boolean);
   const head = stringify([
     { type: "heading", depth: 2, children: [text("Spec review")] },
@@ -106,10 +133,13 @@ export function formatMarkdown(report: Report, options: MarkdownOptions): string
     paragraph(strong(text(headline ?? verdictOf(report))), text(" "), untrusted(facts.join(" "))),
     ...(faults.length > 0 ? [list(faults)] : []),
   ]);
-  const foot = reviewed
-    ? [stringify([paragraph(text("Run: "), untrusted(usageLine(report)))])]
-    : [];
-  const chunks = report.files.flatMap((file) => findingChunks(file, include));
+  const chunks = guide ? guidedChunks(report, guide) : report.files.flatMap(findingChunks);
+  const foot = [
+    ...(guide && chunks.length > 0
+      ? [paragraph(strong(text("What next:")), text(" "), ...guide.advice)]
+      : []),
+    ...(reviewed ? [paragraph(text("Run: "), untrusted(usageLine(report)))] : []),
+  ].map((node) => stringify([node]));
   let room = maxSize - Buffer.byteLength(head + foot.join("")) - 100;
   const fitting = chunks.filter((chunk) => {
     room -= Buffer.byteLength(chunk) + 1;

@@ -3,42 +3,10 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { packSummary, unpackFinding, unpackSummary } from "../../src/github/stored.js";
 import { listThreads } from "../../src/index.js";
-import { fakeOpenAi } from "../support/fake-openai.js";
+import { DOC, NEW, OLD, opened } from "../support/opened-pull.js";
 import { add } from "../support/promises.js";
 import { pullRequest } from "../support/runner.js";
 import { fixture, projectCopy } from "../support/workspace.js";
-
-const FILLER = Array.from({ length: 8 }, (_, index) => `Old line ${index}.\n\n`).join("");
-const OLD = `# Overview\n\nThe owner is TBD. See [limits](#limits).\n\n${FILLER}# Limits\n\n${FILLER}# Storage\n\nNothing yet.\n`;
-const NEW = OLD.replace("# Limits", "# Quotas").replace(
-  "Nothing yet.",
-  "Tokens are stored in plain form.\n\nSessions never expire.",
-);
-const DEFECTS = { "in plain form": "Store a hash.", "never expire": "Set a lifetime." };
-const DOC = "specs/my café.md";
-
-/** Raises each defect that the text has, in new words every time, and removes those that are gone. */
-async function reviewer() {
-  const model = await fakeOpenAi(({ who, document, threads }) =>
-    who !== "SecurityReviewer"
-      ? []
-      : [
-          ...threads
-            .filter(({ quote }) => !document.includes(quote))
-            .map(({ id }) => ({ action: "remove", anchor: id })),
-          ...Object.entries(DEFECTS)
-            .filter(([quote]) => document.includes(quote))
-            .map(([quote, fix]) => add(quote, threads.length > 0 ? `Again: ${fix}` : fix)),
-        ],
-  );
-  return { model, inputs: { "base-url": `${model.url}/v1`, model: "fake" } };
-}
-
-async function opened(text = NEW, base = {}) {
-  const pull = await pullRequest({ [DOC]: OLD, ...base });
-  pull.push({ [DOC]: text });
-  return { ...pull, ...(await reviewer()) };
-}
 
 describe("mode: comment", () => {
   test("a pull request goes from red to green with no duplicate", async () => {
@@ -131,8 +99,8 @@ describe("mode: comment", () => {
     await run(inputs);
     hub.intercept = () => undefined;
     expect((await run(inputs)).outputs.total).toBe("3");
-    expect([hub.inline.length, hub.general[0].body.includes("Store a hash")]).toEqual(
-      lands ? [2, false] : [0, true],
+    expect([hub.inline.length, hub.general[0].body.includes("#discussion_r")]).toEqual(
+      lands ? [2, true] : [0, false],
     );
   });
 

@@ -6,7 +6,7 @@ const FORBIDDEN = { status: 403, body: { message: "Resource not accessible by in
 
 /** GitHub Enterprise for one pull request. It enforces the diff rule, the body limit and paging. */
 export async function fakeGitHub(diffOf) {
-  let nextId = 1;
+  let nextId = 2 ** 32;
   const hub = {
     general: [],
     inline: [],
@@ -16,6 +16,7 @@ export async function fakeGitHub(diffOf) {
     resolved: new Map(),
     writers: ["maintainer"],
     isReadOnly: false,
+    graphqlError: undefined,
     intercept: () => undefined,
   };
   hub.say = (list, login, body, more = {}) => {
@@ -48,13 +49,15 @@ export async function fakeGitHub(diffOf) {
   const graphql = ({ query, variables }) => {
     if (query.includes("viewer")) return { data: { viewer: { login: BOT } } };
     if (query.includes("resolveReviewThread")) return { errors: [FORBIDDEN.body] };
+    if (hub.graphqlError) return { data: null, errors: [{ message: hub.graphqlError }] };
+    if (/\bdatabaseId\b/.test(query)) return { errors: [{ message: "Int cannot hold this id" }] };
     const roots = hub.inline.filter((comment) => !comment.in_reply_to_id);
     const from = Number(variables.cursor ?? 0);
     const nodes = roots.slice(from, from + PAGE).map(({ id }) => ({
       id: `T${id}`,
       isResolved: hub.resolved.has(id),
       resolvedBy: hub.resolved.has(id) ? { login: hub.resolved.get(id) } : null,
-      comments: { nodes: [{ databaseId: id }] },
+      comments: { nodes: [{ fullDatabaseId: String(id) }] },
     }));
     const pageInfo = { hasNextPage: from + PAGE < roots.length, endCursor: String(from + PAGE) };
     return { data: { repository: { pullRequest: { reviewThreads: { nodes, pageInfo } } } } };
@@ -84,11 +87,19 @@ export async function fakeGitHub(diffOf) {
     if (last === "statuses") return paged(hub.statuses.filter(({ sha }) => route.includes(sha)));
     if (last === "permission")
       return { body: { permission: hub.writers.includes(route.split("/")[2]) ? "write" : "read" } };
-    if (request.method === "GET" || hub.isReadOnly) return FORBIDDEN;
+    if (request.method === "GET") return FORBIDDEN;
+    if (hub.isReadOnly) {
+      const needed = route.includes("/statuses/")
+        ? "statuses=write"
+        : "issues=write; pull_requests=write";
+      return { ...FORBIDDEN, headers: { "x-accepted-github-permissions": needed } };
+    }
 
     hub.writes.push(route);
     if ([body, ...(body.comments ?? [])].some((each) => each.body?.length > 65_536))
       return { status: 422, body: { message: "Body is too long" } };
+    if (body.description?.length > 140)
+      return { status: 422, body: { message: "Description is too long" } };
     if (route === "POST /issues/7/comments")
       return { status: 201, body: hub.say(hub.general, BOT, body.body) };
     if (route === "POST /pulls/7/reviews") return hub.createReview(body);

@@ -47,6 +47,7 @@ export async function pullRequest(baseFiles) {
       eventName = "pull_request",
       shortcut = Boolean(actionPath),
       isShallow = !shortcut,
+      env: more,
     } = {},
   ) {
     const temp = mkdtempSync(join(space.base, "runner-"));
@@ -103,6 +104,7 @@ export async function pullRequest(baseFiles) {
       GITHUB_ACTION_PATH: actionPath ?? PROJECT,
       RUNNER_TEMP: temp,
       XDG_CACHE_HOME: join(temp, "cache"),
+      ...more,
     };
     const outputs = { build: { cli: CLI } };
     const lookUp = (expression) => {

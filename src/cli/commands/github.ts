@@ -9,10 +9,11 @@ export async function run(paths: string[], flags: ActionOptions): Promise<number
     const result = await runAction(paths, flags, process.env);
     writeResults(process.env, result);
     printProblems(result.report);
-    process.stdout.write((result.notice ? annotation("warning", result.notice) : "") + result.log);
+    process.stdout.write(result.log);
     return result.report.exitCode;
   } catch (error) {
     writeFailure(process.env, errorMessage(error));
+    if (process.env.GITHUB_ACTIONS) process.stdout.write(annotation("error", errorMessage(error)));
     throw error;
   }
 }
