@@ -58,7 +58,7 @@ function threadsWithIds(document: Document, ids: readonly string[]): Thread[] {
 }
 
 /** The text of a line of the file; a blank line or a thread's stands for the text above it. */
-function spanOfLine(document: Document, fileLine: number): Span {
+export function spanOfLine(document: Document, fileLine: number): Span {
   const { lines } = document.body;
   const wanted = new LineMap(document).toBody(fileLine);
   if (wanted > lines.count)
