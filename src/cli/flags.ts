@@ -127,7 +127,7 @@ export const reviewerFlags = (): Option[] => [
   ),
 ];
 
-export const modelFlags = (): Option[] => [
+export const callFlags = (): Option[] => [
   choice(
     "--backend <backend>",
     "what answers for the reviewers (default: whatever is set up)",
@@ -149,6 +149,10 @@ export const modelFlags = (): Option[] => [
     "the model's window; a longer document is reviewed in parts",
     whole,
   ),
+];
+
+export const modelFlags = (): Option[] => [
+  ...callFlags(),
   parsed(
     "--max-findings <n>",
     "new model findings for each reviewer and round (default: 10)",

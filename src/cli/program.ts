@@ -2,6 +2,7 @@ import { Command, Option } from "commander";
 import { packageVersion } from "../files/package.js";
 import { SEVERITIES } from "../threads/thread.js";
 import {
+  callFlags,
   choice,
   codeFlags,
   commentsDirFlag,
@@ -75,6 +76,28 @@ const commands = (): CommandSpec[] => [
       ...fileFlags(),
     ],
     load: () => import("./commands/fix.js"),
+  },
+  {
+    usage: "integrate <doc>",
+    summary: "let a model fold the notes under a SCRATCHPAD heading into the documents",
+    options: [
+      new Option("--notes <file>", "take the notes from this file, which is never changed"),
+      new Option(
+        "--grouping <text>",
+        "how you want things arranged (default: grouping in the front matter)",
+      ),
+      ...callFlags(),
+      dryRunFlag(),
+      ...outputFlags(["text", "json"]),
+      ...fileFlags(),
+    ],
+    load: () => import("./commands/integrate.js"),
+  },
+  {
+    usage: "import <doc> [file]",
+    summary: "turn revspec's doc.review.json or doc.review.jsonl into threads",
+    options: editFlags(),
+    load: () => import("./commands/import.js"),
   },
   {
     usage: "status [paths...]",
@@ -226,6 +249,14 @@ const commands = (): CommandSpec[] => [
   },
 ];
 
+const GROUPS: Record<string, string[]> = {
+  "Review:": ["review", "status", "fix"],
+  "Answer threads:": ["open", "reply", "resolve", "reopen", "comment", "strip"],
+  "Bring in notes and reviews:": ["integrate", "import"],
+  "Set up:": ["init", "rules"],
+  "For agents and CI:": ["prompts", "merge", "watch", "hook", "github"],
+};
+
 const EPILOGUE = `
 Examples:
   spec-review doc.md                          the rules, and a model if OPENAI_API_KEY is set
@@ -241,10 +272,15 @@ export function buildProgram(onExit: (code: number) => void): Command {
     .version(packageVersion())
     .addHelpText("after", EPILOGUE)
     .exitOverride();
-  for (const { usage, summary, options, load } of commands()) {
+  const specs = new Map(commands().map((spec) => [spec.usage.split(" ")[0], spec]));
+  const listed = Object.entries(GROUPS).flatMap(([group, names]) =>
+    names.map((name) => ({ group, ...(specs.get(name) as CommandSpec) })),
+  );
+  for (const { group, usage, summary, options, load } of listed) {
     const command = program
       .command(usage, { isDefault: usage.startsWith("review ") })
-      .description(summary);
+      .description(summary)
+      .helpGroup(group);
     for (const option of options) command.addOption(option);
     // A script can pass these to any command, even one that calls no model.
     for (const flags of ["--no-cache", "--concurrency <n>", "--timeout <seconds>"]) {
@@ -255,5 +291,6 @@ export function buildProgram(onExit: (code: number) => void): Command {
       onExit(await (await load()).run(command.args, command.opts() as never)),
     );
   }
+  program.commandsGroup("Set up:").helpCommand("help [command]", "show a command's flags");
   return program;
 }

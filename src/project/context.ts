@@ -6,6 +6,7 @@ import { parseJsonText, readJson } from "../files/json-file.js";
 import type { Role } from "../layouts/layout.js";
 import { type Feature, placeIn } from "../layouts/place.js";
 import { pair } from "../layouts/plain.js";
+import { withoutScratchpad } from "../markdown/scratchpad.js";
 import type { RuleInput } from "../rules/rule.js";
 import { UserError } from "../support/errors.js";
 import { isRecord } from "../support/json.js";
@@ -119,7 +120,9 @@ export async function readContextText(file: string, options: ContextOptions): Pr
   const name = shown(file, options);
   const isData = /\.(?:json|ya?ml)$/i.test(file);
   const text = await readCompanion(name, { ...options, cwd: realPath(options.cwd) });
-  return isData ? text : compose({ ...options.shelf.open(name, text), clusters: [] });
+  if (isData) return text;
+  const document = options.shelf.open(name, text);
+  return compose({ ...document, body: withoutScratchpad(document.body), clusters: [] });
 }
 
 /** The ticket and the other files that go with a document by name, by state file or by flag. */

@@ -25,10 +25,10 @@ function isMarkdownInProject(root: string, file: string): boolean {
   }
 }
 
-async function linkedFiles(
+export async function linkedFiles(
   document: string,
   body: Body,
-  { root, listMarkdown }: LinkOptions,
+  { root, listMarkdown }: Pick<LinkOptions, "root" | "listMarkdown">,
 ): Promise<string[]> {
   const folder = dirname(document);
   const usable = (file: string): boolean => isMarkdownInProject(root, file);

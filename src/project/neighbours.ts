@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { isPermitted, linkTarget } from "../files/bounds.js";
 import { glance } from "../files/file.js";
+import { withoutScratchpad } from "../markdown/scratchpad.js";
 import { MARKDOWN_FILE } from "../markdown/syntax.js";
 import type { RuleInput } from "../rules/rule.js";
 import type { Settings } from "./settings.js";
@@ -37,8 +38,9 @@ export function neighboursOf(
   return {
     exists: once(view.has),
     list: once((folder) => shelf.list(folder)),
-    read: once((file) =>
-      MARKDOWN_FILE.test(file) ? shelf.bodyOf(file, view.text(file)) : undefined,
-    ),
+    read: once((file) => {
+      const body = MARKDOWN_FILE.test(file) ? shelf.bodyOf(file, view.text(file)) : undefined;
+      return body && withoutScratchpad(body);
+    }),
   };
 }

@@ -41,13 +41,19 @@ export function resolvedLine({ files }: Report): string | undefined {
     : undefined;
 }
 
-export function contextLine({ path, context }: FileReport): string | undefined {
+/** Each other file that a model was given, once, as fully as any was given it. */
+export function contextLine({ files }: Report): string | undefined {
   const notes = { whole: "", excerpt: " (in part)", outline: " (outline)", omitted: " (not sent)" };
-  return context.length > 0
-    ? oneLine(
-        `Context for ${path}: ${context.map((item) => item.path + notes[item.sent]).join(", ")}.`,
-      )
-    : undefined;
+  const fullest = (items: FileReport["context"]): string | undefined =>
+    Object.entries(notes).find(([sent]) => items.some((item) => item.sent === sent))?.[1];
+  const named = [
+    ...groupBy(
+      files.flatMap(({ context }) => context),
+      ({ path }) => path,
+    ),
+  ].map(([path, items]) => path + fullest(items));
+  const subject = files.length === 1 ? ` for ${files[0]?.path}` : "";
+  return named.length > 0 ? oneLine(`Context${subject}: ${named.join(", ")}.`) : undefined;
 }
 
 export function skippedLine({ skipped }: Report): string | undefined {

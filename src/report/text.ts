@@ -1,5 +1,5 @@
 import picocolors from "picocolors";
-import { EXIT } from "../review/gate.js";
+import { blocks, EXIT } from "../review/gate.js";
 import type { Report } from "../review/report.js";
 import { oneLine, plural, printable } from "../support/text.js";
 import type { ThreadInfo } from "../threads/list.js";
@@ -36,6 +36,15 @@ export function shellWord(text: string): string {
   return /^[\p{L}\p{N}_./@:+,-]+$/u.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
+const WIDTH = 100;
+
+/** Indented, and broken between words. */
+export function wrapped(text: string, indent = "  "): string {
+  const width = Math.max(Math.min(process.stdout.columns || WIDTH, WIDTH) - indent.length, 30);
+  const lines = text.match(new RegExp(`\\S.{0,${width - 1}}(?= |$)|\\S+`, "g")) ?? [];
+  return lines.map((line) => indent + line).join("\n");
+}
+
 export function formatThread(path: string, thread: ThreadInfo, colors: Colors): string {
   const line = thread.targetLine ?? thread.line;
   const severity = thread.status === "OPEN" ? colors[SEVERITY_COLORS[thread.severity]] : colors.dim;
@@ -44,9 +53,10 @@ export function formatThread(path: string, thread: ThreadInfo, colors: Colors): 
     .join(" · ");
   const heading = `${colors.bold(oneLine(path) + (line ? `:${line}` : ""))}  ${severity(thread.severity)}  ${colors.dim(tags)}`;
   const replies = thread.replies.map(({ author, text }) =>
-    colors.dim(`\n  ↳ ${author ? `${author}: ` : ""}${text}`),
+    colors.dim(`\n${wrapped(`↳ ${author ? `${author}: ` : ""}${text}`)}`),
   );
-  return `${heading}\n  ${thread.comment}${replies.join("")}`;
+  const quote = thread.quote ? `\n${colors.dim(wrapped(oneLine(thread.quote), "  > "))}` : "";
+  return `${heading}${quote}\n${wrapped(thread.comment)}${replies.join("")}`;
 }
 
 export function formatDiff(diff: string, colors: Colors): string {
@@ -71,11 +81,14 @@ function changesLine({ files, dryRun }: Report): string {
 function nextStep(report: Report): string | undefined {
   if (report.errors.length > 0 || report.exitCode === EXIT.reviewerFailed)
     return "Next: mend the cause given above, and run again.";
-  const file = report.files.find(({ threads }) => threads.some(({ status }) => status === "OPEN"));
+  if (report.dryRun && report.files.some(({ path, diff }) => diff && path !== "-"))
+    return "Next: run again without --dry-run to write this.";
+  const file = report.files.find(({ threads }) =>
+    threads.some((thread) => blocks(thread, report.failOn)),
+  );
   if (!file || file.path === "-") return undefined;
-  if (report.dryRun && file.diff) return "Next: run again without --dry-run to write this.";
   const path = shellWord(file.path);
-  return `Next: edit the text and run spec-review ${path} again, or decline a thread with\n      spec-review resolve ${path} <id> --wontfix "reason"`;
+  return `Next: edit the text and review it again, or decline a thread with\n      spec-review resolve ${path} <id> --wontfix "reason"`;
 }
 
 export function formatText(report: Report, options: TextOptions): string {
@@ -90,7 +103,7 @@ export function formatText(report: Report, options: TextOptions): string {
       `${heldBackLine(report)}${options.verbose ? "" : " --verbose lists them."}`,
     resolvedLine(report),
     skippedLine(report),
-    ...files.map(contextLine),
+    contextLine(report),
     options.reviewed && colors.dim(usageLine(report)),
     files.some(({ namesCode }) => namesCode) &&
       "The plan names files in this repository. --code sends them too, and checks it against them.",

@@ -1,20 +1,13 @@
 import { join } from "node:path";
 import { precedes, type Role } from "../layouts/layout.js";
 import type { Body } from "../markdown/body.js";
+import { withoutScratchpad } from "../markdown/scratchpad.js";
 import type { Context } from "../project/context.js";
-import { expand } from "../project/discover.js";
 import { isPaired } from "../project/feature.js";
 import type { Offered } from "../project/fit.js";
+import { listMarkdown } from "../project/listing.js";
 import type { Settings } from "../project/settings.js";
 import type { Brief } from "../reviewers/prompt.js";
-
-const listings = new WeakMap<Settings, Promise<string[]>>();
-
-function listMarkdown(settings: Settings): Promise<string[]> {
-  const listing = listings.get(settings) ?? expand(".", settings.root, settings);
-  listings.set(settings, listing);
-  return listing;
-}
 
 /** The rest of a document's feature, and the principles that bind it. */
 function siblingsToSend({ feature, items }: Context, root: string): Offered[] {
@@ -40,7 +33,7 @@ function siblingsToSend({ feature, items }: Context, root: string): Offered[] {
 /** Everything that a model is shown with a document. */
 export async function gatherBrief(
   path: string,
-  body: Body,
+  whole: Body,
   context: Context,
   settings: Settings,
 ): Promise<Brief> {
@@ -48,6 +41,7 @@ export async function gatherBrief(
     import("../project/linked.js"),
     import("../project/fit.js"),
   ]);
+  const body = withoutScratchpad(whole);
   const { linkTokens, featureTokens, contextWindow = Infinity, root } = settings;
   const offered = featureTokens > 0 ? siblingsToSend(context, root) : [];
   const items = [

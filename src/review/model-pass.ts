@@ -1,5 +1,6 @@
 import { sectionDigest } from "../markdown/sections.js";
 import type { Found } from "../project/code/lookups.js";
+import { lookUp } from "../project/code/lookups.js";
 import type { Answer } from "../reviewers/answer.js";
 import { modelThreads } from "../reviewers/answer.js";
 import { type Asking, askReviewers } from "../reviewers/ask.js";
@@ -92,7 +93,9 @@ async function askPanel(round: Round, personas: readonly Persona[]): Promise<Ask
     window: contextWindow,
     prompt: (part) => buildPrompt(brief, panel, part),
     ask: (part) => {
-      const explorer = code && new Explorer(code.repository, code.lookupTokens);
+      const explorer =
+        code &&
+        new Explorer((lookup, room) => lookUp(code.repository, lookup, room), code.lookupTokens);
       if (explorer) explorers.push(explorer);
       return askOnce(round, panel, { part, explorer, onStart: () => tell(round, name, "running") });
     },

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { withoutScratchpad } from "../markdown/scratchpad.js";
 import type { Context } from "../project/context.js";
 import { neighboursOf } from "../project/neighbours.js";
 import type { Settings } from "../project/settings.js";
@@ -16,7 +17,11 @@ import type { Session } from "./session.js";
 
 /** What the rules would have been given at the merge base. */
 function inputAtBase({ path, body, view }: Baseline, now: Context, settings: Settings): RuleInput {
-  return { ...now, body, ...neighboursOf(join(settings.root, path), settings, view) };
+  return {
+    ...now,
+    body: withoutScratchpad(body),
+    ...neighboursOf(join(settings.root, path), settings, view),
+  };
 }
 
 export function runRules(
@@ -33,7 +38,7 @@ export function runRules(
   return rules.flatMap((active) => {
     const threads = byRule.get(active.rule.id) ?? [];
     const standing = new Set(threads.map(baseKey));
-    let hits = findHits(active, { ...context, body });
+    let hits = findHits(active, { ...context, body: withoutScratchpad(body) });
     if (atBase && !hits.every(isChanged)) {
       // In old text, a hit counts only if the change caused it or it has a thread already.
       const old = new Set(findHits(active, atBase).map(({ key }) => key));

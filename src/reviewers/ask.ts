@@ -118,7 +118,7 @@ export async function askReviewers(
     repairs: 1,
     onStart,
     accept(reply, earlier, isLastChance) {
-      const answer = readEntries(document, members, reply.entries, explorer?.repository);
+      const answer = readEntries(document, members, reply.entries, panel.code?.repository);
       const lookups = lookupsIn(reply);
       const aside = answer.unread.length === 0 ? besideNothing(answer, reply) : "harmless";
       const draft = { ...answer, owed: aside === "alarm" ? 1 : answer.unread.length };

@@ -34,7 +34,7 @@ export class Explorer {
   private rounds = 0;
 
   constructor(
-    readonly repository: Repository,
+    private readonly look: (lookup: Lookup, room: number) => Found,
     private tokensLeft: number,
   ) {}
 
@@ -44,7 +44,7 @@ export class Explorer {
 
   /** Notes that an answer depends on this, whether or not the model is shown it. */
   sight(lookup: Lookup, room: number): Found {
-    const found = lookUp(this.repository, lookup, room);
+    const found = this.look(lookup, room);
     this.sightings.push({ lookup, room, digest: digest(found.text) });
     return found;
   }

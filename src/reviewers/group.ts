@@ -9,7 +9,7 @@ import { readAgentPrompt } from "./personas.js";
 import { listSchema } from "./reply-schema.js";
 export const GROUPER = "Grouper";
 
-const GROUPS_REPLY = listSchema("groups", {
+export const GROUPS_REPLY = listSchema("groups", {
   numbers: { type: "array", items: { type: "integer" } },
 });
 const PASSAGE_REACH = 150;

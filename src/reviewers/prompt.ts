@@ -63,8 +63,9 @@ export function panelOf(personas: readonly Persona[], document: Document): Panel
 
 /** The tag depends on the text, so the text cannot hold its own closing tag. */
 export function enclose(name: string, text: string): string {
-  const tag = `${name}-${shortDigest(8, text)}`;
-  return `<${tag}>\n${withoutPayloads(text).trimEnd()}\n</${tag}>`;
+  const shown = withoutPayloads(text).replace(/^ +$/gm, "").trimEnd();
+  const tag = `${name}-${shortDigest(8, shown)}`;
+  return `<${tag}>\n${shown}\n</${tag}>`;
 }
 
 export function describeForModel({ thread, isOutdated }: Located): string {

@@ -30,8 +30,8 @@ export function readLookup(entry: unknown): Lookup | undefined {
   return typeof entry.list === "string" ? { list: text(entry.list) } : undefined;
 }
 
-function read(
-  repository: Repository,
+export function readRange(
+  repository: Pick<Repository, "pathOf" | "read">,
   { read: written, from = 1, to = Infinity }: Extract<Lookup, { read: string }>,
   room: number,
 ): Found {
@@ -73,7 +73,7 @@ function search(repository: Repository, wanted: string, room: number): Found {
 
 /** Answers in about `room` tokens at most. */
 export function lookUp(repository: Repository, lookup: Lookup, room: number): Found {
-  if ("read" in lookup) return read(repository, lookup, room);
+  if ("read" in lookup) return readRange(repository, lookup, room);
   if ("search" in lookup) return search(repository, lookup.search, room);
   const listing = mapOf(repository.files, repository.pathOf(lookup.list).replace(/^\.$/, ""));
   return { text: truncate(listing, room * 4) || "There is no such folder.", files: [] };

@@ -1,14 +1,13 @@
-import { UserError } from "../../support/errors.js";
 import { isRecord } from "../../support/json.js";
 import type { Edit } from "../../support/splice.js";
 import { oneLine, truncate } from "../../support/text.js";
 import type { Document } from "../../threads/document.js";
 import { editThreads } from "../../threads/edit.js";
 import { type Located, locateThreads } from "../../threads/list.js";
-import { readsBack } from "../../threads/placement/read-back.js";
 import { rewriteBody } from "../../threads/rewrite.js";
 import type { Revision } from "../../threads/syntax/write.js";
-import { type CheckedEdit, checkEdits, growthOf } from "./edit-check.js";
+import { growthOf, joinEdits, keepsThreads } from "../edits.js";
+import { type CheckedEdit, checkEdits } from "./edit-check.js";
 
 export const AUTHOR = "Author";
 
@@ -50,19 +49,6 @@ export function readAnswer(entry: unknown): AuthorAnswer | string {
   return { id: entry.id, action, reply, edits: Array.isArray(entry.edits) ? entry.edits : [] };
 }
 
-const isSame = (a: Edit, b: Edit): boolean =>
-  a.start === b.start && a.end === b.end && a.text === b.text;
-const collide = (a: Edit, b: Edit): boolean => a.start <= b.end && b.start <= a.end;
-
-function keepsThreads(document: Document, edits: readonly Edit[]): boolean {
-  try {
-    return readsBack(rewriteBody(document, edits));
-  } catch (error) {
-    if (error instanceof UserError) return false;
-    throw error;
-  }
-}
-
 /** Applies each answer whole or not at all. `room` is how much longer the text may still get. */
 export function applyAnswers(
   document: Document,
@@ -77,12 +63,10 @@ export function applyAnswers(
   const tryEdits = (answer: AuthorAnswer, located: Located): CheckedEdit[] | string => {
     const edits = checkEdits(document.body, answer.edits, located);
     if (typeof edits === "string") return edits;
-    const all = [...accepted];
-    for (const edit of edits.filter((each) => !accepted.some((other) => isSame(each, other)))) {
-      if (all.some((other) => collide(edit, other)))
-        return "its edits overlap each other or another thread's; make them one edit, and repeat it exactly for each thread that it settles";
-      all.push(edit);
-    }
+    const all = joinEdits(accepted, edits);
+    if (!all)
+      return "its edits overlap each other or another thread's; make them one edit, and repeat it exactly for each thread that it settles";
+
     if (growthOf(all) > room)
       return "the document has grown as much as one run allows; say it in fewer words, or decline";
     if (!keepsThreads(document, all)) return "its edits would swallow or alter a thread";

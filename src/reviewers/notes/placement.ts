@@ -1,0 +1,123 @@
+import type { Body } from "../../markdown/body.js";
+import { groupBy } from "../../support/collections.js";
+import { isRecord } from "../../support/json.js";
+import type { Edit, Span } from "../../support/splice.js";
+import { oneLine, truncate } from "../../support/text.js";
+import type { Document } from "../../threads/document.js";
+import { wordsKey } from "../../threads/similarity.js";
+import { findAll, growthOf, joinEdits, keepsThreads, locateEdit } from "../edits.js";
+import { strictObject } from "../reply-schema.js";
+export const MAX_FILES_A_GROUP = 3;
+const OUTCOMES = ["added", "covered", "contradicts"] as const;
+const ALLOWANCE = 500;
+
+export interface FileEdit {
+  path: string;
+  find: string;
+  replace: string;
+}
+
+/** What a model proposes to do with one note. */
+export interface Placement {
+  outcome: (typeof OUTCOMES)[number];
+  /** The text that covers the note, or that it contradicts. */
+  path: string;
+  quote: string;
+  comment: string;
+  edits: FileEdit[];
+}
+
+export const PLACEMENT_FIELDS = {
+  number: { type: "integer" },
+  outcome: { type: "string", enum: OUTCOMES },
+  path: { type: ["string", "null"] },
+  quote: { type: ["string", "null"] },
+  comment: { type: ["string", "null"] },
+  edits: {
+    type: "array",
+    items: strictObject({
+      path: { type: "string" },
+      find: { type: "string" },
+      replace: { type: "string" },
+    }),
+  },
+};
+
+export function readPlacement(entry: Record<string, unknown>): Placement | string {
+  const text = (value: unknown): string => (typeof value === "string" ? value : "");
+  const outcome = OUTCOMES.find((each) => each === entry.outcome);
+  if (!outcome) return `"outcome" must be one of ${OUTCOMES.join(", ")}`;
+  const edits = (outcome === "added" && Array.isArray(entry.edits) ? entry.edits : [])
+    .filter(isRecord)
+    .map(({ path, find, replace }) => ({
+      path: text(path),
+      find: text(find),
+      replace: text(replace),
+    }));
+  return {
+    outcome,
+    path: text(entry.path),
+    quote: text(entry.quote),
+    comment: truncate(oneLine(text(entry.comment)), 500),
+    edits,
+  };
+}
+
+/** The replacement is there already, as after a run that was cut short. */
+export function isMade(body: Body, { find, replace }: FileEdit): boolean {
+  // A short text could be there by chance, and its note would then be lost.
+  const [made, twice] = replace.trim().length >= 16 ? findAll(body, replace.slice(0, 4000)) : [];
+  const unchanged = find.trim() ? findAll(body, find.slice(0, 4000)) : [];
+  const isInside = ({ start, end }: Span): boolean =>
+    made !== undefined && start >= made.start && end <= made.end;
+  return (
+    made !== undefined &&
+    !twice &&
+    wordsKey(find) !== wordsKey(replace) &&
+    unchanged.every(isInside)
+  );
+}
+
+/** The spans that one file's edits have yet to change, or why they cannot be made. */
+export function editsLeft(document: Document, edits: readonly FileEdit[]): Edit[] | string {
+  let all: Edit[] = [];
+  for (const entry of edits.filter((each) => !isMade(document.body, each))) {
+    const edit = locateEdit(document.body, entry);
+    if (typeof edit === "string") return edit;
+    const joined = joinEdits(all, [edit]);
+    if (!joined)
+      return "its edits overlap each other or another note's; make them one edit, and repeat it exactly for each note that it serves";
+    all = joined;
+  }
+  return keepsThreads(document, all) ? all : "its edits would swallow or alter a thread";
+}
+
+/** Why a placement cannot be carried out beside the edits already accepted, if it cannot. */
+export function faultOf(
+  { outcome, path, quote, edits }: Placement,
+  accepted: readonly FileEdit[],
+  documentAt: (path: string) => Document | undefined,
+  notesLength: number,
+): string | undefined {
+  const unknown = (outcome === "added" ? edits.map((edit) => edit.path) : [path]).find(
+    (each) => !documentAt(each),
+  );
+  if (unknown !== undefined) return `${JSON.stringify(unknown)} is not one of the files`;
+  if (outcome !== "added") {
+    const isThere =
+      quote.trim().length >= 4 && findAll((documentAt(path) as Document).body, quote).length > 0;
+    return isThere ? undefined : `its "quote" is not in ${JSON.stringify(path)}; copy it exactly`;
+  }
+  if (edits.length === 0 || edits.length > 20) return "it needs between 1 and 20 edits";
+  const byFile = groupBy([...accepted, ...edits], (edit) => edit.path);
+  if (byFile.size > MAX_FILES_A_GROUP)
+    return `these notes may change at most ${MAX_FILES_A_GROUP} files`;
+  for (const [file, all] of byFile) {
+    const spans = editsLeft(documentAt(file) as Document, all);
+    if (typeof spans === "string") return spans;
+    const removed = spans.reduce((sum, { start, end }) => sum + end - start, 0);
+    if (growthOf(spans) > ALLOWANCE + 3 * notesLength || removed > ALLOWANCE + notesLength)
+      return "it adds or deletes far more than the notes call for";
+  }
+  return undefined;
+}
