@@ -1,11 +1,11 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { parseArgsStringToArgv } from "string-argv";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { buildProgram } from "../src/cli/program.js";
-import { listThreads, review } from "../src/index.js";
+import { review } from "../src/index.js";
 import { validateConfig } from "../src/project/config-schema.js";
 import { readAgentPrompt } from "../src/reviewers/personas.js";
 import { RULES } from "../src/rules/index.js";
@@ -26,18 +26,25 @@ const commandsIn = (text) =>
   [...text.matchAll(/\bspec-review ([^#`\n]+)/g)].map(([, args]) => parseArgsStringToArgv(args));
 const missingFrom = (page, names) => names.filter((name) => !read(page).includes(`\`${name}\``));
 
-test("the README's commands run, in turn, on the README's own example", async () => {
+test("the README's example is what a review writes, and its commands run in turn", async () => {
   const [example] = fences(README, "markdown");
   const model = await fakeOpenAi(({ who, threads }) =>
     who === "Author" ? threads.map(({ id }) => ({ id, action: "decline", reply: "No." })) : [],
   );
-  const space = workspace({ "doc.md": example });
+  const space = workspace();
+  cpSync(join(PROJECT, "fixtures/layouts/spec-kit"), space.dir, { recursive: true });
   const env = { OPENAI_BASE_URL: `${model.url}/v1`, SPEC_REVIEW_MODEL: "fake" };
+  const texts = [space.read("specs/003-export/tasks.md")];
   const codes = [];
-  for (const args of commandsIn(fences(README, "sh")[1]).filter(([name]) => name !== "open"))
+  for (const args of commandsIn(fences(README, "sh")[1]).filter(([name]) => name !== "open")) {
     codes.push((await space.run(args, { env })).code);
-  expect(listThreads(example)).toMatchObject([{ id: "k3f9", outdated: false }]);
-  expect([codes, space.read()]).toEqual([[1, 0, 0, 0, 0, 0], `${example.split("\n")[0]}\n`]);
+    texts.push(space.read("specs/003-export/tasks.md"));
+  }
+  expect([codes, texts[1], texts.at(-1)]).toEqual([
+    [1, 0, 0, 0, 0, 0],
+    expect.stringContaining(example),
+    texts[0],
+  ]);
 });
 
 test("the demo shows threads with no key", () => {
