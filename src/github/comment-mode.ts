@@ -1,3 +1,4 @@
+import { isUnforeseen } from "../project/exclusion.js";
 import { selectDocuments } from "../project/selection.js";
 import { fileSource, memorySource } from "../project/source.js";
 import { formatMarkdown, type Guide } from "../report/markdown.js";
@@ -154,8 +155,14 @@ export async function runCommentMode(job: ActionJob): Promise<Delivered | Refuse
       job.paths,
       (await job.openSession({ dryRun: true, backend: "offline" })).settings,
     );
-    // A pull request that touches no document hears nothing from us.
-    if (paths.length + errors.length + skipped.length + memory.findings.length === 0)
+    // A pull request that touches no document hears nothing from us. The step summary names the rest.
+    if (
+      paths.length +
+        errors.length +
+        skipped.filter(isUnforeseen).length +
+        memory.findings.length ===
+      0
+    )
       return { report: (await reviewWithMemory(job, memory)).report };
     try {
       summary = await api.request<{ id: number; body: string }>(

@@ -30,6 +30,12 @@ export interface Skipped {
   reason: string;
 }
 
+/** Nobody chose to leave it out, so its author may think that it was reviewed. */
+export function isUnforeseen({ reason }: Skipped): boolean {
+  return reason !== EXCLUDED && !Object.values(UNASKED).includes(reason);
+}
+
+const EXCLUDED = "excluded by the config";
 const UNASKED: Partial<Record<Role, string>> = { template: "a template", archive: "archived" };
 
 /**
@@ -76,8 +82,6 @@ export function documentChooser(
     if (!MARKDOWN_FILE.test(file)) return false;
     const answers = choosers.map((choose) => choose(file)).filter(Boolean);
     if (answers.length === 0) return false;
-    return isExcluded(file)
-      ? "excluded by the config"
-      : answers.includes(true) || (answers[0] ?? false);
+    return isExcluded(file) ? EXCLUDED : answers.includes(true) || (answers[0] ?? false);
   };
 }
