@@ -174,5 +174,8 @@ test("a changed document that is passed over is named on the pull request", asyn
   });
   push({ "specs/old/plan.md": NEW });
   expect((await run()).summary).toContain("specs/old/plan.md");
-  expect(hub.general[0].body).toContain("not reviewed: specs/old/plan.md");
+  expect(hub.general).toEqual([]);
+  push({ ".drafts/plan.md": NEW });
+  await run();
+  expect(hub.general[0].body).toContain("not reviewed: .drafts/plan.md");
 });
