@@ -31,7 +31,9 @@ function defineAlike(body: Body, a: IdUse, b: IdUse): boolean {
   const areTasks =
     [blockA, blockB].every((block) => typeof block?.within?.item.checked === "boolean") &&
     /^T/.test(a.family);
-  const isTrace = /trac|cover|mapping|test/i.test(body.sectionAt(b.at.start).title);
+  const isTrace = /trac|cover|mapping|test|notes|log|review|status|result/i.test(
+    body.sectionAt(b.at.start).title,
+  );
   return (
     !isTrace && (isSameList || isPeer || areTasks || (OBLIGES.test(a.rest) && OBLIGES.test(b.rest)))
   );
@@ -57,9 +59,10 @@ function requirements(body: Body): Hit[] {
         ? [
             {
               ...hit(body, second.id, withContext(body, second.at), first.at, first.rest),
-              // In another section, it may be the same thing told in other words.
+              // In another section it may be the same thing in other words, and a bare AC4 or M1 may be a remark's subject.
               severity:
-                body.sectionAt(first.at.start) === body.sectionAt(second.at.start)
+                body.sectionAt(first.at.start) === body.sectionAt(second.at.start) &&
+                /^T|-$/.test(first.family)
                   ? undefined
                   : ("MEDIUM" as const),
             },
@@ -108,6 +111,7 @@ export const duplicateId: Rule = {
   summary: "Two different requirements or tasks with one id.",
   check: ({ body, feature }) => [...requirements(body), ...tasks(body, feature)],
   valid: [
+    "## Completion Notes\n\n- AC4: the row keeps its class.\n- AC4 (hover): the button shows.\n- AC5: done.",
     "- M1 (Reader): upload a file\n- M1 NOT required: settings\n- M2 (Library): browse",
     "## Phase 1: Schema\n\nText.\n\n## Phase 1: Run these at once\n\nText.",
     "- **FR-1:** Export invoices.\n- **FR-2:** Import them.\n\n## Coverage\n\n- **FR-1:** Checked nightly.",

@@ -65,6 +65,8 @@ function isTemplateMention({ words }: Passage, match: RegExpExecArray): boolean 
   const before = words.slice(Math.max(match.index - 80, 0), match.index);
   const after = words.slice(match.index + match[0].length).slice(0, 40);
   if (!match[0].startsWith("[")) return false;
+  // A whole sentence in brackets has been filled in, whatever word it opens with.
+  if (/^\[your (?:\S+ ){5}/i.test(match[0])) return true;
   if (/^\[NEEDS CLARIFICATION[:\s-]+\S/i.test(match[0]))
     return /specific question|: (?:\.{3}|…|question)\]/i.test(match[0]);
   if (/[/"“'-]$/.test(before) || /^(?:[/"”']|[-.]\w)/.test(after)) return true;
@@ -99,6 +101,12 @@ function isMention({ words }: Passage, { index, 0: mark }: RegExpExecArray): boo
   if (/^TB/i.test(mark) && (!isValue || isExplained)) return true;
   // `TODO(name)` is how code writes it, so the document is citing some.
   if (/^\(\S+\) /.test(after) && !isValue) return true;
+  // In a list of such words, or as the subject of a phrase, it is being talked about.
+  if (
+    /^[、，,/] *(?:TODO|TBD|FIXME)|^ +for\b/.test(after) ||
+    /(?:TODO|TBD|FIXME)[、，,/] *$/.test(before)
+  )
+    return true;
   if (mark === "XXX") return !/^[:(]/.test(after) && words.trim() !== mark;
   if (
     /\b(?:an?|the|no|any|each|every|my|your|without|like|as|into|from|status|state|marked|or)\s+$/i.test(
@@ -249,6 +257,8 @@ export const placeholder: Rule = {
     return [...inProse(body, markers), ...outsideProse(body)];
   },
   valid: [
+    "无 TBD、TODO、占位符",
+    "[Your gateway solves two problems of the current market.]",
     "| Metric | Current | Target |\n| --- | --- | --- |\n| Start-up | TBD | 2 s |",
     "The mapping is TBD in design, and styles come from a library (exact one TBD).",
     "Press [Enter] to move it from the state TODO, which precedes DONE.",

@@ -18,8 +18,13 @@ const CITES =
 const numberOf = (id: string): number => Number(/\d+/.exec(id)?.[0]);
 const wholeOf = (key: string): string => key.replace(/\.\d+$/, "");
 
-function isExcused(body: Body, { at, passage }: IdUse): boolean {
+function isExcused(body: Body, { at, passage, family }: IdUse): boolean {
+  // Work that belongs to no story is often tagged with a spare number, such as US0.
+  const isStoryless =
+    family === "US" &&
+    /set-?up|foundation|polish|cross-cutting/i.test(body.sectionAt(at.start).title);
   return (
+    isStoryless ||
     passage.isQuoted ||
     EXCUSE_BEFORE.test(body.text.slice(Math.max(at.start - 60, passage.start), at.start)) ||
     EXCUSE_AFTER.test(body.text.slice(at.end, Math.min(at.end + 50, passage.end)))
