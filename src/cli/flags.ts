@@ -158,7 +158,7 @@ export const modelFlags = (): Option[] => [
     "new model findings for each reviewer and round (default: 10)",
     whole,
   ),
-  new Option("--quick", "ask for all the reviewers in one call"),
+  new Option("--quick", "ask for all the reviewers in one call a document"),
   new Option("--full", "accept minor findings in sections that have not changed"),
   new Option("--verify", "one more call, to drop findings that the document refutes"),
   new Option("--verbose", "list the findings that were held back"),

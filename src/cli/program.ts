@@ -63,7 +63,8 @@ const commands = (): CommandSpec[] => [
   },
   {
     usage: "fix <doc>",
-    summary: "let a model answer the open threads with edits, then review again",
+    summary:
+      "let a model answer the open threads in a file or folder with edits, then review again",
     options: [
       parsed("--rounds <n>", "the most rounds of edits (default: 5)", whole),
       commentsDirFlag(),

@@ -53,7 +53,12 @@ export function contextLine({ files }: Report): string | undefined {
     ),
   ].map(([path, items]) => path + fullest(items));
   const subject = files.length === 1 ? ` for ${files[0]?.path}` : "";
-  return named.length > 0 ? oneLine(`Context${subject}: ${named.join(", ")}.`) : undefined;
+  const checked = files
+    .filter(({ context }) => context.some(({ kind }) => kind === "code"))
+    .map(({ path }) => path);
+  const code =
+    files.length > 1 && checked.length > 0 ? ` The code went with ${checked.join(", ")}.` : "";
+  return named.length > 0 ? oneLine(`Context${subject}: ${named.join(", ")}.${code}`) : undefined;
 }
 
 export function skippedLine({ skipped }: Report): string | undefined {
@@ -64,14 +69,19 @@ export function skippedLine({ skipped }: Report): string | undefined {
     : undefined;
 }
 
-export function roundsTable({ rounds, stopped }: FileReport): string | undefined {
+export function roundsTable({ path, rounds, stopped }: FileReport): string | undefined {
   if (!rounds) return undefined;
   const columns = ["round", "fixed", "declined", "reopened", "added", "open", "tokens"] as const;
   const rows = [
     columns,
-    ...rounds.map((round) => columns.map((column) => withCommas(round[column]))),
+    ...rounds.map((round) =>
+      columns.map((column) =>
+        column === "tokens" && round.tokens === 0 ? "-" : withCommas(round[column]),
+      ),
+    ),
   ];
   return [
+    `Rounds for ${oneLine(path)}, where round 0 is the first review:`,
     ...rows.map((row) => row.map((cell) => cell.padStart(9)).join("")),
     `Stopped: ${stopped}.`,
   ].join("\n");

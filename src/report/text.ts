@@ -88,7 +88,7 @@ function nextStep(report: Report): string | undefined {
   );
   if (!file || file.path === "-") return undefined;
   const path = shellWord(file.path);
-  return `Next: edit the text and review it again, or decline a thread with\n      spec-review resolve ${path} <id> --wontfix "reason"`;
+  return `Next: edit the text and review it again${report.backend === "offline" ? "" : " (fix does both)"}, or decline a thread with\n      spec-review resolve ${path} <id> --wontfix "reason"`;
 }
 
 export function formatText(report: Report, options: TextOptions): string {

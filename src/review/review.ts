@@ -40,7 +40,7 @@ async function reviewByRules(path: string, session: Session): Promise<FileReport
 }
 
 /** The paths by feature, and in each from the requirements to the tasks. */
-function byFeature(paths: readonly string[], settings: Settings): string[][] {
+export function byFeature(paths: readonly string[], settings: Settings): string[][] {
   const order: (Role | undefined)[] = ["supporting", "requirements", "design", "tasks"];
   const step = (path: string): number => order.indexOf(featureOf(path, settings)?.role);
   return [...groupBy(paths, (path) => featureName(path, settings)).values()].map((feature) =>

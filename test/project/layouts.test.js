@@ -295,3 +295,27 @@ test("a ticked task's missing file is history once a later feature exists", asyn
   space.write("specs/002-b/spec.md", "Rename it.\n");
   expect(await open()).toBe(0);
 });
+
+test("fix takes a folder from the requirements down, and what it reviewed last is not paid for again", async () => {
+  const model = await fakeOpenAi(({ who, document, threads }) => {
+    if (who === "Author")
+      return threads.map(({ id }) => ({
+        id,
+        action: "fix",
+        reply: "Done.",
+        edits: [{ find: "7 days.", replace: "24 hours." }],
+      }));
+    return document.includes("7 days")
+      ? [add("signed for 7 days", "FR-002 allows one day.")]
+      : threads.map(({ id }) => ({ action: "remove", anchor: id }));
+  });
+  const space = project("spec-kit");
+  const flags = ["--reviewers", "security", ...model.flags];
+  const { code, report } = await space.json(["fix", FEATURE, ...flags]);
+  expect([code, report.files.map(({ path }) => name(path))]).toEqual([
+    0,
+    ["spec.md", "plan.md", "tasks.md"],
+  ]);
+  expect(space.read(`${FEATURE}/plan.md`)).toContain("signed for 24 hours.");
+  expect((await space.json([FEATURE, ...flags])).report.usage.calls).toBe(1);
+});

@@ -1,6 +1,10 @@
+import { statSync } from "node:fs";
+import type { InputError } from "../../project/discover.js";
+import { selectDocuments } from "../../project/selection.js";
 import { resolveSettings } from "../../project/settings.js";
-import { fileSource } from "../../project/source.js";
-import { buildReport, type Report } from "../../review/report.js";
+import { fileSource, type Source } from "../../project/source.js";
+import { buildReport, type FileReport, orInputError, type Report } from "../../review/report.js";
+import { byFeature } from "../../review/review.js";
 import { openSession } from "../../review/session.js";
 import { type FixOptions, fix } from "../../workflows/fix.js";
 import type { Flags } from "../flags.js";
@@ -13,8 +17,17 @@ export async function run([path = ""]: string[], flags: Flags & FixOptions): Pro
   const piped = isPiped([path]) ? await readPiped(flags) : undefined;
   const report = await withProgress(async (onProgress): Promise<Report> => {
     const session = await openSession(await resolveSettings({ ...flags, onProgress }));
-    const fixed = await fix(piped ?? fileSource(path, session.settings), session, flags);
-    return buildReport([fixed.report], session.settings, session.caller);
+    const { settings, caller } = session;
+    const fixOne = async (source: Source): Promise<FileReport> =>
+      (await fix(source, session, flags)).report;
+    if (piped || !caller || !statSync(path, { throwIfNoEntry: false })?.isDirectory())
+      return buildReport([await fixOne(piped ?? fileSource(path, settings))], settings, caller);
+    // From the requirements down, so that each document is mended against those it is built from.
+    const { paths, errors } = await selectDocuments([path], settings);
+    const results: (FileReport | InputError)[] = [...errors];
+    for (const each of byFeature(paths, settings).flat())
+      results.push(await orInputError(each, () => fixOne(fileSource(each, settings))));
+    return buildReport(results, settings, caller);
   });
   if (!flags.dryRun) await piped?.emit();
   return finish(report, flags, { stream: piped && process.stderr, reviewed: true });

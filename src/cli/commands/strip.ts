@@ -22,7 +22,7 @@ function formatStripped(files: Stripped[], dryRun: boolean, color: boolean): str
       .map((thread) => formatThread(path, thread, colors)),
   );
   const total = files.reduce((sum, file) => sum + file.removed.length, 0);
-  const summary = `${dryRun ? "Would remove" : "Removed"} ${plural(total, "thread")} from ${plural(files.length, "file")}`;
+  const summary = `${dryRun ? "Would remove" : "Removed"} ${plural(total, "thread")} from ${plural(total > 0 ? files.filter(({ removed }) => removed.length > 0).length : files.length, "file")}`;
   const diffs = files.flatMap(({ diff }) => (diff ? [formatDiff(diff, colors)] : []));
   return `${[...diffs, ...open, `${summary}${open.length > 0 ? `, ${open.length} of them still open (listed above)` : ""}.`].join("\n\n")}\n`;
 }
