@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { findRoot, isInside } from "../files/bounds.js";
+import { basename, dirname, join, relative } from "node:path";
+import { findRoot, isInside, realPath, toPosix } from "../files/bounds.js";
 import type { Settings } from "../project/settings.js";
 import { errorMessage, UserError } from "../support/errors.js";
 import { oneLine } from "../support/text.js";
@@ -22,6 +22,7 @@ export function saveTemporary(text: string): string {
   return join(folder, "plan.md");
 }
 
+/** Shows the desk and those opened with it. `folder` is the one that holds them, or where a lone document's relative paths start. */
 export async function showInBrowser(
   desk: Desk,
   folder: string,
@@ -29,15 +30,24 @@ export async function showInBrowser(
   flags: BrowserOptions,
 ): Promise<void> {
   const { serve } = await loadModule<typeof import("../ui/server/serve.js")>("./ui/server.js");
+  const { desks } = desk.sitting;
+  const isLone = desks.length === 1;
   const root = isInside(settings.root, folder) ? settings.root : findRoot(folder);
-  const { url, close } = await serve(desk, { ...flags, folder, root }).catch((error: unknown) => {
+  const files = desks.map((each) => ({
+    desk: each,
+    root,
+    folder: isLone ? folder : dirname(realPath(each.file)),
+    name: isLone ? basename(each.file) : toPosix(relative(folder, realPath(each.file))),
+  }));
+  const what = isLone ? oneLine(desk.view.path) : `${desks.length} files`;
+  const { url, close } = await serve(desk, { ...flags, files }).catch((error: unknown) => {
     throw new UserError(
       `cannot listen on port ${flags.port ?? 0}: ${errorMessage(error)}. Choose another --port.`,
     );
   });
   print(
     process.stderr,
-    `Reviewing ${oneLine(desk.view.path)} at ${url}\nApprove or request changes there, or press Ctrl-C to leave.\n`,
+    `Reviewing ${what} at ${url}\nApprove or request changes there, or press Ctrl-C to leave.\n`,
   );
   if (flags.open) {
     const { default: open } = await loadModule<typeof import("open")>("./ui/open.js");

@@ -172,7 +172,7 @@ const commands = (): CommandSpec[] => [
   {
     usage: "open <doc>",
     summary:
-      "read, answer and approve in the browser; prints the feedback, and exits 0 if approved",
+      "read, answer and approve a file or folder in the browser; prints the feedback, and exits 0 if approved",
     options: [
       new Option("--tui", "review in the terminal instead"),
       new Option("--no-open", "print the address without opening a browser"),

@@ -3,17 +3,14 @@ import { POLL_MS, stampOf } from "../files/stamp.js";
 import { rememberPieces } from "../markdown/pieces/piece-cache.js";
 import type { Settings } from "../project/settings.js";
 import { fileSource, type Source } from "../project/source.js";
-import { formatMarkdown } from "../report/markdown.js";
-import { buildReport, reportFile } from "../review/report.js";
 import { UserError } from "../support/errors.js";
-import { plural } from "../support/text.js";
 import type { Document } from "../threads/document.js";
 import { type Decision, isAlive, Journal } from "../workflows/journal.js";
 import { revisionOf } from "../workflows/watch.js";
 import { blockDigests, buildView, readMark } from "./build-view.js";
 import { applyEdit, type EditAction } from "./edits.js";
+import { Sitting } from "./sitting.js";
 import type { Action, View } from "./view.js";
-import { Worker } from "./worker.js";
 
 export interface DeskOptions {
   path: string;
@@ -23,38 +20,43 @@ export interface DeskOptions {
   stay?: boolean;
 }
 
-const HEADLINES = {
-  approved: "Approved.",
-  "changes-requested": "Changes requested.",
-  void: "Not approved: the document changed after its approval.",
-};
-
 /** One person's review of one document, from `open` until they leave: the state and the actions behind every front end. */
 export class Desk {
   view!: View;
   readonly file: string;
   /** Resolves when the person has decided or left. */
   readonly ended: Promise<void>;
-  private end: () => void = () => {};
   private readonly journal: Journal;
-  private readonly worker: Worker;
-  private readonly listeners = new Set<() => void>();
+  readonly subscribe: Sitting["subscribe"];
   private readonly read: Set<string>;
   private readonly timer: NodeJS.Timeout;
   private baseline: Set<string>;
-  private decided?: { type: Decision; revision: string };
   private problem?: string;
-  private isOver = false;
 
-  static async open(options: DeskOptions): Promise<Desk> {
+  static async open({ path, ...options }: DeskOptions): Promise<Desk> {
+    return (await Desk.openTogether([path], options))[0] as Desk;
+  }
+
+  /** If one of the files cannot be used, none is opened. */
+  static async openTogether(
+    paths: readonly string[],
+    options: Omit<DeskOptions, "path">,
+  ): Promise<Desk[]> {
     rememberPieces();
-    const source = fileSource(options.path, options.settings);
-    const document = await source.read();
-    source.checkWritable();
-    return new Desk(options, source, document);
+    const files = [];
+    for (const path of paths) {
+      const source = fileSource(path, options.settings);
+      files.push({ path, source, document: await source.read() });
+      source.checkWritable();
+    }
+    const sitting = new Sitting(options);
+    return files.map(
+      ({ path, source, document }) => new Desk(sitting, { ...options, path }, source, document),
+    );
   }
 
   private constructor(
+    readonly sitting: Sitting,
     private readonly options: DeskOptions,
     private readonly source: Source,
     public document: Document,
@@ -70,10 +72,9 @@ export class Desk {
     const lastRound = events.findLast((event) => "blocks" in event);
     this.baseline = new Set(lastRound?.blocks ?? blockDigests(document.body));
     this.journal.append({ type: "opened", pid: process.pid });
-    this.worker = new Worker(source, options.settings, () => this.publish());
-    this.ended = new Promise((done) => {
-      this.end = done;
-    });
+    this.ended = sitting.ended;
+    this.subscribe = sitting.subscribe;
+    sitting.desks.push(this);
     let stamp = "";
     this.timer = setInterval(() => {
       const now = stampOf(this.file);
@@ -83,33 +84,21 @@ export class Desk {
     this.publish();
   }
 
-  subscribe = (listener: () => void): (() => void) => {
-    this.listeners.add(listener);
-    return () => this.listeners.delete(listener);
-  };
-
   private publish(): void {
-    const { document, decided, problem, isOver } = this;
+    const { document, problem } = this;
     const { path, me } = this.options;
-    const parts = buildView(document, me, this.read, this.baseline);
-    const revision = revisionOf(document);
-    const isVoid =
-      decided?.type === "approved" &&
-      (decided.revision !== revision || parts.counts.open > 0 || problem !== undefined);
     this.view = {
-      ...parts,
+      ...buildView(document, me, this.read, this.baseline),
       path,
       me,
-      revision,
-      decision: isVoid ? "void" : decided?.type,
-      work: structuredClone(this.worker.work),
+      revision: revisionOf(document),
       problem,
-      isOver,
+      isOver: this.sitting.isOver,
     };
-    for (const listener of this.listeners) listener();
+    this.sitting.publish();
   }
 
-  private async refresh(): Promise<void> {
+  async refresh(): Promise<void> {
     try {
       const fresh = await this.source.read();
       // A new thread leaves the text as it was, and all that was worked out from it.
@@ -128,7 +117,7 @@ export class Desk {
   /** Resolves to why the action was refused, or to undefined. */
   async perform(action: Action): Promise<string | undefined> {
     try {
-      if (this.isOver) throw new UserError("This review has ended.");
+      if (this.sitting.isOver) throw new UserError("This review has ended.");
       await this.dispatch(action);
       return undefined;
     } catch (error) {
@@ -136,27 +125,29 @@ export class Desk {
       throw error;
     } finally {
       await this.refresh();
-      if (this.isOver) this.end();
+      if (this.sitting.isOver) this.sitting.end();
     }
   }
 
   private async dispatch(action: Action): Promise<unknown> {
+    const { sitting } = this;
     switch (action.type) {
       case "read":
         return this.markRead(action.id);
       case "approve":
-        return this.decide("approved", action.revision);
+        return sitting.decide("approved", action.revision);
       case "request-changes":
-        return this.decide("changes-requested");
+        return sitting.decide("changes-requested");
       case "leave":
-        return this.leave();
+        return sitting.leave();
       case "review":
+        return sitting.worker.review(sitting.desks.map(({ view }) => view.path));
       case "fix":
-        return this.worker.start(action.type);
+        return sitting.worker.fix(this.source);
       case "apply-fix":
-        return this.worker.apply();
+        return sitting.worker.apply();
       case "dismiss-work":
-        return this.worker.dismiss();
+        return sitting.worker.dismiss();
       default:
         return this.source.update((document) =>
           applyEdit(document, action as EditAction, this.options.me),
@@ -172,29 +163,15 @@ export class Desk {
     if (marks.length > 0) this.journal.append({ type: "read", by: this.options.me, marks });
   }
 
-  /** `seen` is the revision that the person was looking at. */
-  private async decide(type: Decision, seen?: string): Promise<void> {
-    await this.refresh();
-    const { counts, revision, problem } = this.view;
-    if (type === "approved") {
-      if (problem) throw new UserError(problem);
-      if (counts.open > 0)
-        throw new UserError(
-          `Not approved: ${plural(counts.open, "thread")} still open. Resolve ${counts.open === 1 ? "it" : "them"} first.`,
-        );
-      if (seen !== revision)
-        throw new UserError("Not approved: the text has just changed. Read the change first.");
-    }
+  /** Tells `watch` of the decision, and begins a new round. */
+  record(type: Decision): void {
     const blocks = blockDigests(this.document.body);
-    const staysOpen = this.options.stay || (type === "changes-requested" && this.hasWatcher());
-    this.journal.append({ type, by: this.options.me, revision, blocks });
+    this.journal.append({ type, by: this.options.me, revision: this.view.revision, blocks });
     this.baseline = new Set(blocks);
-    this.decided = { type, revision };
-    if (!staysOpen) this.leave();
+    this.publish();
   }
 
-  /** With no agent listening, whoever started us is waiting for us to exit with the feedback. */
-  private hasWatcher(): boolean {
+  hasWatcher(): boolean {
     const events = this.journal.read();
     const start = events.findLastIndex(({ type }) => type === "opened");
     return events.some(
@@ -202,25 +179,12 @@ export class Desk {
     );
   }
 
-  private leave(): void {
-    this.isOver = true;
+  close(): void {
     clearInterval(this.timer);
-    this.worker.dismiss();
     this.journal.append({ type: "left", pid: process.pid });
   }
 
-  /** The Markdown report, for the agent that has to act on it. */
-  async feedback(name = this.options.path): Promise<string> {
-    const { settings } = this.options;
-    const { decision } = this.view;
-    const report = buildReport(
-      [await reportFile(name, this.document, this.document, settings)],
-      settings,
-    );
-    // The guards against pinging people on GitHub would only spoil text that an agent copies.
-    return formatMarkdown(report, {
-      reviewed: false,
-      headline: decision ? HEADLINES[decision] : "Not approved.",
-    }).replaceAll("\u200b", "");
+  feedback(name?: string): Promise<string> {
+    return this.sitting.feedback(name);
   }
 }

@@ -26,6 +26,8 @@ export interface OutlineEntry {
 
 export interface Work {
   kind: "review" | "fix";
+  /** The file that Fix works on. */
+  path?: string;
   isRunning: boolean;
   steps: Progress[];
   outcome?: string;
@@ -70,6 +72,7 @@ export type Action =
   | { type: "reopen"; id: string }
   | { type: "delete"; id: string; reply?: number }
   | { type: "read"; id: string }
+  /** For several files, their revisions joined by commas. */
   | { type: "approve"; revision: string }
   | {
       type:

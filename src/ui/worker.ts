@@ -2,8 +2,8 @@ import type { Progress } from "../project/options.js";
 import type { Settings } from "../project/settings.js";
 import type { Source } from "../project/source.js";
 import { formatProblems, usageLine } from "../report/summary.js";
-import { buildReport, diffOf, type FileReport } from "../review/report.js";
-import { reviewRound } from "../review/round.js";
+import { buildReport, diffOf, type Report } from "../review/report.js";
+import { reviewAll } from "../review/review.js";
 import { openSession, type Session } from "../review/session.js";
 import { errorMessage, UserError } from "../support/errors.js";
 import { printable } from "../support/text.js";
@@ -11,13 +11,15 @@ import { compose, type Document } from "../threads/document.js";
 import { fix } from "../workflows/fix.js";
 import type { Work } from "./view.js";
 
-function outcomeOf(file: FileReport, { settings, caller }: Session): string {
-  const report = buildReport([file], settings, caller);
-  const { added, reopened, removed } = file.changes;
-  const stopped = file.stopped && `Stopped: ${file.stopped}.`;
+type Job = (session: Session, work: Work) => Promise<Report>;
+
+function outcomeOf(report: Report): string {
+  const counts = (["added", "reopened", "removed"] as const).map(
+    (kind) => `${report.files.reduce((sum, { changes }) => sum + changes[kind], 0)} ${kind}`,
+  );
   return [
-    `${added} added, ${reopened} reopened, ${removed} removed.`,
-    stopped,
+    `${counts.join(", ")}.`,
+    ...report.files.map(({ stopped }) => stopped && `Stopped: ${stopped}.`),
     usageLine(report),
     ...formatProblems(report),
   ]
@@ -28,21 +30,38 @@ function outcomeOf(file: FileReport, { settings, caller }: Session): string {
 /** "Review again" and "Fix", one at a time. Fix works on a copy until its diff is accepted. */
 export class Worker {
   work: Work | undefined;
-  private proposal: { before: string; after: Document } | undefined;
+  private proposal: { source: Source; before: string; after: Document } | undefined;
   private controller = new AbortController();
 
   constructor(
-    private readonly source: Source,
     private readonly settings: Settings,
     private readonly onChange: () => void,
   ) {}
 
-  start(kind: Work["kind"]): void {
+  review(paths: readonly string[]): void {
+    this.start({ kind: "review" }, (session) => reviewAll(paths, session));
+  }
+
+  fix(source: Source): void {
+    this.start({ kind: "fix", path: source.path }, async (session, work) => {
+      const { settings, caller } = session;
+      const { report, before, after } = await fix(source, session);
+      // With no edit to the text, what is left to show is the threads that were added or declined.
+      const diff = report.diff || (await diffOf(report.path, before, after));
+      if (diff && !settings.signal?.aborted) {
+        this.proposal = { source, before: compose(before), after };
+        work.proposal = printable(diff);
+      }
+      return buildReport([report], settings, caller);
+    });
+  }
+
+  private start(what: Pick<Work, "kind" | "path">, job: Job): void {
     if (this.work?.isRunning) throw new UserError("A run is already under way.");
     this.dismiss();
-    const work: Work = { kind, isRunning: true, steps: [] };
+    const work: Work = { ...what, isRunning: true, steps: [] };
     this.work = work;
-    this.run(work, this.controller.signal)
+    this.run(work, job, this.controller.signal)
       .catch((error: unknown) => errorMessage(error))
       .then((outcome) => {
         Object.assign(work, { outcome, isRunning: false });
@@ -50,9 +69,11 @@ export class Worker {
       });
   }
 
-  private async run(work: Work, signal: AbortSignal): Promise<string> {
+  private async run(work: Work, job: Job, signal: AbortSignal): Promise<string> {
     const onProgress = (step: Progress): void => {
-      const index = work.steps.findIndex(({ reviewer }) => reviewer === step.reviewer);
+      const index = work.steps.findIndex(
+        ({ path, reviewer }) => path === step.path && reviewer === step.reviewer,
+      );
       work.steps[index < 0 ? work.steps.length : index] = step;
       this.onChange();
     };
@@ -62,22 +83,13 @@ export class Worker {
       onProgress,
       signal,
     });
-    if (work.kind === "review")
-      return outcomeOf((await reviewRound(this.source, session)).report, session);
-    const { report, before, after } = await fix(this.source, session);
-    // With no edit to the text, what is left to show is the threads that were added or declined.
-    const diff = report.diff || (await diffOf(report.path, before, after));
-    if (diff && !signal.aborted) {
-      this.proposal = { before: compose(before), after };
-      work.proposal = printable(diff);
-    }
-    return outcomeOf(report, session);
+    return outcomeOf(await job(session, work));
   }
 
   async apply(): Promise<void> {
     const { proposal } = this;
     if (!proposal) throw new UserError("There is no fix to apply.");
-    await this.source.update((document) => {
+    await proposal.source.update((document) => {
       if (compose(document) !== proposal.before)
         throw new UserError("it has changed since this fix was worked out. Run Fix again.");
       return { document: proposal.after };

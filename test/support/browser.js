@@ -26,21 +26,21 @@ export async function launchBrowser() {
 export async function openDesk(space, args = ["doc.md"], options = {}) {
   const running = space.start(["open", ...args, "--no-open"], options);
   const url = await until(() => /http:\S+/.exec(running.output.stderr)?.[0]);
-  const act = async (action) =>
+  const act = async (action, file = 0) =>
     (
-      await fetch(`${url}action`, {
+      await fetch(`${url}action?file=${file}`, {
         method: "POST",
         headers: { origin: new URL(url).origin },
         body: JSON.stringify(action),
       })
     ).json();
-  const view = async () => {
+  const state = async () => {
     let text = "";
     for await (const chunk of (await fetch(`${url}events`)).body) {
       text += Buffer.from(chunk);
       if (text.endsWith("\n\n")) break;
     }
-    return JSON.parse(text.slice("data: ".length).split("\n")[0]).view;
+    return JSON.parse(text.slice("data: ".length).split("\n")[0]);
   };
-  return { ...running, url, act, view };
+  return { ...running, url, act, state, view: async () => (await state()).view };
 }

@@ -1,7 +1,12 @@
+import { statSync } from "node:fs";
 import { dirname } from "node:path";
 import { realPath } from "../../files/bounds.js";
+import type { Role } from "../../layouts/layout.js";
+import { discover } from "../../project/discover.js";
+import { featureOf } from "../../project/feature.js";
 import { authorName } from "../../project/identity.js";
-import { resolveSettings } from "../../project/settings.js";
+import { resolveSettings, type Settings } from "../../project/settings.js";
+import { UserError } from "../../support/errors.js";
 import { Desk } from "../../ui/desk.js";
 import { type BrowserOptions, saveTemporary, showInBrowser } from "../browser.js";
 import { isPiped, readPiped } from "../input.js";
@@ -14,31 +19,55 @@ interface OpenFlags extends EditFlags, BrowserOptions {
   tui?: boolean;
 }
 
+const READING_ORDER: (Role | undefined)[] = [
+  "requirements",
+  "design",
+  "tasks",
+  "supporting",
+  undefined,
+];
+
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+async function documentsIn(folder: string, settings: Settings): Promise<string[]> {
+  const { paths, errors } = await discover([folder], settings);
+  if (errors[0]) throw new UserError(errors[0].message);
+  const step = (path: string): number => READING_ORDER.indexOf(featureOf(path, settings)?.role);
+  return paths.sort((a, b) => step(a) - step(b));
+}
+
 export async function run([given = ""]: string[], flags: OpenFlags): Promise<number> {
   checkOutput(flags, [given]);
   const piped = isPiped([given]);
+  const isMany = !piped && isFolder(given);
+  if (isMany && flags.tui)
+    throw new UserError(
+      `${given}: --tui shows one file, and this is a folder. Name a file in it, or leave out --tui.`,
+    );
   const terminal = flags.tui ? findTerminal(piped) : undefined;
   const settings = await resolveSettings(piped ? { ...flags, encoding: undefined } : flags);
   const path = piped ? saveTemporary((await readPiped(flags)).text) : given;
-  const desk = await Desk.open({
-    path,
+  const paths = isMany ? await documentsIn(given, settings) : [path];
+  checkOutput(flags, paths);
+  const [desk] = (await Desk.openTogether(paths, {
     settings,
     me: authorName(flags.as, settings),
     stay: flags.stay,
-  });
+  })) as [Desk];
+  const folder = paths.length > 1 ? given : dirname(realPath(desk.file));
   onFirstSignal(() => void desk.perform({ type: "leave" }));
   try {
     if (terminal) await showInTerminal(desk, terminal);
-    else
-      await showInBrowser(
-        desk,
-        realPath(piped ? settings.cwd : dirname(realPath(desk.file))),
-        settings,
-        flags,
-      );
+    else await showInBrowser(desk, realPath(piped ? settings.cwd : folder), settings, flags);
   } finally {
     await desk.perform({ type: "leave" });
   }
-  deliver(await desk.feedback(piped ? "the plan" : path), { ...flags, format: "markdown" });
+  deliver(await desk.feedback(piped ? "the plan" : undefined), { ...flags, format: "markdown" });
   return desk.view.decision === "approved" ? 0 : 1;
 }

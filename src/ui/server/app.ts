@@ -6,24 +6,43 @@ import { streamSSE } from "hono/streaming";
 import { isPermitted, linkTarget, realPath } from "../../files/bounds.js";
 import { packagePath } from "../../files/package.js";
 import { perBody } from "../../markdown/body.js";
+import { withoutAgreement } from "../../threads/agreement.js";
+import { withoutCitations } from "../../threads/citations.js";
 import type { Desk } from "../desk.js";
-import type { View } from "../view.js";
+import type { Sitting } from "../sitting.js";
+import type { View, ViewThread } from "../view.js";
 import { readAction } from "./actions.js";
 import { renderDocument, renderInline } from "./render.js";
+
+export interface PageFile extends Pick<View, "revision" | "counts" | "problem"> {
+  /** Its path within the folder that was opened. */
+  name: string;
+  isChanged: boolean;
+  threads: (ViewThread & { html: string })[];
+}
 
 /** What the page is sent whenever something changes. */
 export interface PageState {
   view: View;
-  /** For each thread, its comment and then its replies. */
-  messages: Record<string, string[]>;
+  files: PageFile[];
+  /** Which of them the rest is about. */
+  file: number;
+  /** For each thread, its replies. */
+  replies: Record<string, string[]>;
   /** Left out while the text is the same. */
   document?: { html: string; text: string };
 }
 
-export interface AppOptions {
+export interface ServedFile {
+  desk: Desk;
+  name: string;
   /** Where the document's relative paths start, and what they may not leave. */
   folder: string;
   root: string;
+}
+
+export interface AppOptions {
+  files: ServedFile[];
   /** Called with the number of pages that are open. */
   onPages(count: number): void;
 }
@@ -44,7 +63,22 @@ const ASSET_TYPES: Record<string, string> = {
   ".woff2": "font/woff2",
 };
 
-const renderedOf = perBody(renderDocument);
+/** The card shows the evidence apart from the comment. */
+function renderComment(comment: string): string {
+  const own = withoutAgreement(comment);
+  return renderInline(withoutCitations(own) + comment.slice(own.length));
+}
+
+const listed = new WeakMap<ViewThread[], PageFile["threads"]>();
+
+function pageFileOf({ desk, name }: ServedFile): PageFile {
+  const { revision, counts, problem, changed, threads } = desk.view;
+  const rendered =
+    listed.get(threads) ??
+    threads.map((thread) => ({ ...thread, html: renderComment(thread.comment) }));
+  listed.set(threads, rendered);
+  return { name, revision, counts, problem, isChanged: changed.length > 0, threads: rendered };
+}
 
 function sendFile(
   context: Context,
@@ -62,25 +96,35 @@ function sendFile(
 }
 
 /** The page's own routes. They are not an interface for other programs. */
-export function createApp(desk: Desk, { folder, root, onPages }: AppOptions): Hono {
+export function createApp(sitting: Sitting, { files, onPages }: AppOptions): Hono {
   const app = new Hono();
+  const served = files.map((each, file) => ({
+    ...each,
+    file,
+    renderedOf: perBody((body) => renderDocument(body, file)),
+  }));
+  const chosenIn = (context: Context) => served[Number(context.req.query("file") ?? 0)];
   let pages = 0;
 
-  app.get("/events", (context) =>
-    streamSSE(context, async (stream) => {
+  app.get("/events", (context) => {
+    const chosen = chosenIn(context);
+    if (!chosen) return context.notFound();
+    const { desk, file, renderedOf } = chosen;
+    return streamSSE(context, async (stream) => {
       let sent: string | undefined;
       const send = (): void => {
         const { view } = desk;
         const { body } = desk.document;
-        const messages = Object.fromEntries(
-          view.threads.map(({ id, comment, replies }) => [
-            id,
-            [comment, ...replies.map(({ text }) => text)].map(renderInline),
-          ]),
-        );
         const update: PageState = {
           view,
-          messages,
+          files: files.map(pageFileOf),
+          file,
+          replies: Object.fromEntries(
+            view.threads.map(({ id, replies }) => [
+              id,
+              replies.map(({ text }) => renderInline(text)),
+            ]),
+          ),
           document:
             sent === view.revision ? undefined : { html: renderedOf(body).html, text: body.text },
         };
@@ -93,21 +137,25 @@ export function createApp(desk: Desk, { folder, root, onPages }: AppOptions): Ho
       await Promise.race([desk.ended, new Promise<void>((closed) => stream.onAbort(closed))]);
       unsubscribe();
       onPages(--pages);
-    }),
-  );
+    });
+  });
 
   app.post("/action", bodyLimit({ maxSize: 200_000 }), async (context) => {
     const action = readAction(await context.req.json().catch(() => undefined));
-    const error = action ? await desk.perform(action) : "That is not an action.";
+    const desk = chosenIn(context)?.desk;
+    const error = action && desk ? await desk.perform(action) : "That is not an action.";
     return context.json(
-      { error, feedback: desk.view.isOver ? await desk.feedback() : undefined },
+      { error, feedback: sitting.isOver ? await sitting.feedback() : undefined },
       error ? 400 : 200,
     );
   });
 
-  app.get("/feedback", async (context) => context.text(await desk.feedback()));
+  app.get("/feedback", async (context) => context.text(await sitting.feedback()));
 
   app.get("/image", (context) => {
+    const chosen = chosenIn(context);
+    if (!chosen) return context.notFound();
+    const { desk, folder, root, renderedOf } = chosen;
     const path = context.req.query("path") ?? "";
     const file = linkTarget(root, folder, path);
     if (!renderedOf(desk.document.body).images.has(path) || !isPermitted(root, file))

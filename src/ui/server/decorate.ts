@@ -57,12 +57,12 @@ function colourCode(code: Element): void {
 }
 
 /** Nothing is fetched from the network: a remote image becomes a link to it. */
-function redirectImage(image: Element, images: Set<string>): void {
+function redirectImage(image: Element, images: Set<string>, file: number): void {
   const source = String(image.properties.src ?? "");
   const path = localPath(source);
   if (path) {
     images.add(path);
-    Object.assign(image.properties, { src: `image?path=${encodeURIComponent(path)}` });
+    Object.assign(image.properties, { src: `image?path=${encodeURIComponent(path)}&file=${file}` });
     return;
   }
   const value = `[image: ${image.properties.alt || "remote"}]`;
@@ -74,12 +74,12 @@ function redirectImage(image: Element, images: Set<string>): void {
 }
 
 /** Adds what the page needs, after sanitising, so that a document cannot forge any of it. Returns its images. */
-export function decorate(tree: Root): Set<string> {
+export function decorate(tree: Root, file: number): Set<string> {
   const slugger = new Slugger();
   const images = new Set<string>();
   const visit = (node: Element): void => {
     const { tagName, position } = node;
-    if (tagName === "img") redirectImage(node, images);
+    if (tagName === "img") redirectImage(node, images, file);
     const { properties } = node;
     for (const name of ["tabIndex", "accessKey"]) delete properties[name];
     const hasOwnParagraphs = tagName === "li" && node.children.find(isElement)?.tagName === "p";

@@ -56,7 +56,8 @@ function asSource(body: Body, tag: "pre" | "code", language: string): Handler {
   };
 }
 
-export function renderDocument(body: Body): Rendered {
+/** `file` is the document's number on the page, by which its images are asked for. */
+export function renderDocument(body: Body, file = 0): Rendered {
   rememberPieces();
   const tree = body.mdx
     ? body.tree
@@ -74,7 +75,7 @@ export function renderDocument(body: Body): Rendered {
     .nodes("html")
     .some(({ value }) => !/^\s*<!--(?:(?!-->)[\s\S])*-->\s*$/.test(value.slice(0, 50_000)));
   const safe = sanitize(hasTags ? raw(unsafe, { file: new VFile(body.text) }) : unsafe) as Root;
-  const images = decorate(safe);
+  const images = decorate(safe, file);
   return { html: toHtml(safe).replaceAll(DOLLAR, "$"), images };
 }
 

@@ -52,7 +52,7 @@ export async function serve(
       absence = setTimeout(() => desk.perform({ type: "leave" }), GRACE_MS).unref();
   };
   // Our model client relies on the standard Response, which the adapter would otherwise replace.
-  const handle = getRequestListener(createApp(desk, { ...options, onPages }).fetch, {
+  const handle = getRequestListener(createApp(desk.sitting, { ...options, onPages }).fetch, {
     overrideGlobalObjects: false,
   });
   const server = createServer((request, response) => {

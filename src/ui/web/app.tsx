@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
-import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
+import type { ViewThread } from "../view.js";
 import { Article } from "./article.js";
 import { blockAt, focusBlock, selectedTarget, targetOf } from "./blocks.js";
 import { type Connection, type Page, useConnection } from "./connection.js";
@@ -10,6 +11,7 @@ import { type Draft, NewComment, positionOf, SelectionButton } from "./new-comme
 import { Outline } from "./outline.js";
 import { useStored } from "./stored.js";
 import { ThreadCard } from "./thread-card.js";
+import { ThreadList } from "./thread-list.js";
 import { Notices, Toolbar } from "./toolbar.js";
 import { WorkPanel } from "./work-panel.js";
 
@@ -23,13 +25,22 @@ function useTheme(): [isDark: boolean, toggle: () => void] {
   return [isDark, () => choose(!isDark)];
 }
 
+function reveal({ id, start }: ViewThread): void {
+  focusBlock(blockAt(start), "center");
+  const card = document.getElementById(`thread-${id}`);
+  card?.focus({ preventScroll: true });
+  // In a narrow window the threads scroll by themselves.
+  card?.parentElement?.scrollTo(0, card.offsetTop - 8);
+}
+
 function Review({ page, connection }: { page: Page; connection: Connection }): JSX.Element {
   const { view } = page;
   const { text } = page.document;
   const { perform } = connection;
   const [isDark, toggleTheme] = useTheme();
   const [filter, setFilter] = useState<Filter>({});
-  const [activeId, setActiveId] = useState<string>();
+  const [active, setActive] = useState<{ file: number; id: string; isJump?: boolean }>();
+  const activeId = active?.file === page.file ? active.id : undefined;
   const [isOutlineShown, showOutline] = useState(false);
   const [draft, setDraft] = useStored<Draft>(`${view.path} new`);
   const help = useRef<HTMLDialogElement>(null);
@@ -47,7 +58,7 @@ function Review({ page, connection }: { page: Page; connection: Connection }): J
   );
 
   const pick = (id: string): void => {
-    setActiveId(id);
+    setActive({ file: page.file, id });
     if (view.threads.some((thread) => thread.id === id && thread.unread))
       void perform({ type: "read", id });
   };
@@ -56,13 +67,20 @@ function Review({ page, connection }: { page: Page; connection: Connection }): J
     const next = threads.at(
       (index < 0 ? Math.min(direction, 0) : index + direction) % threads.length,
     );
-    if (!next) return;
-    focusBlock(blockAt(next.start), "center");
-    const card = document.getElementById(`thread-${next.id}`);
-    card?.focus({ preventScroll: true });
-    // In a narrow window the threads scroll by themselves.
-    card?.parentElement?.scrollTo(0, card.offsetTop - 8);
+    if (next) reveal(next);
   };
+  const jump = (file: number, id: string): void => {
+    showOutline(false);
+    connection.showFile(file);
+    setActive({ file, id, isJump: true });
+  };
+  // A jump to another file has to wait until that file is on the page.
+  useEffect(() => {
+    const thread = active?.isJump && threads.find(({ id }) => id === activeId);
+    if (!thread) return;
+    reveal(thread);
+    pick(thread.id);
+  }, [active, activeId]);
   const comment = (chosen?: HTMLElement): void => {
     const block = chosen ?? currentBlock();
     const target = (chosen ? undefined : selectedTarget(text)) ?? (block && targetOf(text, block));
@@ -86,7 +104,7 @@ function Review({ page, connection }: { page: Page; connection: Connection }): J
 
   const cards = threads.map((thread) => (
     <ThreadCard
-      key={thread.id}
+      key={`${page.file} ${thread.id}`}
       thread={thread}
       page={page}
       isActive={thread.id === activeId}
@@ -109,28 +127,36 @@ function Review({ page, connection }: { page: Page; connection: Connection }): J
     );
   }
   const changeFilter = (next: Filter): void => {
-    setActiveId(undefined);
+    setActive(undefined);
     setFilter(next);
   };
   return (
     <>
       <Toolbar
-        view={view}
+        page={page}
         connection={connection}
         onOutline={() => showOutline(!isOutlineShown)}
         onTheme={toggleTheme}
         onHelp={showHelp}
       />
-      <Filters view={view} filter={filter} onChange={changeFilter} perform={perform} />
-      <Notices view={view} connection={connection} />
+      <Filters page={page} filter={filter} onChange={changeFilter} perform={perform} />
+      <Notices page={page} connection={connection} />
       <div class="panels">
-        <Outline
-          entries={view.outline}
-          isShown={isOutlineShown}
-          onGo={() => showOutline(false)}
-          onComment={comment}
-        />
-        <main class="scroller">
+        <div class={isOutlineShown ? "side shown" : "side"}>
+          <ThreadList
+            files={page.files}
+            filter={filter}
+            active={{ file: page.file, id: activeId }}
+            onGo={jump}
+          />
+          <Outline
+            page={page}
+            onFile={connection.showFile}
+            onGo={() => showOutline(false)}
+            onComment={comment}
+          />
+        </div>
+        <main class="scroller" key={page.file}>
           <Article
             page={page}
             threads={threads}

@@ -14,18 +14,20 @@ export interface Connection {
   notice: string | undefined;
   setNotice(text: string | undefined): void;
   perform: Perform;
+  showFile(file: number): void;
   copyFeedback(): Promise<void>;
 }
 
 export function useConnection(): Connection {
   const [page, setPage] = useState<Page>();
+  const [file, showFile] = useState(0);
   const [isLost, setLost] = useState(false);
   const [notice, setNotice] = useState<string>();
   // Once the review has ended, there is no server left to ask.
   const [lastFeedback, setLastFeedback] = useState<string>();
 
   useEffect(() => {
-    const events = new EventSource("events");
+    const events = new EventSource(`events?file=${file}`);
     events.onmessage = ({ data }) => {
       const update: PageState = JSON.parse(data);
       setLost(false);
@@ -37,11 +39,11 @@ export function useConnection(): Connection {
     };
     events.onerror = () => setLost(true);
     return () => events.close();
-  }, []);
+  }, [file]);
 
   const perform: Perform = async (action) => {
     try {
-      const response = await fetch("action", {
+      const response = await fetch(`action?file=${page?.file ?? 0}`, {
         method: "POST",
         headers: { "content-type": "application/json" },
         body: JSON.stringify(action),
@@ -65,5 +67,5 @@ export function useConnection(): Connection {
     }
   };
 
-  return { page, isLost, notice, setNotice, perform, copyFeedback };
+  return { page, isLost, notice, setNotice, perform, showFile, copyFeedback };
 }

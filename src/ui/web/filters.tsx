@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { SEVERITIES } from "../../threads/thread.js";
-import type { View, ViewThread } from "../view.js";
-import type { Perform } from "./connection.js";
+import type { ViewThread } from "../view.js";
+import type { Page, Perform } from "./connection.js";
 
 export type Filter = Partial<Record<"severity" | "reviewer" | "state", string>>;
 
@@ -22,15 +22,15 @@ export function passes(thread: ViewThread, { severity, reviewer, state }: Filter
 }
 
 interface Props {
-  view: View;
+  page: Page;
   filter: Filter;
   onChange(filter: Filter): void;
   perform: Perform;
 }
 
-export function Filters({ view, filter, onChange, perform }: Props): JSX.Element {
+export function Filters({ page: { view, files }, filter, onChange, perform }: Props): JSX.Element {
   const reviewers = new Set([
-    ...view.threads.map(({ reviewer }) => reviewer),
+    ...files.flatMap(({ threads }) => threads).map(({ reviewer }) => reviewer),
     ...(filter.reviewer ? [filter.reviewer] : []),
   ]);
   const choices = {
@@ -42,7 +42,8 @@ export function Filters({ view, filter, onChange, perform }: Props): JSX.Element
   return (
     <div class="bar filters">
       <span class="counts" role="status">
-        <b>{open} open</b> · {pending} pending · {unread} unread
+        <b>{open} open</b>
+        {files.length > 1 && " in this file"} · {pending} pending · {unread} unread
         {view.changed.length > 0 && (
           <span class="key"> · {view.changed.length} changed since the last round</span>
         )}

@@ -1,22 +1,22 @@
 import type { JSX } from "preact";
 import type { OutlineEntry } from "../view.js";
 import { blockAt, focusBlock } from "./blocks.js";
+import type { Page } from "./connection.js";
 
 interface Props {
   entries: OutlineEntry[];
-  isShown: boolean;
   onGo(): void;
   onComment(heading: HTMLElement | undefined): void;
 }
 
-export function Outline({ entries, isShown, onGo, onComment }: Props): JSX.Element {
+function Sections({ entries, onGo, onComment }: Props): JSX.Element {
   const shallowest = Math.min(...entries.map(({ depth }) => depth));
   const go = (start: number): void => {
     onGo();
     focusBlock(blockAt(start), "start");
   };
   return (
-    <nav class={isShown ? "shown" : ""} aria-label="Outline">
+    <>
       {entries.map(({ title, depth, start, open, after }) => (
         <div key={start} class="entry" style={{ paddingLeft: `${(depth - shallowest) * 10}px` }}>
           <button type="button" class="title" title={title} onClick={() => go(start)}>
@@ -50,6 +50,44 @@ export function Outline({ entries, isShown, onGo, onComment }: Props): JSX.Eleme
           )}
         </div>
       ))}
+    </>
+  );
+}
+
+/** The sections of the file in hand, among the folder's other files if there are any. */
+export function Outline({
+  page: { view, files, file },
+  onFile,
+  ...handlers
+}: Omit<Props, "entries"> & { page: Page; onFile(file: number): void }): JSX.Element {
+  const sections = <Sections entries={view.outline} {...handlers} />;
+  return (
+    <nav aria-label="Outline">
+      {files.length === 1
+        ? sections
+        : files.map(({ name, counts, isChanged }, index) => (
+            <div key={name} class="file">
+              <div class="entry">
+                <button
+                  type="button"
+                  class="title"
+                  title={name}
+                  aria-current={index === file}
+                  disabled={view.isOver}
+                  onClick={() => onFile(index)}
+                >
+                  {name}
+                </button>
+                {isChanged && <span class="badge done">changed</span>}
+                {counts.open > 0 && (
+                  <span class="count" title={`${counts.open} open`}>
+                    {counts.open}
+                  </span>
+                )}
+              </div>
+              {index === file && <div class="sections">{sections}</div>}
+            </div>
+          ))}
     </nav>
   );
 }

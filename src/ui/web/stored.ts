@@ -1,16 +1,17 @@
-import { useState } from "preact/hooks";
+import { useMemo, useState } from "preact/hooks";
 
 /** State that survives a reload. Undefined removes it. */
 export function useStored<T>(key: string): [T | undefined, (value: T | undefined) => void] {
-  const [value, setValue] = useState<T | undefined>(() => {
+  const [written, setWritten] = useState<Record<string, T | undefined>>({});
+  const stored = useMemo((): T | undefined => {
     try {
       return JSON.parse(localStorage.getItem(key) ?? "null") ?? undefined;
     } catch {
       return undefined;
     }
-  });
+  }, [key]);
   const store = (next: T | undefined): void => {
-    setValue(next);
+    setWritten((old) => ({ ...old, [key]: next }));
     try {
       if (next === undefined) localStorage.removeItem(key);
       else localStorage.setItem(key, JSON.stringify(next));
@@ -18,5 +19,5 @@ export function useStored<T>(key: string): [T | undefined, (value: T | undefined
       // With storage switched off, it lasts until the page is closed.
     }
   };
-  return [value, store];
+  return [key in written ? written[key] : stored, store];
 }

@@ -21,7 +21,8 @@ export function ThreadCard({ thread, page, isActive, perform, onPick }: Props): 
   const { id, severity, reviewer, status, replies, quote } = thread;
   const { me, path } = page.view;
   const [draft, setDraft] = useStored<{ text: string; isWontFix: boolean }>(`${path} ${id}`);
-  const [comment, ...answers] = page.messages[id] ?? [];
+  const comment = page.files[page.file]?.threads.find((each) => each.id === id)?.html;
+  const answers = page.replies[id] ?? [];
   const isOpen = status === "OPEN";
   const badges = [
     thread.unread && "unread",
@@ -55,7 +56,9 @@ export function ThreadCard({ thread, page, isActive, perform, onPick }: Props): 
       data-at={thread.start}
       tabIndex={-1}
       aria-label={`${severity} thread by ${reviewer}`}
-      onFocusIn={() => onPick(id)}
+      // Picking moves the card, which would take a pressed button out from under the pointer.
+      onFocusIn={(event) => event.currentTarget.matches(":active") || onPick(id)}
+      onPointerUp={() => onPick(id)}
     >
       <header>
         <b class="severity">{severity}</b>
@@ -75,6 +78,14 @@ export function ThreadCard({ thread, page, isActive, perform, onPick }: Props): 
       <p>
         <Message html={comment} />
       </p>
+      {thread.evidence.map((cited, index) => (
+        <figure class="evidence" key={index}>
+          <figcaption>
+            Evidence: {cited.path}:{cited.line}
+          </figcaption>
+          <code>{cited.quote}</code>
+        </figure>
+      ))}
       {replies.map(({ author }, index) => (
         <p class="reply" key={index}>
           <b>{author || "someone"}</b> <Message html={answers[index]} />

@@ -1,9 +1,8 @@
 import type { JSX } from "preact";
-import type { View } from "../view.js";
-import type { Connection } from "./connection.js";
+import type { Connection, Page } from "./connection.js";
 
 interface Props {
-  view: View;
+  page: Page;
   connection: Connection;
   onOutline(): void;
   onTheme(): void;
@@ -17,7 +16,7 @@ const DECISIONS = {
 };
 
 export function Toolbar({
-  view,
+  page: { view, files },
   connection: { perform, copyFeedback },
   onOutline,
   onTheme,
@@ -68,7 +67,9 @@ export function Toolbar({
         type="button"
         class="approve"
         disabled={view.isOver}
-        onClick={() => perform({ type: "approve", revision: view.revision })}
+        onClick={() =>
+          perform({ type: "approve", revision: files.map(({ revision }) => revision).join() })
+        }
       >
         Approve
       </button>
@@ -77,15 +78,15 @@ export function Toolbar({
 }
 
 export function Notices({
-  view,
+  page: { view, files },
   connection: { notice, setNotice, isLost },
-}: Pick<Props, "view" | "connection">): JSX.Element {
+}: Pick<Props, "page" | "connection">): JSX.Element {
   const ending = view.isOver
     ? "This review has ended, and you can close the page."
     : view.decision === "changes-requested" && "Answers and edits will appear here.";
   const status = [view.decision && DECISIONS[view.decision], ending].filter(Boolean).join(" ");
   const problem =
-    view.problem ??
+    files.find((file) => file.problem)?.problem ??
     (isLost && !view.isOver && "spec-review has stopped. Your threads are in the document.");
   return (
     <>

@@ -7,6 +7,7 @@ const LINE_CLASSES: Record<string, string> = { "+": "added", "-": "removed", "@"
 
 export function WorkPanel({ work, perform }: { work: Work; perform: Perform }): JSX.Element {
   const { kind, isRunning, steps, outcome, proposal } = work;
+  const isSeveral = new Set(steps.map(({ path }) => path)).size > 1;
   return (
     <section class="work" aria-label={kind === "fix" ? "Fix" : "Review"}>
       <div class="row" role="status">
@@ -19,10 +20,12 @@ export function WorkPanel({ work, perform }: { work: Work; perform: Perform }): 
               ? "Nothing is written until you apply this."
               : "Finished."}
         </b>
+        {work.path && <code>{work.path.split("/").at(-1)}</code>}
         {isRunning ? (
-          steps.map(({ reviewer, state }) => (
-            <span key={reviewer} class={`badge ${state}`}>
+          steps.map(({ path, reviewer, state }) => (
+            <span key={`${path} ${reviewer}`} class={`badge ${state}`}>
               {MARKS[state]} {reviewer}
+              {isSeveral && ` · ${path.split("/").at(-1)}`}
             </span>
           ))
         ) : (
