@@ -84,7 +84,8 @@ function toCompare(documents: readonly Unsettled[]): (Point & Comparable)[] {
       .filter(({ isRule, block }) => !isRule || claims.some((claim) => claim.block === block))
       .map(describe(round)),
   );
-  return sources + threads.length < 2
+  const distinct = new Set(findings.map(({ file, names }) => [file, names].join())).size;
+  return Math.min(sources, distinct) + threads.length < 2
     ? []
     : [...findings.sort((a, b) => rank(a.severity) - rank(b.severity)), ...threads];
 }

@@ -1,3 +1,5 @@
+import { PLAIN_LAYOUTS } from "../layouts/index.js";
+import type { Feature } from "../layouts/place.js";
 import type { Body } from "../markdown/body.js";
 import { spanOf } from "../markdown/nodes.js";
 import type { Span } from "../support/splice.js";
@@ -65,6 +67,8 @@ function isTemplateMention({ words }: Passage, match: RegExpExecArray): boolean 
   const before = words.slice(Math.max(match.index - 80, 0), match.index);
   const after = words.slice(match.index + match[0].length).slice(0, 40);
   if (!match[0].startsWith("[")) return false;
+  // At the end of a sentence, a date is one that the product fills in.
+  if (/^\[date\]/i.test(match[0]) && /\p{Ll} $/u.test(before)) return true;
   // A whole sentence in brackets has been filled in, whatever word it opens with.
   if (/^\[your (?:\S+ ){5}/i.test(match[0])) return true;
   if (/^\[NEEDS CLARIFICATION[:\s-]+\S/i.test(match[0]))
@@ -163,7 +167,25 @@ function awaitsMeasurement(body: Body, offset: number): boolean {
   );
 }
 
-function inProse(body: Body, markers: readonly RegExp[]): Hit[] {
+/**
+ * A layout's documents also track work: they list what the code has left to do, and fields that a
+ * later step fills in. There a bare mark counts only where the requirements or the design have a hole.
+ */
+function isTracking(
+  { words }: Passage,
+  { index, 0: mark }: RegExpExecArray,
+  feature: Feature | undefined,
+): boolean {
+  if (!feature || PLAIN_LAYOUTS.includes(feature.layout)) return false;
+  const [before, after] = [words.slice(0, index), words.slice(index + mark.length)];
+  if (/\b(?:is|are|still|remains?) +$/.test(before)) return false;
+  if (feature.role === "tasks" || feature.role === "supporting") return true;
+  return (
+    /^(?:TODO|FIXME)/i.test(mark) && !(/^[\W\d]*$/.test(before) && /^[*_]*(?::|\s*$)/.test(after))
+  );
+}
+
+function inProse(body: Body, markers: readonly RegExp[], feature: Feature | undefined): Hit[] {
   const hasStatuses = STATUS.test(body.text);
   return passagesOf(body).flatMap((passage) => {
     const { words, source, start, node, isQuoted } = passage;
@@ -172,6 +194,7 @@ function inProse(body: Body, markers: readonly RegExp[]): Hit[] {
     const marks = [...words.matchAll(MARK)].filter(
       (match) =>
         !isMention(passage, match) &&
+        !isTracking(passage, match, feature) &&
         !(
           hasStatuses &&
           match[0] === "TODO" &&
@@ -254,7 +277,7 @@ export const placeholder: Rule = {
     const markers = (feature?.layout.placeholders ?? []).map(
       ({ source, ignoreCase }) => new RegExp(source, ignoreCase ? "gi" : "g"),
     );
-    return [...inProse(body, markers), ...outsideProse(body)];
+    return [...inProse(body, markers, feature), ...outsideProse(body)];
   },
   valid: [
     "无 TBD、TODO、占位符",

@@ -319,3 +319,16 @@ test("fix takes a folder from the requirements down, and what it reviewed last i
   expect(space.read(`${FEATURE}/plan.md`)).toContain("signed for 24 hours.");
   expect((await space.json([FEATURE, ...flags])).report.usage.calls).toBe(1);
 });
+
+test("a layout's task list may track open work, but its requirements may have no hole", async () => {
+  const text = "**Sprint**: TBD\n\nThe tabs are Notes / TODO\n";
+  const space = workspace({
+    "specs/001-a/spec.md": text,
+    "specs/001-a/tasks.md": `${text}\nTODO: tidy up.\n`,
+  });
+  expect(
+    (await space.json(["specs"])).report.files.map(({ threads }) =>
+      threads.map(({ quote }) => quote),
+    ),
+  ).toEqual([[expect.stringContaining("Sprint")], []]);
+});
