@@ -9,7 +9,7 @@ import { locateThreads } from "../threads/list.js";
 import { rank } from "../threads/thread.js";
 import { type Claim, claimsIn, type Evidence } from "./evidence.js";
 import { type Round, tell } from "./round-state.js";
-import { type Judgements, judgementOf, type Point, toPoint } from "./sameness.js";
+import { type Judgements, judgementOf, type Point, sharesWords, toPoint } from "./sameness.js";
 import { isSettled, type Standing, standingThreads } from "./standing.js";
 
 /** With more than this the call is no longer small. The gravest findings are the ones compared. */
@@ -81,7 +81,7 @@ function toCompare(documents: readonly Unsettled[]): (Point & Comparable)[] {
   const findings = documents.flatMap(({ round, claims }) => claims.map(describe(round)));
   const threads = documents.flatMap(({ round, claims, standing }) =>
     standing
-      .filter(({ isRule, block }) => !isRule || claims.some((claim) => claim.block === block))
+      .filter((thread) => !thread.isRule || claims.some((claim) => sharesWords(claim, thread)))
       .map(describe(round)),
   );
   const distinct = new Set(findings.map(({ file, names }) => [file, names].join())).size;
