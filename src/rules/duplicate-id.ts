@@ -31,7 +31,7 @@ function defineAlike(body: Body, a: IdUse, b: IdUse): boolean {
   const areTasks =
     [blockA, blockB].every((block) => typeof block?.within?.item.checked === "boolean") &&
     /^T/.test(a.family);
-  const isTrace = /trac|cover|mapping|test|notes|log|review|status|result/i.test(
+  const isTrace = /trac|cover|mapping|test|notes|log|review|status|result|remain|summary/i.test(
     body.sectionAt(b.at.start).title,
   );
   return (

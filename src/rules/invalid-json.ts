@@ -42,7 +42,13 @@ function firstError(source: string): { offset: number; cause: string } | undefin
     /(?<![\w.+-])(?!(?:true|false|null|True|False|None)\b)(?:\p{L}|0x)[\p{L}\w]*(?![\p{L}\w]|\s*:)/u.test(
       skeleton,
     );
-  if (!/^\s*[{[]/.test(text) || NOTATION.test(skeleton) || isSketch) return undefined;
+  if (
+    !/^\s*[{[]/.test(text) ||
+    NOTATION.test(skeleton) ||
+    /"(?:\.{3}|…)"\s*[},]/.test(text.replace(/:\s*"(?:\.{3}|…)"/g, "")) ||
+    isSketch
+  )
+    return undefined;
   if (isTooDeep(skeleton)) return undefined;
 
   const errors: ParseError[] = [];
@@ -93,6 +99,7 @@ export const invalidJson: Rule = {
       ];
     }),
   valid: [
+    fence("json", '{ "schema": { "..." } }'),
     fence("json", '{ "id": 7, "tags": ["a", ...] }'),
     fence("json", '{\n  "id": 7, // set by the server\n}'),
     fence("json", '"retries": 3,'),

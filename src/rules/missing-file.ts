@@ -1,7 +1,9 @@
 import { posix } from "node:path";
-import type { Hit, Rule } from "./rule.js";
+import { MARKDOWN_FILE } from "../markdown/syntax.js";
+import type { Hit, Rule, RuleInput } from "./rule.js";
 import { linksOf, localPath } from "./support/links.js";
 import { code, isInQuotation } from "./support/prose.js";
+import { readSiblings } from "./support/siblings.js";
 
 /** Routes of a site, templates and bare host names are not paths in the repository. */
 function namesFile(path: string): boolean {
@@ -16,12 +18,22 @@ function namesFile(path: string): boolean {
     : /\.[a-z]\w{0,8}$/i.test(path) || /^\.\/[^/]+$/.test(path);
 }
 
+/** An open task of the feature is to make this file. */
+function isPlanned(path: string, input: RuleInput): boolean {
+  const ending = path.replace(/^(?:\.{0,2}\/)+/, "");
+  if (!ending.includes("/") || MARKDOWN_FILE.test(ending)) return false;
+  return (readSiblings(input, "tasks") ?? []).some(({ body }) =>
+    body.text.split("\n").some((line) => line.includes("[ ]") && line.includes(ending)),
+  );
+}
+
 export const missingFile: Rule = {
   id: "missing-file",
   reviewer: "MaintainabilityReviewer",
   severity: "MEDIUM",
   summary: "A relative link or image whose file is not in the project.",
-  check({ body, exists }) {
+  check(input) {
+    const { body, exists } = input;
     const links = linksOf(body)
       .filter(({ at }) => !isInQuotation(body, at))
       .flatMap(({ url, at }) => {
@@ -37,7 +49,7 @@ export const missingFile: Rule = {
             ]
           : [];
       });
-    const missing = links.filter(({ found }) => !found);
+    const missing = links.filter(({ found, path }) => !found && !isPlanned(path, input));
     const count = new Set(missing.map(({ path }) => path)).size;
     const isDisplaced = count >= 2 && missing.length === links.length;
     const linked = new Set(
@@ -67,6 +79,10 @@ export const missingFile: Rule = {
     );
   },
   valid: [
+    {
+      markdown: "See [the registry](src/icons.ts).",
+      files: { "doc-impl.md": "- [ ] T001 Create src/icons.ts\n" },
+    },
     {
       markdown:
         "See [the API](api%20v2.md#errors), [the site](/pricing) and [a fork](../../other/README.md).",

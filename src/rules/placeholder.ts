@@ -252,9 +252,7 @@ function outsideProse(body: Body): Hit[] {
     ...within(body.nodes("html"), /^<(?:insert|enter|describe|add|your|fill in) [a-z ]{3,60}>$/gi),
     ...within(body.nodes("html"), /(?<=<!--\s{0,5})(?:TODO|FIXME|TBD)\b/g, "LOW"),
     ...linksOf(body)
-      .filter(
-        ({ url, at }) => UNFILLED_LINK.test(url) && !body.text.startsWith("[text](", at.start),
-      )
+      .filter(({ url }) => UNFILLED_LINK.test(url))
       .map(
         ({ url, at }): Hit => ({
           key: "link",

@@ -17,7 +17,7 @@ export const unknownTask: Rule = {
   check({ body, feature }) {
     const tasks = planOf(body, feature);
     // A plan whose numbers do not start at 1 carries on from another, or is numbered in a way that was not read.
-    if (!tasks.some(({ id }) => /^[A-Z]*[01](?!\d)/.test(id))) return [];
+    if (tasks.length < 2 || !tasks.some(({ id }) => /^[A-Z]*[01](?!\d)/.test(id))) return [];
     const known = listOf(
       tasks.map(({ label }) => label),
       8,
@@ -37,6 +37,11 @@ export const unknownTask: Rule = {
     );
   },
   valid: [
+    FIRST +
+      taskSection(
+        "Task 2: Backfill",
+        "**Depends On:** the schema. The separate Task 0 was dropped.",
+      ),
     taskSection("Phase 18: Orders", "**Dependencies:** Phase 5"),
     FIRST +
       taskSection("Task 2: Backfill", "**Dependencies:** Stories 1.1, 1.2, 1.3 must be done."),

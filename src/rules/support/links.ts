@@ -25,7 +25,12 @@ export const linksOf = perBody((body: Body): Link[] => {
       at: spanOf(node),
     }),
   );
-  return [...direct, ...referred].sort((a, b) => a.at.start - b.at.start);
+  // `[text](url)` only shows the syntax.
+  return [...direct, ...referred]
+    .filter(
+      ({ at }) => !/^!?\[(?:text|alt|link text)\]\(/.test(body.text.slice(at.start, at.start + 14)),
+    )
+    .sort((a, b) => a.at.start - b.at.start);
 });
 
 export function decodeUrl(text: string): string {

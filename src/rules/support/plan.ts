@@ -202,7 +202,9 @@ function resolveFields(tasks: Task[]): void {
     for (const field of [task.dependsOn, task.blocks]) {
       if (!field || field.isNone) continue;
       let word = "";
-      for (const part of field.text
+      // What follows the first sentence, or a dash, explains the list and is not part of it.
+      const [listed = ""] = field.text.split(/(?<!\b\d)\.\s+(?=\p{Lu})| [—–] (?=\p{L}.{20})/u);
+      for (const part of listed
         .replace(/\]?\([^()]*\)/g, "")
         .split(/[,;\n]|\band\b/)
         .map((each) => each.replace(/[`*[\]]/g, "").trim())) {
