@@ -94,7 +94,7 @@ test("eval scores blind through an exchange folder, a stage at a time", async ()
     /HIGH|CRITICAL|Reviewer|baseline|quick/,
   );
   expect(stdout).toMatch(TABLE);
-}, 120_000);
+});
 
 test("eval asks a live model, with no schema for the baseline", async () => {
   const unshaped = [];
@@ -112,7 +112,7 @@ test("eval asks a live model, with no schema for the baseline", async () => {
   server.close();
   expect(stdout).toMatch(TABLE);
   expect(unshaped).toEqual([`review this spec and list the problems\n\n${SET["set/a.md"]}`]);
-}, 60_000);
+});
 
 test("an exchange notices stale replies, and holds the Grouper back meanwhile", async () => {
   const space = workspace({
@@ -200,4 +200,4 @@ test("eval scores a plan at its commit, with and without --code", async () => {
   expect(judged).not.toMatch(/Evidence:|HIGH|MEDIUM|Reviewer/);
   expect(stdout).toContain("| default | 0% (0/2) | 0% (0/1) | 0% (0/1) | 1 | 0 | 0 |");
   expect(stdout).toMatch(/code \| 50% \(1\/2\) \| 100% \(1\/1\) \| 50% \(1\/2\) \| 2 \| [1-9]/);
-}, 120_000);
+});
