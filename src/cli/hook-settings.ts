@@ -1,7 +1,7 @@
-import { applyEdits, modify } from "jsonc-parser";
 import { parseJsonText } from "../files/json-file.js";
 import { UserError } from "../support/errors.js";
 import { isRecord } from "../support/json.js";
+import { withJsonValue } from "../support/json-edit.js";
 export const HOOK_SETTINGS = ".claude/settings.json";
 
 /** Claude Code's settings with our hook added and all else as it was written. Unchanged if it is there. */
@@ -18,14 +18,7 @@ export function withHook(text: string, program: string): string {
     return text;
   // One string, not `args`: a version that ignored `args` would run a bare review, whose exit 2 blocks.
   const hook = { type: "command", command: `${program} hook --agent claude --code`, timeout: 600 };
-  const indent = /^[ \t]+(?=")/m.exec(json)?.[0] ?? "  ";
-  const edits = modify(
-    json,
-    ["hooks", "PreToolUse", -1],
-    { matcher: "ExitPlanMode", hooks: [hook] },
-    {
-      formattingOptions: { insertSpaces: !indent.startsWith("\t"), tabSize: indent.length },
-    },
-  );
-  return (text.startsWith("\ufeff") ? "\ufeff" : "") + applyEdits(json, edits);
+  const entry = { matcher: "ExitPlanMode", hooks: [hook] };
+  const edited = withJsonValue(json, ["hooks", "PreToolUse", -1], entry, "  ");
+  return (text.startsWith("\ufeff") ? "\ufeff" : "") + edited;
 }

@@ -1,7 +1,7 @@
 import { relative } from "node:path";
-import { applyEdits, modify } from "jsonc-parser";
 import { updateText } from "../files/file.js";
 import { errorMessage, UserError } from "../support/errors.js";
+import { withJsonValue } from "../support/json-edit.js";
 import type { Mode } from "./mode.js";
 
 /** Sets one key of a ticket's state file, and leaves the others as they are written. */
@@ -13,16 +13,9 @@ export async function recordIterations(
 ): Promise<void> {
   const path = relative(root, stateFile);
   await updateText(path, { cwd: root }, (text) => {
-    const indent = /^[ \t]+(?=")/m.exec(text)?.[0];
-    const formattingOptions = indent
-      ? { insertSpaces: !indent.startsWith("\t"), tabSize: indent.length }
-      : undefined;
-    const json = text.replace(/^\ufeff/, "");
     try {
-      const edits = modify(json, ["stages", "spec", `${mode}_review_iterations`], iterations, {
-        formattingOptions,
-      });
-      return { markdown: text.slice(0, text.length - json.length) + applyEdits(json, edits) };
+      const key = ["stages", "spec", `${mode}_review_iterations`];
+      return { markdown: withJsonValue(text, key, iterations) };
     } catch (error) {
       throw new UserError(
         `${path}: cannot record the rounds (${errorMessage(error)}). Make stages.spec an object.`,
