@@ -31,7 +31,7 @@ export function matchesNothing(pattern?: string): InputError {
   return { path: pattern ?? CONFIG_NAME, message };
 }
 
-function kindOf(path: string): "folder" | "file" | undefined {
+export function kindOf(path: string): "folder" | "file" | undefined {
   try {
     return statSync(path).isDirectory() ? "folder" : "file";
   } catch {

@@ -1,5 +1,6 @@
 import { type ParseError, parse, printParseErrorCode } from "jsonc-parser";
 import { Lines } from "../markdown/lines.js";
+import { parseJson } from "../support/json.js";
 
 import type { Rule } from "./rule.js";
 import { exampleLine, fence, isBrokenOnPurpose } from "./support/examples.js";
@@ -19,17 +20,8 @@ function isTooDeep(skeleton: string): boolean {
   return false;
 }
 
-function parses(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
 function firstError(source: string): { offset: number; cause: string } | undefined {
-  if (parses(source)) return undefined;
+  if (parseJson(source) !== undefined) return undefined;
   let hasComments = false;
   const text = source.replace(STRING_OR_COMMENT, (token) => {
     if (/^["']/.test(token)) return token;

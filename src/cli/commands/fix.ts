@@ -1,5 +1,4 @@
-import { statSync } from "node:fs";
-import type { InputError } from "../../project/discover.js";
+import { type InputError, kindOf } from "../../project/discover.js";
 import { selectDocuments } from "../../project/selection.js";
 import { resolveSettings } from "../../project/settings.js";
 import { fileSource, type Source } from "../../project/source.js";
@@ -20,7 +19,7 @@ export async function run([path = ""]: string[], flags: Flags & FixOptions): Pro
     const { settings, caller } = session;
     const fixOne = async (source: Source): Promise<FileReport> =>
       (await fix(source, session, flags)).report;
-    if (piped || !caller || !statSync(path, { throwIfNoEntry: false })?.isDirectory())
+    if (piped || !caller || kindOf(path) !== "folder")
       return buildReport([await fixOne(piped ?? fileSource(path, settings))], settings, caller);
     // From the requirements down, so that each document is mended against those it is built from.
     const { paths, errors } = await selectDocuments([path], settings);

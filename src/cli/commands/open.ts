@@ -1,8 +1,7 @@
-import { statSync } from "node:fs";
 import { dirname } from "node:path";
 import { realPath } from "../../files/bounds.js";
 import type { Role } from "../../layouts/layout.js";
-import { discover } from "../../project/discover.js";
+import { discover, kindOf } from "../../project/discover.js";
 import { featureOf } from "../../project/feature.js";
 import { authorName } from "../../project/identity.js";
 import { resolveSettings, type Settings } from "../../project/settings.js";
@@ -27,14 +26,6 @@ const READING_ORDER: (Role | undefined)[] = [
   undefined,
 ];
 
-function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
-}
-
 async function documentsIn(folder: string, settings: Settings): Promise<string[]> {
   const { paths, errors } = await discover([folder], settings);
   if (errors[0]) throw new UserError(errors[0].message);
@@ -45,7 +36,7 @@ async function documentsIn(folder: string, settings: Settings): Promise<string[]
 export async function run([given = ""]: string[], flags: OpenFlags): Promise<number> {
   checkOutput(flags, [given]);
   const piped = isPiped([given]);
-  const isMany = !piped && isFolder(given);
+  const isMany = !piped && kindOf(given) === "folder";
   if (isMany && flags.tui)
     throw new UserError(
       `${given}: --tui shows one file, and this is a folder. Name a file in it, or leave out --tui.`,

@@ -4,6 +4,7 @@ import { spanOf } from "../../markdown/nodes.js";
 import { countWhile, groupBy } from "../../support/collections.js";
 import type { Span } from "../../support/splice.js";
 import { wordsKey } from "../../threads/similarity.js";
+import { keyOf } from "./ids.js";
 import { passagesOf } from "./prose.js";
 
 const KINDS = "task|milestone|phase|step";
@@ -58,8 +59,6 @@ const FIELD_NAMES: [RegExp, "dependsOn" | "blocks" | "verification" | "files"][]
   [/files$/i, "files"],
 ];
 
-const normal = (id: string): string => id.toUpperCase().replace(/-|(?<!\d)0+(?=\d)/g, "");
-
 interface Head extends Pick<Task, "depth" | "at" | "item"> {
   text: string;
   number?: string;
@@ -96,7 +95,7 @@ function candidates(body: Body, taskNumber?: RegExp): Task[] {
       while ((open.at(-1)?.depth ?? 0) >= depth) (open.pop() as Task).end = at.start;
       const [, word, number, bare, title = text] = HEAD.exec(outline ? `Task ${text}` : text) ?? [];
       const kind = outline ? "item" : (word?.toLowerCase() ?? (bare ? "id" : ""));
-      const id = normal(number ?? bare ?? "");
+      const id = keyOf(number ?? bare ?? "");
       if (/^[01]$/.test(id) && parents.get(kind) !== open.at(-1))
         scopes.set(kind, (scopes.get(kind) ?? 0) + 1);
       parents.set(kind, open.at(-1));
@@ -179,7 +178,7 @@ function resolveFields(tasks: Task[]): void {
     written: string,
     mayBeGap: boolean,
   ): void => {
-    const [, letters = "", digits = ""] = /^([A-Z]*)(.*)/.exec(normal(written)) ?? [];
+    const [, letters = "", digits = ""] = /^([A-Z]*)(.*)/.exec(keyOf(written)) ?? [];
     // T3 and M2 are short for Task 3 and Milestone 2.
     const spelled = { T: "task", M: "milestone" }[letters];
     const isItem = from.kind === "item" && word === "task";
