@@ -9,8 +9,22 @@ const FAULT =
 const GRADE = /\b(?:CRITICAL|HIGH|MEDIUM|BLOCKER)\b/;
 const ALARM =
   /^\W*(?:fail(?:ed|s)?|reject(?:ed)?|block(?:ed)?|(?:request|needs?)\W?_?changes)\W*$|\b(?:found|is|are|has|see) (?:an?|one|two|several|some|\d+) (?:\w+ ){0,2}(?:problem|issue|defect|flaw|vulnerabilit)/i;
+/** The fault itself is denied, as it is not in "no error handling" or "does not handle errors". */
+const NO_FAULT = new RegExp(
+  [
+    /\b(?:no|zero|without|(?:not|\w+n['’]t) (?:find|see|identify|spot|have)) /,
+    /(?:(?!(?:of|for|to|about|on|when|if) )[\w/-]+,? ){0,6}/,
+    FAULT,
+    /(?:\W*$| (?:(?:were|was) )?(?:found|identified|detected|noted)\b| (?:in|with|to|that|from|here|worth|remain\w*)\b)/,
+  ]
+    .map(({ source }) => source)
+    .join(""),
+  "i",
+);
 const ALL_CLEAR =
-  /\bnothing\b|\b(?:looks?|is|seems?) (?:good|fine|sound|clean)\b|\blgtm\b|^\W*(?:ok(?:ay)?|sure|done|none|pass(?:ed)?|approved?|clean|success|completed?)\W*$/i;
+  /\b(?:found|see|have) nothing\W*$|\bnothing (?:\w+ )?(?:to (?:report|add|flag|raise)|found|stands out)\b|\b(?:looks?|is|seems?) (?:good|fine|sound|clean)\b|\blgtm\b|^\W*(?:ok(?:ay)?|sure|done|none|nothing|pass(?:ed)?|approved?|clean|success|completed?)\W*$/i;
+/** A comma inside a list such as "gaps, risks or defects" ends no clause. */
+const CLAUSE_END = /[;:—]|,(?! \w+(?:,| or) | or )|\b(?:and|because|so|yet)\b/i;
 const COURTESY =
   /^\W*(?:(?:sure|ok(?:ay)?)\W+)?(?:here(?:['’]s| is| are)|below is|(?:my |the )?(?:answer|review|result|json)\W*$|I(?:['’]ve| have)? (?:read|reviewed|checked)|let me know|hope )/i;
 
@@ -19,11 +33,10 @@ function judge(sentence: string): Aside {
   const affirmed = sentence.replace(DENIAL, (clause) => (isDenial(clause) ? "" : clause));
   if (GRADE.test(affirmed) || ALARM.test(affirmed)) return "alarm";
   if (/\b(?:but|except|however|although)\b/i.test(affirmed)) return "unclear";
-  const isHarmless =
-    !/\p{L}/u.test(sentence) ||
-    affirmed !== sentence ||
-    ALL_CLEAR.test(sentence) ||
-    COURTESY.test(sentence);
+  const isHarmless = sentence
+    .split(CLAUSE_END)
+    .filter((clause) => /\p{L}/u.test(clause))
+    .every((clause) => [NO_FAULT, ALL_CLEAR, COURTESY].some((pattern) => pattern.test(clause)));
   return isHarmless ? "harmless" : "unclear";
 }
 

@@ -184,6 +184,23 @@ test.each([
   ],
   ["a plain statement in its prose", [`Any tenant can read every report.\n\n${EMPTY}`], 3],
   ["a denial with an exception", [`No issues except that the bucket is public.\n\n${EMPTY}`], 3],
+  ...[
+    "Nothing stops a tenant reading other reports.",
+    "The worker does nothing when the upload fails.",
+    "There is no error handling for failed uploads.",
+    "The design does not handle errors.",
+    "I reviewed it and any tenant can read every report.",
+    "Here is the problem: the bucket is public.",
+    "The API looks good, the bucket is public.",
+    "No issues in the API; the bucket is public.",
+  ].map((words) => [`the fault "${words}"`, [`${words}\n\n${EMPTY}`], 3]),
+  ...[
+    "Nothing to report.",
+    "I have read the spec and found nothing.",
+    "I did not find any security issues in this document.",
+    "No gaps, risks or defects were found. The spec looks good.",
+    "Sure, here is my review:",
+  ].map((words) => [`the all-clear "${words}"`, [`${words}\n\n${EMPTY}`], 0]),
   ["a verdict in another field", ['{"verdict":"fail","comments":[]}'], 3],
   [
     "findings under another key",
