@@ -53,6 +53,7 @@ export class RuleCache {
       settings.mode,
       grades,
       settings.project.values.layouts,
+      settings.project.values.mdx,
       feature?.siblings,
       acceptanceCriteria,
       requiredSections,

@@ -35,6 +35,16 @@ test.each([
   expect([model.calls.length, space.threads()]).toMatchObject([2, [{ comment: "Hash them." }]]);
 });
 
+test("the rules run again once the config calls a document MDX", async () => {
+  // MDX has no indented code, so there the line is prose.
+  const space = workspace({ "doc.md": "# Storage\n\n    The retention period is TBD.\n" });
+  const rulesBroken = async () =>
+    (await space.json(["doc.md"])).file.threads.map(({ rule }) => rule);
+  expect(await rulesBroken()).toEqual([]);
+  space.write("spec-review.config.json", JSON.stringify({ mdx: ["*.md"] }));
+  expect(await rulesBroken()).toEqual(["placeholder"]);
+});
+
 test("the rules run again when requiredSections changes", async () => {
   const space = workspace({ "doc.md": DOC, "limits.md": "An hour.\n" });
   const rulesBroken = async (requiredSections) => {
