@@ -8,7 +8,7 @@ export class Git {
   ) {}
 
   /** `output` is undefined if git fails, and `complaint` is what it said. */
-  spawn(args: string[]): { output: Buffer | undefined; complaint: string } {
+  spawn(args: string[]): { status: number | null; output: Buffer | undefined; complaint: string } {
     const { status, stdout, stderr, error } = spawnSync("git", args, {
       cwd: this.cwd,
       env: this.env,
@@ -16,6 +16,7 @@ export class Git {
       stdio: ["ignore", "pipe", "pipe"],
     });
     return {
+      status,
       output: status === 0 ? stdout : undefined,
       complaint: error ? "git is not installed" : stderr.toString().trim().slice(0, 1500),
     };

@@ -19,8 +19,8 @@ import { type Brief, buildPrompt, type Panel } from "./prompt.js";
 import { commentsReply } from "./reply-schema.js";
 
 interface Draft extends Answer {
-  /** How many findings the next reply has to supply, in place of those that could not be read. */
-  owed: number;
+  /** Why each finding could not be read. A later reply has to supply one in place of each. */
+  owed: string[];
 }
 
 /** A repair often sends only the entries that were wrong, and may not quietly drop a finding. */
@@ -41,16 +41,17 @@ function withEarlier(
   const fresh = draft.comments.filter(
     (comment) => comment.action !== "remove" && !isAmong(earlier.comments)(comment),
   );
-  const areLostReworded = fresh.length >= earlier.owed + unsent.filter(isLost).length;
+  const areLostReworded = fresh.length >= earlier.owed.length + unsent.filter(isLost).length;
   const isReplaced = (old: ReviewerComment): boolean =>
     isLost(old)
       ? areLostReworded
       : fresh.some(({ anchor, severity }) => anchor === old.anchor && severity === old.severity);
+  const stillOwed = earlier.owed.slice(fresh.length);
   return {
     ...draft,
+    owed: draft.owed.length < stillOwed.length ? stillOwed : draft.owed,
     comments: [...unsent.filter((old) => !isReplaced(old)), ...draft.comments],
-    unread:
-      draft.unread.length === 0 && fresh.length < earlier.owed ? earlier.unread : draft.unread,
+    unread: draft.unread.length === 0 ? stillOwed : draft.unread,
   };
 }
 
@@ -121,7 +122,7 @@ export async function askReviewers(
       const answer = readEntries(document, members, reply.entries, panel.code?.repository);
       const lookups = lookupsIn(reply);
       const aside = answer.unread.length === 0 ? besideNothing(answer, reply) : "harmless";
-      const draft = { ...answer, owed: aside === "alarm" ? 1 : answer.unread.length };
+      const draft = { ...answer, owed: aside === "alarm" ? [SAID_ELSEWHERE] : [...answer.unread] };
       if (lookups.length > 0) draft.unread.push(STILL_LOOKING);
       else if (aside !== "harmless") draft.unread.push(SAID_ELSEWHERE);
       // Evidence counts as refuted only once the model has had its chance to correct it.

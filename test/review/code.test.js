@@ -17,6 +17,11 @@ const finding = (quote = "await saveReport()", path = "src/main.ts") =>
   add("return at once", "The entry point needs its result.", { evidence: [{ path, quote }] });
 const looking = (...lookups) => JSON.stringify({ lookups });
 
+const UNUSABLE_THEN_LOOKING = [
+  JSON.stringify({ comments: [{ ...finding(), severity: "BLOCKER" }], lookups: [{ list: "src" }] }),
+  looking({ read: "src/retry.ts" }),
+];
+
 async function setUp(turns, files = {}) {
   const model = await fakeOpenAi(({ who, turn }) =>
     /Codebase|Panel|Own/.test(who) ? turns[Math.min(turn, turns.length - 1)] : [],
@@ -103,6 +108,8 @@ test.each([
     3,
     ["refuted"],
   ],
+  ["an unusable finding that is dropped between look-ups", [...UNUSABLE_THEN_LOOKING, []], 3, []],
+  ["an unusable finding that is sent again", [...UNUSABLE_THEN_LOOKING, [finding()]], 1, []],
   ["look-ups without end", [looking({ read: "src/retry.ts" })], 3, []],
   [
     "a failure after a look-up",
@@ -117,6 +124,16 @@ test.each([
     expected,
     held,
     true,
+  ]);
+});
+
+test("a search that git cannot make is not taken for one with no match", async () => {
+  const { space, review } = await setUp([looking({ search: "attempts" }), []]);
+  space.git("config", "grep.threads", "-1");
+  const { code, report } = await review("--code");
+  expect([code, report.errors]).toMatchObject([
+    2,
+    [{ path: "plan.md", message: expect.stringMatching(/git grep failed.*--no-code/s) }],
   ]);
 });
 

@@ -84,19 +84,12 @@ export class Repository {
   }
 
   private grep(...args: string[]): string {
+    const plain = ["-I", "-z", "--no-color", "--no-line-number", "--no-column", "--full-name"];
+    const { status, output, complaint } = this.git.spawn(["grep", ...plain, ...args]);
     // git exits 1 when nothing matches.
-    return (
-      this.git.attempt(
-        "grep",
-        "-I",
-        "-z",
-        "--no-color",
-        "--no-line-number",
-        "--no-column",
-        "--full-name",
-        ...args,
-      ) ?? ""
-    );
+    if (status !== 0 && status !== 1)
+      throw new UserError(`git grep failed: ${complaint}. Mend that, or pass --no-code.`);
+    return output?.toString() ?? "";
   }
 
   /** The lines that hold the text, in any letter case. They come from `read`, so they hide what it hides. */
