@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { isPermitted, linkTarget } from "../files/bounds.js";
 import { glance } from "../files/file.js";
+import { gitIgnore } from "../files/git-ignore.js";
 import { withoutScratchpad } from "../markdown/scratchpad.js";
 import { MARKDOWN_FILE } from "../markdown/syntax.js";
 import type { RuleInput } from "../rules/rule.js";
@@ -35,8 +36,10 @@ export function neighboursOf(
       return answers.get(file);
     };
   };
+  const isIgnored = gitIgnore(root);
   return {
-    exists: once(view.has),
+    // What git ignores is in one checkout and not in the next.
+    exists: once((file) => view.has(file) || (isIgnored(file) ? undefined : false)),
     list: once((folder) => shelf.list(folder)),
     read: once((file) => {
       const body = MARKDOWN_FILE.test(file) ? shelf.bodyOf(file, view.text(file)) : undefined;

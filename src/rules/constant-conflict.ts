@@ -121,7 +121,7 @@ export const constantConflict: Rule = {
   severity: "HIGH",
   summary:
     "One named constant with two values. Units are converted, and old, example and conditional values are spared.",
-  check({ body }) {
+  check({ body, feature }) {
     const claims = [...inTables(body), ...inItems(body), ...inProse(body), ...inCode(body)];
     return [...groupBy(claims, ({ name }) => name)].flatMap(([name, all]): Hit[] => {
       // A name that is only ever 0 or 1 is a switch, and both settings get described.
@@ -138,6 +138,8 @@ export const constantConflict: Rule = {
       // A lower-case name is a constant only where a table says so; two listings may be before and after.
       if (!first || first.source === "code" || (first.source !== "table" && /^[a-z]/.test(name)))
         return [];
+      // A plan's steps set a value, try another and put it back, so only a definition binds them.
+      if (feature?.role === "tasks" && first.source === "prose") return [];
       const isOtherTable = (claim: Claim): boolean =>
         claim.source === "item" ||
         (claim.source === "table" &&

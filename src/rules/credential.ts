@@ -10,6 +10,8 @@ const AWS_KEY = ["AKIA", "Q7RW2ZP4", "LM9XT3VB"].join("");
 const TEST_DATA = /\b(?:vectors?|fixtures?|test (?:cases?|data|keys?)|known[- ]answer)\b/i;
 const ILLUSTRATION =
   /\b(?:examples?|samples?|e\.g|tests?|testing|mock\w*|fake|dummy|quick ?start)\b/i;
+/** How people make up a password, in any language. */
+const WORDS_AND_A_NUMBER = /^(?:[A-Z][a-z]{2,12}){1,4}\W?(?:123|456|789)\d{0,3}\W?$/;
 
 /** These are still masked, which costs nothing if the guess is wrong. */
 function isMadeUp(body: Body, { kind, isCertain, start, hiddenFrom, end }: Secret): boolean {
@@ -22,6 +24,7 @@ function isMadeUp(body: Body, { kind, isCertain, start, hiddenFrom, end }: Secre
     TEST_DATA.test(context) ||
     ILLUSTRATION.test(context) ||
     /pass|secure|admin/i.test(value) ||
+    WORDS_AND_A_NUMBER.test(value) ||
     /^@(?:localhost|127\.|[\w.]*example\.)/.test(body.text.slice(end, end + 60))
   );
 }
@@ -47,6 +50,7 @@ export const credential: Rule = {
       "yaml",
       "password: $DB_PASSWORD\napi_key: <your-api-key>\nsecret: billing-db-credentials-v2",
     ),
+    fence("json", '{ "password": "NeuesKennwort456" }'),
     "Connect to `postgres://app:password@localhost/app`.",
   ],
   invalid: [

@@ -9,7 +9,8 @@ import { type IdUse, idsOf } from "./support/ids.js";
 import { planOf, type Task } from "./support/plan.js";
 import { code, sectionName, withContext } from "./support/prose.js";
 
-const OBLIGES = /\b(?:must|shall|should)\b/i;
+// A remark on a requirement, or a column of priorities, has these words in other cases.
+const OBLIGES = /\b(?:MUST|SHALL|SHOULD)\b|^\W*(?:[Tt]he )?\w+ (?:must|shall|should) \w/;
 
 function hit(body: Body, id: string, at: Span, first: Span, meaning: string): Hit {
   const words = truncate(meaning.replace(/^(?:\[\w+\]|[\W_])+|[\s|]+$/g, ""), 60);
@@ -28,9 +29,11 @@ function defineAlike(body: Body, a: IdUse, b: IdUse): boolean {
   const isPeer =
     a.passage.node.type === "heading" &&
     body.sectionAt(a.at.start).depth === body.sectionAt(b.at.start).depth;
-  const areTasks =
-    [blockA, blockB].every((block) => typeof block?.within?.item.checked === "boolean") &&
-    /^T/.test(a.family);
+  const areTasks = [blockA, blockB].every(
+    (block) => typeof block?.within?.item.checked === "boolean",
+  );
+  // Several tasks may open with the id of the requirement that they serve.
+  if (areTasks && !/^T/.test(a.family)) return false;
   const isTrace = /trac|cover|mapping|test|notes|log|review|status|result|remain|summary/i.test(
     body.sectionAt(b.at.start).title,
   );
@@ -111,6 +114,8 @@ export const duplicateId: Rule = {
   summary: "Two different requirements or tasks with one id.",
   check: ({ body, feature }) => [...requirements(body), ...tasks(body, feature)],
   valid: [
+    "- [ ] **AC1:** Fetch the reviews\n- [ ] **AC1:** Draw each avatar\n- [ ] **AC2:** Page them",
+    "- **FR-1**: It MUST push.\n- **FR-2**: It MUST tag.\n\n## Sync\n\n- **FR-1**: Made clear: the token must be scoped.",
     "## Completion Notes\n\n- AC4: the row keeps its class.\n- AC4 (hover): the button shows.\n- AC5: done.",
     "- M1 (Reader): upload a file\n- M1 NOT required: settings\n- M2 (Library): browse",
     "## Phase 1: Schema\n\nText.\n\n## Phase 1: Run these at once\n\nText.",

@@ -3,9 +3,9 @@ import { toString as textOf } from "mdast-util-to-string";
 import { spanOf } from "../markdown/nodes.js";
 import { truncate } from "../support/text.js";
 import type { Hit, Rule } from "./rule.js";
-import { FILLED_LATER, isTemplate } from "./support/unfilled.js";
+import { isTemplate } from "./support/unfilled.js";
 
-// Any other bare heading is as often a label for the headings after it, set one level too low.
+// Any other bare heading is as often a slot for later, or a label for the headings after it.
 const EXPECTS_TEXT =
   /^[\d. ]*(?:abstract|summary|overview|purpose|why|impact|background|context|motivation|rationale|(?:non-)?goals|scope|security|privacy|risks?|drawbacks|alternatives|rollout|rollback|migration|test(?:ing|s)?|monitoring|acceptance criteria|success criteria|edge cases|assumptions|dependencies|backwards? compatibility)(?: (?:considerations|considered|plan|strategy|and \w+))?$/i;
 const SCENARIO = /^scenario\b[\d. ]*:\s*\S/i;
@@ -26,8 +26,7 @@ export const emptySection: Rule = {
   reviewer: "CompletenessReviewer",
   severity: "LOW",
   keysAreKinds: true,
-  summary:
-    "A scenario, a usual section of a spec, or a template's prompt, with nothing written under it.",
+  summary: "A scenario or a usual section of a spec, with nothing written under it.",
   check({ body, feature }) {
     if (isTemplate(feature)) return [];
     const shown = body.tree.children.filter((node) => !showsNothing(node));
@@ -44,17 +43,15 @@ export const emptySection: Rule = {
         return [{ key: "scenario", at, severity: "MEDIUM", message }];
       }
       const hidden = body.text.slice(at.end, next && spanOf(next).start);
-      const isPrompted =
-        name !== "" && hidden.includes("<!--") && !/optional|questions/i.test(name);
       const isLabel = textOf(next).toLowerCase().includes(name.toLowerCase().replace(/s$/, ""));
-      if (ANSWERED.test(hidden) || FILLED_LATER.test(name)) return [];
-      if (!isPrompted && (isLabel || !EXPECTS_TEXT.test(name))) return [];
+      if (!EXPECTS_TEXT.test(name) || isLabel || ANSWERED.test(hidden)) return [];
       const message = `${quoted} is empty, so a reader cannot tell "nothing to say" from "forgotten". Write it, say that it does not apply, or remove it.`;
       return [{ key: "empty", at, message }];
     });
   },
   valid: [
     "# Plan\n\n## Design\n\n### Storage\n\nOne table.",
+    "# Plan\n\n## Late fixes\n\n<!-- List them here after the release. -->",
     "# Plan\n\n## Status: draft\n\n## Risks\n\nNone.",
     "# Plan\n\n## Part two\n\n## Storage\n\nOne table.\n\n##",
   ],

@@ -1,5 +1,7 @@
 import { posix } from "node:path";
+import type { Body } from "../markdown/body.js";
 import { MARKDOWN_FILE } from "../markdown/syntax.js";
+import type { Span } from "../support/splice.js";
 import type { Hit, Rule, RuleInput } from "./rule.js";
 import { linksOf, localPath } from "./support/links.js";
 import { code, isInQuotation } from "./support/prose.js";
@@ -27,6 +29,13 @@ function isPlanned(path: string, input: RuleInput): boolean {
   );
 }
 
+/** The points under a task often spell out text for another file, whose links start from there. */
+function isUnderTask(body: Body, { start }: Span): boolean {
+  let outer = body.blockAt(start)?.within?.list.within;
+  while (outer && typeof outer.item.checked !== "boolean") outer = outer.list.within;
+  return outer !== undefined;
+}
+
 export const missingFile: Rule = {
   id: "missing-file",
   reviewer: "MaintainabilityReviewer",
@@ -35,7 +44,7 @@ export const missingFile: Rule = {
   check(input) {
     const { body, exists } = input;
     const links = linksOf(body)
-      .filter(({ at }) => !isInQuotation(body, at))
+      .filter(({ at }) => !isInQuotation(body, at) && !isUnderTask(body, at))
       .flatMap(({ url, at }) => {
         const path = localPath(url);
         const found = path && namesFile(path) ? exists(path) : undefined;
@@ -79,6 +88,8 @@ export const missingFile: Rule = {
     );
   },
   valid: [
+    "- [ ] End the guide with:\n  - [Questions](faq.md)",
+    { markdown: "See [the log](out/run.log).", files: { ".gitignore": "*.log" } },
     {
       markdown: "See [the registry](src/icons.ts).",
       files: { "doc-impl.md": "- [ ] T001 Create src/icons.ts\n" },

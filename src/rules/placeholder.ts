@@ -25,13 +25,13 @@ const TEMPLATE_TEXT = new RegExp(
     /\bfill (?:me|this) (?:in|out)\b(?= with|\s*[.…)]|$)/,
     /\[NEEDS CLARIFICATION\b[^\]\n]{0,400}\]/,
     /\[TO[_ ]BE[_ ](?:PROVIDED|DETERMINED|DEFINED|DECIDED|ADDED|FILLED(?:[_ ]IN)?)\](?![([:])/,
-    /(?<![\w\]])\[(?:(?:insert|enter|describe|add|your) (?!it\b|them\b|this\b)\w|brief description|placeholder)[^[\]\n]{0,80}\](?![([:])/,
-    /(?<![\w\]])\[(?:(?:feature|project|product|author|team|owner) name|date)\](?![([:])/,
+    /(?<![\w[\]])\[(?:(?:insert|enter|describe|add|your) (?!it\b|them\b|this\b)\w|brief description|placeholder)[^[\]\n]{0,80}\](?![([:])/,
+    /(?<![\w[\]])\[(?:(?:feature|project|product|author|team|owner) name|date)\](?![([:])/,
     /^[*_(<]{0,2}(?:describe|insert|add|write|put|enter) (?:your|the|a) [\w ,]{3,60} here[.*_)>]{0,3}$/,
     /^[*_](?:describe|explain|summari[sz]e|outline) (?:the|your|how|what|why|any)\b[^*_]{10,200}[*_]$/,
     /^[*_(<]{0,2}[\w ]{3,40} goes here[.*_)>]{0,3}$/,
     /(?<=^|: |\*\* )(?:to be (?:determined|decided|defined|written|completed|added)|coming soon)(?=[.*_]{0,3}$)/,
-    /(?<=\b(?:date|created|updated)\W{1,6})(?:YYYY-MM-DD|0000-00-00|20\d\d-(?:xx|\?\?)-(?:xx|\?\?))(?=\W{0,3}$)/,
+    /(?<=\b(?:date|created|updated)[\s:*_|]{1,6})(?:YYYY-MM-DD|0000-00-00|20\d\d-(?:xx|\?\?)-(?:xx|\?\?))(?=\W{0,3}$)/,
   ]
     .map(({ source }) => source)
     .join("|"),
@@ -56,7 +56,7 @@ function standsAsValue(text: string, { index, 0: mark }: RegExpExecArray): boole
     /(?:^[#|\s]*(?:\[.\] )?|[:：][*_]{0,2} ?|\| |\bor )[*_"`[]{0,3}$/.test(
       text.slice(0, index).slice(-200),
     ) &&
-    !/^[*_"`\]]{0,3}:?[*_]{0,2} +(?:[a-z]|→|None\b|Resol|Items?\b|Markers?\b)/.test(
+    !/^[*_"`\]]{0,3}:?[*_]{0,2} *(?:[\p{Ll}\p{Lo}→]|None\b|Resol|Items?\b|Markers?\b)/u.test(
       text.slice(index + mark.length, index + mark.length + 30),
     )
   );
@@ -102,7 +102,7 @@ function isMention({ words }: Passage, { index, 0: mark }: RegExpExecArray): boo
     /^[*_]* +(?:\(|(?:when|once|in|during|after|until|at|by|based|per|pending|with|depending|later)\b)/.test(
       after,
     );
-  if (/^TB/i.test(mark) && (!isValue || isExplained)) return true;
+  if (/^(?:TB|待)/i.test(mark) && (!isValue || isExplained)) return true;
   // `TODO(name)` is how code writes it, so the document is citing some.
   if (/^\(\S+\) /.test(after) && !isValue) return true;
   // In a list of such words, or as the subject of a phrase, it is being talked about.
@@ -172,7 +172,7 @@ function awaitsMeasurement(body: Body, offset: number): boolean {
  * later step fills in. There a bare mark counts only where the requirements or the design have a hole.
  */
 function isTracking(
-  { words }: Passage,
+  { words, node }: Passage,
   { index, 0: mark }: RegExpExecArray,
   feature: Feature | undefined,
 ): boolean {
@@ -180,6 +180,8 @@ function isTracking(
   const [before, after] = [words.slice(0, index), words.slice(index + mark.length)];
   if (/\b(?:is|are|still|remains?) +$/.test(before)) return false;
   if (feature.role === "tasks" || feature.role === "supporting") return true;
+  // The rest of its row tells when or how a cell gets its value.
+  if (node.type === "tableCell") return true;
   return (
     /^(?:TODO|FIXME)/i.test(mark) && !(/^[\W\d]*$/.test(before) && /^[*_]*(?::|\s*$)/.test(after))
   );
@@ -279,6 +281,8 @@ export const placeholder: Rule = {
   },
   valid: [
     "无 TBD、TODO、占位符",
+    "- [x] [NEEDS CLARIFICATION] が残っていない",
+    "See [[Add a query tool]], which calls GET /days?date=YYYY-MM-DD",
     "[Your gateway solves two problems of the current market.]",
     "| Metric | Current | Target |\n| --- | --- | --- |\n| Start-up | TBD | 2 s |",
     "The mapping is TBD in design, and styles come from a library (exact one TBD).",

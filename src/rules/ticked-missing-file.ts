@@ -7,7 +7,8 @@ import { targetOf } from "./support/task-files.js";
 const MAY_BE_GONE =
   /\b(?:remov|delet|renam|mov(?:e|ing)|drop|replac|migrat|skip|defer|cancel|temporar|instead|e\.g|n\/a|not needed|if\b|or\b)|~~/i;
 // Whoever ticked it has said what was done instead.
-const HAS_NOTE = /\b(?:notes?\**:|(?:implemented|covered|done|merged) (?:in|by|into)\b)/i;
+const HAS_NOTE =
+  /\bnotes?\**:|(?:[(–—→✅-] ?\W{0,2}\w+ed|\b(?:implemented|covered|done|merged)) (?:in|by|into|via|as)\b/iu;
 const IS_UNTRACKED =
   /(?:^|\/)(?:dist|build|out|target|coverage|tmp|node_modules|\.[^/]*)\/|\.(?:env|log|local)\b/;
 
@@ -66,6 +67,11 @@ export const tickedMissingFile: Rule = {
     {
       markdown: "- [x] T001 Create `src/a.ts`\n  - Note: it is in `c.ts`",
       files: { "src/c.ts": "" },
+    },
+    { markdown: "- [x] T001 Create src/a.ts - Folded into the client", files: { "src/c.ts": "" } },
+    {
+      markdown: "- [x] T001 Create `src/lib/a.ts`",
+      files: { "src/c.ts": "", ".gitignore": "lib/" },
     },
     { markdown: "**[REPO: core]**\n\n- [x] T001 Create `src/a.ts`", files: { "src/c.ts": "" } },
     {

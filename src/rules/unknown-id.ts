@@ -1,3 +1,4 @@
+import { posix } from "node:path";
 import type { Body } from "../markdown/body.js";
 import { groupBy } from "../support/collections.js";
 import type { Hit, Rule, RuleInput } from "./rule.js";
@@ -10,11 +11,13 @@ import { readSiblings } from "./support/siblings.js";
 
 // What stands before or after an id that is gone, is yet to come, or belongs to another document.
 const EXCUSE_BEFORE =
-  /\b(?:was|next|e\.g|no|add|new)\W{0,4}$|\b(?:removed|dropped|retired|former\w*|replaces|supersedes)\b[^.]{0,20}$|\((?:e\.g|for example|such as)[^)]*$|\.mdx?\b|\]\(|['’]s\W+$|\b(?:brainstorm|origin|upstream|parent)\b|\b(?:spec|feature|phase|epic)[ -]?#?\d{3}|(?<![\w-])\d{3}(?:-[a-z]|\W{1,3}$)/i;
+  /\b(?:was|next|e\.g|no|add|new)\W{0,4}$|\b(?:removed|dropped|retired|former\w*|replaces|supersedes)\b[^.]{0,20}$|[(（](?:e\.g|for example|such as|例|예|(?:p\. ?)?e[jx]\b|z\. ?B|напр)[^)）]*$|\.mdx?\b|\]\(|['’]s\W+$|\b(?:brainstorm|origin|upstream|parent)\b|\b(?:spec|feature|phase|epic)[ -]?#?\d{3}|(?<![\w-])\d{3}(?:-[a-z]|\W{1,3}$)/i;
 const EXCUSE_AFTER =
   /^[^.]{0,30}\b(?:removed|dropped|withdrawn|retired|superseded|deleted)\b|^[^.]*(?:\.mdx?\b|\]\()|^\W{0,3}(?:of|from|in) (?:the |spec|feature|\d{3})/i;
 const CITES =
   /(?:^|\b(?:requirements?|covers?|meets?|satisf\w+|implements?|validates|realizes|addresses|per|see|is))[\s*_:([|]*$/i;
+// These cite other features, and the spec as it once stood.
+const RECORD = /research|analy|report|review|summary|audit/i;
 const numberOf = (id: string): number => Number(/\d+/.exec(id)?.[0]);
 const wholeOf = (key: string): string => key.replace(/\.\d+$/, "");
 
@@ -92,7 +95,8 @@ export const unknownId: Rule = {
   summary: "A requirement, criterion or story id that no document of the feature defines.",
   check(input) {
     const { body, feature } = input;
-    if (includesOtherFiles(body)) return [];
+    const isRecord = feature?.role === "supporting" && RECORD.test(posix.basename(feature.path));
+    if (isRecord || includesOtherFiles(body)) return [];
     // The plan rules answer for the tasks that a dependency field names.
     const inFields = new Set(
       planOf(body, feature).flatMap(({ dependsOn, blocks }) =>

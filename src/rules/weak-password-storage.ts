@@ -1,10 +1,10 @@
 import type { Rule } from "./rule.js";
-import { compile, findClaims, findInCode } from "./support/claims.js";
+import { compile, findClaims } from "./support/claims.js";
 
 const PLAIN = /(?:in |as )?(?:plain[ -]?text|clear[ -]?text|the clear|unhashed|base64)/.source;
 const FAST = /(?:MD5|SHA-?(?:1|2|256|512)?)(?![\w-])/.source;
 const PASSWORD = /\bpasswords?\b(?![ -](?:reset|recovery|manager|less))/.source;
-const STORE = /\b(?:stor|sav|ke[pe]|persist|writ|h[eo]ld)\w*/.source;
+const STORE = /\b(?:stor(?!age)|sav|ke[pe]|persist|writ|h[eo]ld)\w*/.source;
 
 const PATTERNS = compile(
   `${PASSWORD} (?:is|are|will) (?<negation>not) (?:be )?hashed(?=\\s*(?:[.,;]|$|before stor|at rest))`,
@@ -15,7 +15,7 @@ const PATTERNS = compile(
   `${STORE}.{0,20}\\b${PLAIN} ${PASSWORD}`,
   `${PASSWORD}.{0,40}\\b(?:hash|stor)\\w*.{0,30}\\b${FAST}`,
   `\\bhash\\w*.{0,20}${PASSWORD}.{0,20}\\b${FAST}`,
-  `\\b${FAST}.{0,25}(?:of (?:the |each |their )?(?:user's )?|\\()${PASSWORD}`,
+  `${STORE}.{0,30}\\b${FAST}.{0,25}(?:of (?:the |each |their )?(?:user's )?|\\()${PASSWORD}`,
 );
 
 const IS_SOUND =
@@ -29,19 +29,16 @@ export const weakPasswordStorage: Rule = {
   severity: "MEDIUM",
   keysAreKinds: true,
   summary: "A design that stores passwords in plain text, or with a fast hash.",
-  check: ({ body }) => [
-    ...findClaims(
+  // A listing that hashes a password is as often speaking some other system's protocol.
+  check: ({ body }) =>
+    findClaims(
       body,
       [{ key: "passwords", hint: /password/i, patterns: PATTERNS, message: MESSAGE }],
       IS_SOUND,
     ),
-    ...findInCode(body, /\b(?:md5|sha1|sha256|sha512)\((?:salt ?\+ ?)?password\b/i, IS_SOUND, {
-      key: "passwords",
-      message: MESSAGE,
-    }),
-  ],
   valid: [
     "Passwords are never stored in plain text.",
+    "The peer expects `MD5(password + email)` in its login request.",
     "Storing passwords in plain text is forbidden.",
     "Passwords are hashed with PBKDF2 and SHA-256.",
     "The password reset token is stored as a SHA-256 hash.",

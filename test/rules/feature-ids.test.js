@@ -19,6 +19,13 @@ test.each([
   ],
   [`${KIT}/tasks.md`, "- [ ] T001 Keep spec 002 FR-077", SPEC, []],
   [`${KIT}/tasks.md`, "- [ ] T001 Mail (FR-077)", {}, []],
+  [`${KIT}/tasks.md`, "- 所属的故事（例如：US1、US2）", SPEC, []],
+  [`${KIT}/data-model.md`, "It has a name (FR-077).", SPEC, ["`FR-077`"]],
+  [`${KIT}/research.md`, "The base class does so already (FR-077).", SPEC, []],
+  [`${KIT}/plan.md`, "**Storage**: TBD", {}, ["`TBD`"]],
+  [`${KIT}/plan.md`, "| Token | Colour | Set in |\n|-|-|-|\n| Error | TBD | Story 4 |", {}, []],
+  [`${KIT}/tasks.md`, "Set `MAX_ROWS` = 4.\n\nTo see it fail, put `MAX_ROWS` = 3.", {}, []],
+  [`${KIT}/tasks.md`, "- `MAX_ROWS`: 4\n\nStop at `MAX_ROWS` (3).", {}, ["is 3 here, but 4"]],
   [
     `${KIT}/tasks.md`,
     "- [ ] T001 Add it\n- [ ] T002 Use it (depends on T001, T009)",

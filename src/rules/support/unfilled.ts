@@ -6,5 +6,5 @@ export const FILLED_LATER =
 
 /** A template is meant to be unfilled. */
 export function isTemplate(feature?: Feature): boolean {
-  return feature?.role === "template" || /(?:^|[/_.-])template\.mdx?$/i.test(feature?.path ?? "");
+  return feature?.role === "template" || /template\.mdx?$/i.test(feature?.path ?? "");
 }
