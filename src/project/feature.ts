@@ -1,12 +1,11 @@
 import { dirname, join, posix, relative, resolve } from "node:path";
 import { isInside, isPermitted, realPath, toPosix } from "../files/bounds.js";
 import { glance } from "../files/file.js";
-import { precedes } from "../layouts/layout.js";
+import { precedes, type Role } from "../layouts/layout.js";
 import { callsItselfPlan, citedSpecs, DESIGN_FOLDERS, sameTopic } from "../layouts/origin.js";
 import {
   type Feature,
   type ListFolder,
-  type Place,
   placeIn,
   placeOf,
   type Sibling,
@@ -14,6 +13,7 @@ import {
 } from "../layouts/place.js";
 import { folder, pair } from "../layouts/plain.js";
 import { MARKDOWN_FILE } from "../markdown/syntax.js";
+import { groupBy } from "../support/collections.js";
 import type { Settings } from "./settings.js";
 
 const MAX_CITED = 4;
@@ -83,15 +83,35 @@ export function featureOf(given: string, settings: Settings): Feature | undefine
 }
 
 /** Documents that give the same name are reviewed as one. */
-export function featureName(given: string, settings: Settings): string {
-  const nameOf = ({ layout, base, feature, capability }: Place): string =>
-    JSON.stringify([layout.name, base, feature ?? capability]);
-  const found = featureOf(given, settings);
-  if (!found) return given;
-  const spec = found.siblings.find(({ role }) => precedes(role, found.role));
-  const specPlace = spec && placeOf(settings.layouts, spec.path);
+function nameOf(feature: Feature, { layouts }: Settings): string {
+  const spec = feature.siblings.find(({ role }) => precedes(role, feature.role));
+  const specPlace = spec && placeOf(layouts, spec.path);
   // A plan that was tied to its spec from outside the layout takes that spec's name.
-  return nameOf(specPlace?.feature !== undefined && found.role === "tasks" ? specPlace : found);
+  const place = specPlace?.feature !== undefined && feature.role === "tasks" ? specPlace : feature;
+  return JSON.stringify([place.layout.name, place.base, place.feature ?? place.capability]);
+}
+
+export interface FeatureGroup {
+  /** From the requirements to the tasks. */
+  paths: string[];
+  /** The files that go with them, as absolute paths. */
+  siblings: string[];
+}
+
+export function byFeature(paths: readonly string[], settings: Settings): FeatureGroup[] {
+  const order: (Role | undefined)[] = ["supporting", "requirements", "design", "tasks"];
+  const placed = paths.map((path) => ({ path, feature: featureOf(path, settings) }));
+  const groups = groupBy(placed, ({ path, feature }) =>
+    feature ? nameOf(feature, settings) : path,
+  );
+  return [...groups.values()].map((group) => ({
+    paths: group
+      .sort((a, b) => order.indexOf(a.feature?.role) - order.indexOf(b.feature?.role))
+      .map(({ path }) => path),
+    siblings: [
+      ...new Set(group.flatMap(({ feature }) => feature?.siblings.map(({ path }) => path) ?? [])),
+    ].map((path) => join(settings.root, path)),
+  }));
 }
 
 /** Whether two paths are among one `X.md`, `X-impl.md` and `X-context.md`. */

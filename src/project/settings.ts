@@ -100,7 +100,7 @@ export async function resolveSettings(
     env,
     project: loaded,
     layouts: withOwnLayouts(config.layouts),
-    shelf: new Shelf(mdxMatcher(loaded, cwd)),
+    shelf: new Shelf(cwd, mdxMatcher(loaded, cwd)),
     code: options.code ?? config.code,
     codeTokens: options.codeTokens ?? config.codeTokens ?? DEFAULTS.codeTokens,
     featureTokens: options.featureTokens ?? config.featureTokens ?? DEFAULTS.featureTokens,

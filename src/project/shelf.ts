@@ -1,4 +1,6 @@
 import { readdirSync } from "node:fs";
+import { resolve } from "node:path";
+import { realPath } from "../files/bounds.js";
 import { stampOf } from "../files/stamp.js";
 import type { Body } from "../markdown/body.js";
 import { isMdxPath, MARKDOWN_FILE } from "../markdown/syntax.js";
@@ -11,30 +13,49 @@ const MAX_KEPT_CHARACTERS = 2_000_000;
 
 /** The project's files as one session sees them, so that each text is parsed once whoever reads it. */
 export class Shelf {
-  private readonly documents = new Map<string, Document>();
+  private readonly documents = new Map<string, { file: string; document: Document }>();
   private readonly listings = new Map<string, { stamp: string; names: string[] }>();
+  /** By file, how many are still going to read it. */
+  private readonly readers = new Map<string, number>();
   private size = 0;
 
-  /** `isListedAsMdx` says which files are MDX whatever their extension. */
-  constructor(private readonly isListedAsMdx: (path: string) => boolean = () => false) {}
+  /** Paths are absolute, or start from `cwd`. `isListedAsMdx` says which files are MDX whatever their extension. */
+  constructor(
+    private readonly cwd = ".",
+    private readonly isListedAsMdx: (path: string) => boolean = () => false,
+  ) {}
+
+  private fileAt(path: string): string {
+    return realPath(resolve(this.cwd, path));
+  }
+
+  /** Once parsed, these files stay whatever room they take, until the returned function is called. */
+  reserve(paths: readonly string[]): () => void {
+    const files = paths.map((path) => this.fileAt(path));
+    const count = (change: number): void => {
+      for (const file of files) this.readers.set(file, (this.readers.get(file) ?? 0) + change);
+    };
+    count(1);
+    return () => count(-1);
+  }
 
   /** Keeps a document that was made in memory, under the text that it has on disk. */
-  keep(text: string, document: Document): void {
+  keep(path: string, text: string, document: Document): void {
     if (!this.documents.delete(text)) this.size += text.length;
-    this.documents.set(text, document);
-    for (const oldest of this.documents.keys()) {
+    this.documents.set(text, { file: this.fileAt(path), document });
+    for (const [oldest, { file }] of this.documents) {
       if (this.size <= MAX_KEPT_CHARACTERS || oldest === text) break;
+      if (this.readers.get(file)) continue;
       this.documents.delete(oldest);
       this.size -= oldest.length;
     }
   }
 
-  /** `path` is absolute, or relative to the working directory. */
   open(path: string, text: string): Document {
     const mdx = isMdxPath(path) || this.isListedAsMdx(path);
-    const known = this.documents.get(text);
+    const known = this.documents.get(text)?.document;
     const document = known?.body.mdx === mdx ? known : naming(path, () => separate(text, { mdx }));
-    this.keep(text, document);
+    this.keep(path, text, document);
     return document;
   }
 

@@ -77,7 +77,7 @@ export function fileSource(
           naming(path, () => checkLimits(markdown, before.body.mdx));
         return { before, result, markdown };
       });
-      shelf.keep(update.markdown, update.result.document);
+      shelf.keep(path, update.markdown, update.result.document);
       return update;
     },
   };
@@ -107,7 +107,7 @@ export function memorySource(
       const before = open(shelf, path, text);
       const result = naming(path, () => transform(before));
       text = compose(result.document);
-      shelf.keep(text, result.document);
+      shelf.keep(path, text, result.document);
       return { before, result };
     },
   };

@@ -1,13 +1,11 @@
 import pLimit from "p-limit";
-import type { Role } from "../layouts/layout.js";
 import { loadContext } from "../project/context.js";
 import type { InputError } from "../project/discover.js";
-import { featureName, featureOf } from "../project/feature.js";
+import { byFeature } from "../project/feature.js";
 import type { ReviewOptions } from "../project/options.js";
 import { selectDocuments } from "../project/selection.js";
-import { resolveSettings, type Settings } from "../project/settings.js";
+import { resolveSettings } from "../project/settings.js";
 import { fileSource, type Source } from "../project/source.js";
-import { groupBy } from "../support/collections.js";
 import { compose } from "../threads/document.js";
 import { commentsDirFor } from "./comment-files.js";
 import {
@@ -39,15 +37,6 @@ async function reviewByRules(path: string, session: Session): Promise<FileReport
   return report;
 }
 
-/** The paths by feature, and in each from the requirements to the tasks. */
-export function byFeature(paths: readonly string[], settings: Settings): string[][] {
-  const order: (Role | undefined)[] = ["supporting", "requirements", "design", "tasks"];
-  const step = (path: string): number => order.indexOf(featureOf(path, settings)?.role);
-  return [...groupBy(paths, (path) => featureName(path, settings)).values()].map((feature) =>
-    feature.sort((a, b) => step(a) - step(b)),
-  );
-}
-
 /** Reviews the selected documents, a feature at a time. */
 export async function reviewAll(
   inputs: readonly string[],
@@ -76,17 +65,23 @@ export async function reviewAll(
     });
   };
 
-  if (caller) {
-    // Enough documents in hand to keep every model slot busy, and no more in memory than that.
-    await pLimit(settings.concurrency + 1).map(byFeature(paths, settings), reviewFeature);
-  } else {
-    const isCached =
-      !open && settings.since === undefined && !settings.commentsDir && settings.cache !== false;
-    for (const path of paths) {
+  const isCached =
+    !open && settings.since === undefined && !settings.commentsDir && settings.cache !== false;
+  const reviewEach = async (feature: readonly string[]): Promise<void> => {
+    for (const path of feature) {
       if (isCached) results.set(path, await orInputError(path, () => reviewByRules(path, session)));
       else await reviewFeature([path]);
     }
-  }
+  };
+
+  const features = byFeature(paths, settings).map(({ paths: own, siblings }) => ({
+    own,
+    release: settings.shelf.reserve([...own, ...siblings]),
+  }));
+  // Enough documents in hand to keep every model slot busy, and no more in memory than that.
+  await pLimit(caller ? settings.concurrency + 1 : 1).map(features, ({ own, release }) =>
+    (caller ? reviewFeature(own) : reviewEach(own)).finally(release),
+  );
   const all = [...errors, ...paths.flatMap((path) => results.get(path) ?? [])];
   return withAgentsFound({ ...buildReport(all, settings, caller), skipped }, settings);
 }

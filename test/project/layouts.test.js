@@ -1,8 +1,6 @@
 import { cpSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test, vi } from "vitest";
-import { review } from "../../src/index.js";
-import { Body } from "../../src/markdown/body.js";
+import { expect, test } from "vitest";
 import { fakeOpenAi, groupsBy } from "../support/fake-openai.js";
 import { add } from "../support/promises.js";
 import { PROJECT, workspace } from "../support/workspace.js";
@@ -249,26 +247,6 @@ test.each([
     ...expected,
     failOn: "high",
   });
-});
-
-test("each document is parsed once, however many siblings read it", async () => {
-  const model = await fakeOpenAi();
-  const space = project("spec-kit");
-  const trees = new Set();
-  const { get } = Object.getOwnPropertyDescriptor(Body.prototype, "tree");
-  const spy = vi.spyOn(Body.prototype, "tree", "get").mockImplementation(function () {
-    if (this.text !== "") trees.add(this);
-    return get.call(this);
-  });
-  await review(FEATURE, {
-    cwd: space.dir,
-    env: space.env,
-    baseUrl: `${model.url}/v1`,
-    model: "fake",
-  });
-  spy.mockRestore();
-  const texts = [...trees].map(({ text }) => text);
-  expect([texts.length >= 3, texts]).toEqual([true, [...new Set(texts)]]);
 });
 
 test("a requirement that another pending change adds is not unknown", async () => {

@@ -1,9 +1,9 @@
 import { type InputError, kindOf } from "../../project/discover.js";
+import { byFeature } from "../../project/feature.js";
 import { selectDocuments } from "../../project/selection.js";
 import { resolveSettings } from "../../project/settings.js";
 import { fileSource, type Source } from "../../project/source.js";
 import { buildReport, type FileReport, orInputError, type Report } from "../../review/report.js";
-import { byFeature } from "../../review/review.js";
 import { openSession } from "../../review/session.js";
 import { type FixOptions, fix } from "../../workflows/fix.js";
 import type { Flags } from "../flags.js";
@@ -24,7 +24,7 @@ export async function run([path = ""]: string[], flags: Flags & FixOptions): Pro
     // From the requirements down, so that each document is mended against those it is built from.
     const { paths, errors } = await selectDocuments([path], settings);
     const results: (FileReport | InputError)[] = [...errors];
-    for (const each of byFeature(paths, settings).flat())
+    for (const each of byFeature(paths, settings).flatMap((feature) => feature.paths))
       results.push(await orInputError(each, () => fixOne(fileSource(each, settings))));
     return buildReport(results, settings, caller);
   });
