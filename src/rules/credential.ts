@@ -10,8 +10,11 @@ const AWS_KEY = ["AKIA", "Q7RW2ZP4", "LM9XT3VB"].join("");
 const TEST_DATA = /\b(?:vectors?|fixtures?|test (?:cases?|data|keys?)|known[- ]answer)\b/i;
 const ILLUSTRATION =
   /\b(?:examples?|samples?|e\.g|tests?|testing|mock\w*|fake|dummy|quick ?start)\b/i;
-/** How people make up a password, in any language. */
-const WORDS_AND_A_NUMBER = /^(?:[A-Z][a-z]{2,12}){1,4}\W?(?:123|456|789)\d{0,3}\W?$/;
+/** In any language, a made-up value is mostly words, and a generated one is not. */
+function isMostlyWords(value: string): boolean {
+  const words = value.match(/[A-Z]?[a-z]{3,}/g)?.filter((run) => /[aeiou]/i.test(run)) ?? [];
+  return words.join("").length >= value.length / 2;
+}
 
 /** These are still masked, which costs nothing if the guess is wrong. */
 function isMadeUp(body: Body, { kind, isCertain, start, hiddenFrom, end }: Secret): boolean {
@@ -23,8 +26,8 @@ function isMadeUp(body: Body, { kind, isCertain, start, hiddenFrom, end }: Secre
   return (
     TEST_DATA.test(context) ||
     ILLUSTRATION.test(context) ||
-    /pass|secure|admin/i.test(value) ||
-    WORDS_AND_A_NUMBER.test(value) ||
+    /p[a@]ss|secure|admin/i.test(value) ||
+    (kind === "a secret value" && isMostlyWords(value)) ||
     /^@(?:localhost|127\.|[\w.]*example\.)/.test(body.text.slice(end, end + 60))
   );
 }
@@ -33,6 +36,7 @@ export const credential: Rule = {
   id: "credential",
   reviewer: "SecurityReviewer",
   severity: "CRITICAL",
+  holdsInListings: true,
   summary:
     "A real-looking key, token or password. The value is masked wherever the finding appears.",
   check: ({ body }) =>
@@ -51,6 +55,7 @@ export const credential: Rule = {
       "password: $DB_PASSWORD\napi_key: <your-api-key>\nsecret: billing-db-credentials-v2",
     ),
     fence("json", '{ "password": "NeuesKennwort456" }'),
+    fence("sh", "CRON_SECRET=any-32-random-characters"),
     "Connect to `postgres://app:password@localhost/app`.",
   ],
   invalid: [
@@ -58,6 +63,11 @@ export const credential: Rule = {
     {
       markdown: fence("sh", "psql postgres://app:r8Tq2mZx41@db.internal/app"),
       says: "a password in a URL",
+    },
+    { markdown: fence("yaml", "password: r8Tq2mZx41Lk9w"), says: "a secret value" },
+    {
+      markdown: fence("md", `${fence("sh", "make")}\n\nUse ${AWS_KEY}.`),
+      says: "an AWS access key",
     },
   ],
 };

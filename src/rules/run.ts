@@ -10,6 +10,7 @@ import { shareOut } from "./coverage.js";
 import type { Hit, Rule, RuleInput } from "./rule.js";
 import { code, listOf, sectionName } from "./support/prose.js";
 import { silencer } from "./support/silence.js";
+import { isSpilled } from "./support/spill.js";
 
 /** Past this many different defects, one thread stands for the rest of a rule's findings. */
 const MAX_THREADS = 8;
@@ -49,6 +50,7 @@ export function findHits({ rule, grade }: ActiveRule, context: RuleInput): Hit[]
   return rule
     .check(context)
     .filter(({ at }) => !isSilenced(at.start))
+    .filter(({ at }) => rule.holdsInListings || !isSpilled(context.body, at.start))
     .sort((a, b) => a.at.start - b.at.start);
 }
 
