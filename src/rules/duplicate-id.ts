@@ -12,11 +12,19 @@ import { code, sectionName, withContext } from "./support/prose.js";
 // A remark on a requirement, or a column of priorities, has these words in other cases.
 const OBLIGES = /\b(?:MUST|SHALL|SHOULD)\b|^\W*(?:[Tt]he )?\w+ (?:must|shall|should) \w/;
 
-function hit(body: Body, id: string, at: Span, first: Span, meaning: string): Hit {
-  const words = truncate(meaning.replace(/^(?:\[\w+\]|[\W_])+|[\s|]+$/g, ""), 60);
+function isInChecklist(body: Body, { start }: Span): boolean {
+  return /^\s*(?:[-+*]|\d+[.)]) +\[.\]/.test(
+    body.text.slice(body.lines.start(body.lines.numberAt(start)), start + 3),
+  );
+}
+
+function hit(body: Body, id: string, at: Span, first: Span, meaning: string, isProven = true): Hit {
+  const words = truncate(meaning.replace(/^(?:\[\w+\]|[\W_])+|[\s|*]+$/g, ""), 60);
   return {
     key: id,
     at,
+    // A checklist is worked from the top, whatever its numbers.
+    severity: isProven && !isInChecklist(body, at) ? undefined : "MEDIUM",
     message: `${code(id)} already stands for "${words}" in ${sectionName(body, first.start)}, so a reference to it could mean either. Give this one a new id.`,
   };
 }
@@ -29,9 +37,7 @@ function defineAlike(body: Body, a: IdUse, b: IdUse): boolean {
   const isPeer =
     a.passage.node.type === "heading" &&
     body.sectionAt(a.at.start).depth === body.sectionAt(b.at.start).depth;
-  const areTasks = [blockA, blockB].every(
-    (block) => typeof block?.within?.item.checked === "boolean",
-  );
+  const areTasks = isInChecklist(body, a.at) && isInChecklist(body, b.at);
   // Several tasks may open with the id of the requirement that they serve.
   if (areTasks && !/^T/.test(a.family)) return false;
   const isTrace = /trac|cover|mapping|test|notes|log|review|status|result|remain|summary/i.test(
@@ -58,19 +64,12 @@ function requirements(body: Body): Hit[] {
           .find(
             (use) => defineAlike(body, first, use) && likeness(first.rest, use.rest).share < 0.7,
           );
-      return first && second
-        ? [
-            {
-              ...hit(body, second.id, withContext(body, second.at), first.at, first.rest),
-              // In another section it may be the same thing in other words, and a bare AC4 or M1 may be a remark's subject.
-              severity:
-                body.sectionAt(first.at.start) === body.sectionAt(second.at.start) &&
-                /^T|-$/.test(first.family)
-                  ? undefined
-                  : ("MEDIUM" as const),
-            },
-          ]
-        : [];
+      if (!first || !second) return [];
+      // In another section it may be the same thing in other words, and a bare AC4 or M1 may be a remark's subject.
+      const isProven =
+        body.sectionAt(first.at.start) === body.sectionAt(second.at.start) &&
+        /^T|-$/.test(first.family);
+      return [hit(body, second.id, withContext(body, second.at), first.at, first.rest, isProven)];
     });
     // When most ids repeat, they label groups or restart in each section.
     return clashes.length <= Math.max(groups.length / 3, 1) &&

@@ -1,3 +1,4 @@
+import type { Body } from "../markdown/body.js";
 import type { Rule } from "./rule.js";
 import { keyOf, labelsOf } from "./support/ids.js";
 import { planOf, taskSection } from "./support/plan.js";
@@ -6,6 +7,14 @@ import { code, listOf } from "./support/prose.js";
 // The numbers in such a field are not those of this plan's tasks.
 const OTHER_KIND =
   /\b(?:stor(?:y|ies)|epics?|features?|specs?|issues?|tickets?|PRs?|requirements?)\s+#?\d/i;
+
+/** It may be defined in a form that was not read as a task. */
+function isWrittenAsLabel(body: Body, name: string): boolean {
+  const number = /\d+(?:\.\d+)+/.exec(name)?.[0].replaceAll(".", "\\.");
+  const label =
+    number && new RegExp(`^[^\\w\\n]{0,40}(?:x\\]\\W{1,9})?(?:Task )?${number}\\b`, "im");
+  return labelsOf(body).has(keyOf(name)) || (label ? label.test(body.text) : false);
+}
 
 const FIRST = taskSection("Task 1: Schema", "**Depends On:** None");
 
@@ -25,7 +34,7 @@ export const unknownTask: Rule = {
     return tasks.flatMap(({ label, item, dependsOn, blocks }) =>
       [dependsOn, blocks].flatMap((field) =>
         (field?.unknown ?? [])
-          .filter((name) => !labelsOf(body).has(keyOf(name)) && !OTHER_KIND.test(field?.text ?? ""))
+          .filter((name) => !isWrittenAsLabel(body, name) && !OTHER_KIND.test(field?.text ?? ""))
           .map((name) => ({
             // An aside in a checklist may mean a task of another feature, and a bare number anything.
             severity: item || /^\d/.test(name) ? ("MEDIUM" as const) : undefined,
@@ -42,6 +51,7 @@ export const unknownTask: Rule = {
         "Task 2: Backfill",
         "**Depends On:** the schema. The separate Task 0 was dropped.",
       ),
+    FIRST + taskSection("Task 2: Backfill", "**Depends On:** Task 1.2", "", "- 1.2 Add the index"),
     taskSection("Phase 18: Orders", "**Dependencies:** Phase 5"),
     FIRST +
       taskSection("Task 2: Backfill", "**Dependencies:** Stories 1.1, 1.2, 1.3 must be done."),

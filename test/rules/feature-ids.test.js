@@ -50,6 +50,12 @@ test.each([
     {},
     ["Task 1 → Task 2"],
   ],
+  [
+    `${KIRO}/tasks.md`,
+    "### Task 1: Scroll\n\n- [x] 1.4 Fix it\n\n### Task 2: Jump\n\n**Depends On:** Task 1.4",
+    {},
+    [],
+  ],
   ["docs/stories/a.md", "It meets FR1 and FR9.", { "docs/prd.md": "- FR-1: Export.\n" }, ["`FR9`"]],
   [DELTA, mail("MODIFIED"), STANDING, ["no requirement `Mail`"]],
   [DELTA, mail("REMOVED"), { ...STANDING, "openspec/changes/b/tasks.md": "- [x] 1.1 Do it\n" }, []],
@@ -78,4 +84,14 @@ test.each([
   expect(files[0].threads.map(({ comment }) => comment).sort()).toEqual(
     says.toSorted().map((part) => expect.stringContaining(part)),
   );
+});
+
+test.each([
+  ["- [ ] 1.2 Write the mailer\n- [ ]* 1.2 Measure coverage", "MEDIUM"],
+  ["- [ ] **T002** Write the mailer\n- [x] **T002** Measure coverage", "MEDIUM"],
+  ["### Task 2: Write the mailer\n\nText.\n\n### Task 2: Measure coverage\n\nText.", "HIGH"],
+])("a number used twice blocks only outside a checklist: %j", async (text, severity) => {
+  const space = workspace({ [`${KIRO}/tasks.md`]: `${text}\n` });
+  const { files } = await review(KIRO, { cwd: space.dir, env: space.env });
+  expect(files[0].threads).toMatchObject([{ rule: "duplicate-id", severity }]);
 });

@@ -181,19 +181,20 @@ function resolveFields(tasks: Task[]): void {
     const [, letters = "", digits = ""] = /^([A-Z]*)(.*)/.exec(keyOf(written)) ?? [];
     // T3 and M2 are short for Task 3 and Milestone 2.
     const spelled = { T: "task", M: "milestone" }[letters];
-    const isItem = from.kind === "item" && word === "task";
-    const kind = isItem ? "item" : word || spelled || from.kind;
+    const kind = word || spelled || from.kind;
+    // A plan may have some tasks as headings, and others in a checklist.
+    const kinds = kind === "task" ? [kind, "item"] : [kind];
     const exact = letters ? (byId.get(letters + digits) ?? []) : [];
     const found =
       exact.length > 0 || (letters && !spelled)
         ? exact
-        : (byId.get(digits) ?? []).filter((task) => task.kind === kind);
+        : (byId.get(digits) ?? []).filter((task) => kinds.includes(task.kind));
     const task = found.length > 1 ? found.find(({ scope }) => scope === from.scope) : found[0];
     if (task) field.tasks.push(task);
     else if (
       !mayBeGap &&
       found.length === 0 &&
-      (letters ? families.has(letters) || families.has(spelled ?? "?") : families.has(kind))
+      (letters ? [letters, spelled ?? "?"] : kinds).some((family) => families.has(family))
     )
       field.unknown.push(word ? `${word} ${written}` : written);
   };
