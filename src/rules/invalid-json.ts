@@ -6,8 +6,8 @@ import type { Rule } from "./rule.js";
 import { exampleLine, fence, isBrokenOnPurpose } from "./support/examples.js";
 
 const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.)*"?|'[^'\n]*'|\/\/.*|#.*|\/\*[\s\S]*?(?:\*\/|$)/g;
-// Elisions, stand-ins, templates, unions, optional keys and diffs.
-const NOTATION = /\.\.|[…⋮<|?$%(]|\{\{|^[+-][ \t]/m;
+// Elisions, stand-ins, templates, unions, optional keys, diffs and numbers written for the eye.
+const NOTATION = /\.\.|[…⋮<|?$%(]|\{\{|^[+-][ \t]|\d_\d|: \+\d/m;
 /** The parser that explains an error recurses on nesting. */
 const MAX_DEPTH = 500;
 
@@ -94,6 +94,7 @@ export const invalidJson: Rule = {
     fence("json", '{ "schema": { "..." } }'),
     fence("json", '{ "id": 7, "tags": ["a", ...] }'),
     fence("json", '{\n  "id": 7, // set by the server\n}'),
+    fence("json", '{ "budget": 10_000_000, "change": +4 }'),
     fence("json", '"retries": 3,'),
     fence("json", '{ "id": <uuid>, "size": number }'),
     fence("json", '{"event": "start"}\n{"event": "stop"}'),

@@ -1,11 +1,9 @@
 import { posix } from "node:path";
 import type { Body } from "../markdown/body.js";
-import { MARKDOWN_FILE } from "../markdown/syntax.js";
 import type { Span } from "../support/splice.js";
-import type { Hit, Rule, RuleInput } from "./rule.js";
+import type { Hit, Rule } from "./rule.js";
 import { linksOf, localPath } from "./support/links.js";
 import { code, isInQuotation } from "./support/prose.js";
-import { readSiblings } from "./support/siblings.js";
 
 /** Routes of a site, templates and bare host names are not paths in the repository. */
 function namesFile(path: string): boolean {
@@ -20,46 +18,41 @@ function namesFile(path: string): boolean {
     : /\.[a-z]\w{0,8}$/i.test(path) || /^\.\/[^/]+$/.test(path);
 }
 
-/** An open task of the feature is to make this file. */
-function isPlanned(path: string, input: RuleInput): boolean {
-  const ending = path.replace(/^(?:\.{0,2}\/)+/, "");
-  if (!ending.includes("/") || MARKDOWN_FILE.test(ending)) return false;
-  return (readSiblings(input, "tasks") ?? []).some(({ body }) =>
-    body.text.split("\n").some((line) => line.includes("[ ]") && line.includes(ending)),
-  );
-}
+/** A spec comes before its code, so any other file may be one that is yet to be written. */
+const READING_MATTER =
+  /^(?:|\.(?:mdx?|markdown|txt|rst|pdf|png|jpe?g|gif|svg|webp|json|ya?ml|csv))$/i;
 
-/** The points under a task often spell out text for another file, whose links start from there. */
-function isUnderTask(body: Body, { start }: Span): boolean {
-  let outer = body.blockAt(start)?.within?.list.within;
+/** An open task may be to write the file. The points under any task may be text for another file. */
+function isInTask(body: Body, { start }: Span): boolean {
+  const own = body.blockAt(start)?.within;
+  let outer = own?.list.within;
   while (outer && typeof outer.item.checked !== "boolean") outer = outer.list.within;
-  return outer !== undefined;
+  return own?.item.checked === false || outer !== undefined;
 }
 
 export const missingFile: Rule = {
   id: "missing-file",
   reviewer: "MaintainabilityReviewer",
   severity: "MEDIUM",
-  summary: "A relative link or image whose file is not in the project.",
-  check(input) {
-    const { body, exists } = input;
+  summary:
+    "A relative link to a document, an image or a line of code that is not in the project. Other code may be yet to come.",
+  check({ body, exists }) {
+    const isFromRoot = (path: string): boolean =>
+      !/^(?:\.\.)?\//.test(path) && exists(`/${path}`) === true;
     const links = linksOf(body)
-      .filter(({ at }) => !isInQuotation(body, at) && !isUnderTask(body, at))
+      .filter(({ at }) => !isInQuotation(body, at) && !isInTask(body, at))
       .flatMap(({ url, at }) => {
-        const path = localPath(url);
-        const found = path && namesFile(path) ? exists(path) : undefined;
-        return path && found !== undefined
-          ? [
-              {
-                path: posix.normalize(path),
-                at,
-                found: found || (!posix.extname(path) && exists(`${path}.md`)),
-              },
-            ]
-          : [];
+        const written = localPath(url);
+        if (!written || !namesFile(written) || exists(written) === undefined) return [];
+        const path = posix.normalize(written);
+        const extension = posix.extname(path);
+        const found = exists(path) || (!extension && exists(`${path}.md`));
+        const mustExist = READING_MATTER.test(extension) || /#L\d/.test(url) || isFromRoot(path);
+        return found || mustExist ? [{ path, at, found }] : [];
       });
-    const missing = links.filter(({ found, path }) => !found && !isPlanned(path, input));
-    const count = new Set(missing.map(({ path }) => path)).size;
+    const missing = links.filter(({ found }) => !found);
+    const lost = missing.filter(({ path }) => !isFromRoot(path));
+    const count = new Set(lost.map(({ path }) => path)).size;
     const isDisplaced = count >= 2 && missing.length === links.length;
     const linked = new Set(
       linksOf(body)
@@ -72,7 +65,7 @@ export const missingFile: Rule = {
         : `${count} of the files that this document links to are not there`;
     return missing.map(
       ({ path, at }): Hit =>
-        !/^(?:\.\.)?\//.test(path) && exists(`/${path}`)
+        isFromRoot(path)
           ? {
               key: "root",
               at,
@@ -90,10 +83,11 @@ export const missingFile: Rule = {
   valid: [
     "- [ ] End the guide with:\n  - [Questions](faq.md)",
     { markdown: "See [the log](out/run.log).", files: { ".gitignore": "*.log" } },
-    {
-      markdown: "See [the registry](src/icons.ts).",
-      files: { "doc-impl.md": "- [ ] T001 Create src/icons.ts\n" },
-    },
+    "It goes in [the registry](src/icons.ts).",
+    "- [ ] Write [the guide](guide.md)",
+    "```markdown\nRun:\n```\nSee [the licence](LICENSE.md).\n```\n```",
+    "~~See [the old plan](old.md).~~",
+    "```markdown\n```sh\nmake\n```\n\nSee [the licence](LICENSE.md).\n```",
     {
       markdown:
         "See [the API](api%20v2.md#errors), [the site](/pricing) and [a fork](../../other/README.md).",
@@ -102,6 +96,15 @@ export const missingFile: Rule = {
   ],
   invalid: [
     { markdown: "![The flow](images/flow.png)", says: "`images/flow.png` does not exist" },
+    { markdown: "It fails in [the loop](src/a.ts#L12).", says: "`src/a.ts` does not exist" },
+    {
+      markdown: "```markdown\n```sh\nmake\n```\n```\n\n```sh\nmake\n```\n\nSee [a](a.md).",
+      says: "`a.md` does not exist",
+    },
+    {
+      markdown: "```js\nunclosed()\n\n```sh\nmake\n```\n\nSee [a](a.md).\n\n```sh\nmake\n```",
+      says: "`a.md` does not exist",
+    },
     { markdown: "See [a](a.md), [b](b.md) and [c](c.md).", says: "None of the 3 files" },
     { markdown: "See [a](a.md), [b](b.md) and [c](../../c.md).", says: "2 of the files" },
   ],

@@ -39,6 +39,7 @@ const TEMPLATE_TEXT = new RegExp(
 );
 const UNFILLED_LINK =
   /^(?:TODO|TBD|FIXME|link|url|#TODO|#TBD)$|\/(?:pull|issues)\/(?:0{3,}|N{3,}|X{3,}|TBD|TODO)\/?$/i;
+const SHOWS_SYNTAX = /^!?\[[^\]]*\b(?:links?|text|label|title|images?)\]\((?:url|link)\)/i;
 const UNFILLED_VALUE =
   /(?<=^[ \t]{0,20}(?:const )?["']?[\w.-]{1,60}["']? ?[:=] {0,3}["']?)(?:TBD|TBC|FIXME|<TBD>)(?=["']?[,;]?[ \t]{0,20}\r?$)/gm;
 // Beside these, TODO is a state of some work.
@@ -84,14 +85,6 @@ function isMention({ words }: Passage, { index, 0: mark }: RegExpExecArray): boo
   const after = words.slice(index + mark.length, index + mark.length + 30);
   if (mark === "???") return !/(?:[:=|]|\bis) *$/.test(before) && words.trim() !== mark;
   if (/^[*_]{0,2}:/.test(after) && /^[\W\d]*$/.test(before)) return false;
-  // In the run of a sentence, these name a note in some code.
-  if (
-    /^(?:TODO|FIXME)$/.test(mark) &&
-    /[\p{L}\d,·] $|\/\/ ?$/u.test(before) &&
-    !/^[:(]/.test(after) &&
-    !/\b(?:is|are|still) $/.test(before)
-  )
-    return true;
   if (/\b(?:placeholders?|markers?|replac\w+|remov\w+)\b/i.test(before)) return true;
   // Only a bare value is unfilled. "TBD in design", "baseline TBD" and "(TBD)" defer a choice on purpose.
   const isValue =
@@ -103,8 +96,9 @@ function isMention({ words }: Passage, { index, 0: mark }: RegExpExecArray): boo
       after,
     );
   if (/^(?:TB|待)/i.test(mark) && (!isValue || isExplained)) return true;
-  // `TODO(name)` is how code writes it, so the document is citing some.
-  if (/^\(\S+\) /.test(after) && !isValue) return true;
+  // Unless it opens a note or stands as a value, it names a note in some code, or a thing of the product.
+  const runsOn = /\p{L}/u.test(before) && /^ \p{Ll}/u.test(after);
+  if (/^(?:TODO|FIXME)/i.test(mark) && (!isValue || runsOn) && !/^[*_]*:/.test(after)) return true;
   // In a list of such words, or as the subject of a phrase, it is being talked about.
   if (
     /^[、，,/] *(?:TODO|TBD|FIXME)|^ +for\b/.test(after) ||
@@ -254,7 +248,10 @@ function outsideProse(body: Body): Hit[] {
     ...within(body.nodes("html"), /^<(?:insert|enter|describe|add|your|fill in) [a-z ]{3,60}>$/gi),
     ...within(body.nodes("html"), /(?<=<!--\s{0,5})(?:TODO|FIXME|TBD)\b/g, "LOW"),
     ...linksOf(body)
-      .filter(({ url }) => UNFILLED_LINK.test(url))
+      .filter(
+        ({ url, at }) =>
+          UNFILLED_LINK.test(url) && !SHOWS_SYNTAX.test(body.text.slice(at.start, at.end)),
+      )
       .map(
         ({ url, at }): Hit => ({
           key: "link",
@@ -287,6 +284,8 @@ export const placeholder: Rule = {
     "| Metric | Current | Target |\n| --- | --- | --- |\n| Start-up | TBD | 2 s |",
     "The mapping is TBD in design, and styles come from a library (exact one TBD).",
     "Press [Enter] to move it from the state TODO, which precedes DONE.",
+    "To edit an existing todo:",
+    "State: TODO present (TODO var), see note 1 - TODO flags are unset. It styles [Links](url).",
     "The linter reports `TODO` comments.",
     "Each user has a TODO list, and a card moves TODO → DOING → DONE.",
     "## Open questions\n\n- The price is TBD.",

@@ -4,7 +4,7 @@ import { includesOtherFiles } from "./support/links.js";
 import { nearest } from "./support/nearest.js";
 import { code, matchSpan, passagesOf } from "./support/prose.js";
 
-const FOOTNOTE = /(?<![\\[])\[(\^(?:\d{1,3}|[a-z][\w-]{2,40}))\](?![*+{(])/gi;
+const FOOTNOTE = /(?<![\\[(])\[(\^(?:\d{1,3}|[a-z][\w-]{2,40}))\](?![*+{(])/gi;
 // Not after a word or a bracket, where it would be an index: `rows[i][j]`.
 const REFERENCE = /(?<![\w\])\\])\[([^[\]]{1,200})\]\[([^[\]\n^]{0,100})\](?![[(])/g;
 
@@ -76,6 +76,7 @@ export const undefinedLabel: Rule = {
   },
   valid: [
     "See [the guide][guide].[^1]\n\n[guide]: https://example.com\n[^1]: A note.",
+    "The editor colours footnotes ([^1]).",
     "Read grid[row][col], and match [^a-z] or `[a][b]`.",
   ],
   invalid: [
