@@ -27,6 +27,7 @@ export const tlsVerificationOff: Rule = {
   id: "tls-verification-off",
   reviewer: "SecurityReviewer",
   severity: "MEDIUM",
+  isOptIn: true,
   keysAreKinds: true,
   summary:
     "A design that switches off TLS certificate verification, outside tests and local set-ups.",

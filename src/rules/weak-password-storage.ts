@@ -27,6 +27,7 @@ export const weakPasswordStorage: Rule = {
   id: "weak-password-storage",
   reviewer: "SecurityReviewer",
   severity: "MEDIUM",
+  isOptIn: true,
   keysAreKinds: true,
   summary: "A design that stores passwords in plain text, or with a fast hash.",
   // A listing that hashes a password is as often speaking some other system's protocol.

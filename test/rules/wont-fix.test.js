@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { RULES } from "../../src/rules/index.js";
 import { workspace } from "../support/workspace.js";
 
 const PARTNER = "The partner's certificate is self-signed, so TLS verification is disabled.";
@@ -11,7 +12,8 @@ async function review(space) {
 }
 
 async function declined(markdown) {
-  const config = { rules: { "unbounded-growth": "medium", "secret-exposure": "medium" } };
+  const optIn = RULES.filter(({ isOptIn }) => isOptIn).map(({ id }) => [id, "medium"]);
+  const config = { rules: Object.fromEntries(optIn) };
   const space = workspace({ "doc.md": markdown, "spec-review.config.json": config });
   const open = await review(space);
   expect(open).not.toEqual([]);
