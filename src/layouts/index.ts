@@ -3,6 +3,7 @@ import { bmad } from "./bmad.js";
 import { kiro } from "./kiro.js";
 import type { Layout } from "./layout.js";
 import { openSpec } from "./openspec.js";
+import type { Feature } from "./place.js";
 import { folder, lonePlan, pair } from "./plain.js";
 import { specKit } from "./spec-kit.js";
 import { superpowers } from "./superpowers.js";
@@ -32,4 +33,9 @@ export function withOwnLayouts(described: readonly DescribedLayout[] = []): Layo
     placeholders: placeholders?.map((text) => new RegExp(escapeRegExp(text))),
   }));
   return [...own, ...LAYOUTS];
+}
+
+/** The document belongs to a tool's layout or the project's own, and not merely to a pair of files. */
+export function isInLayout(feature: Feature | undefined): feature is Feature {
+  return feature !== undefined && !PLAIN_LAYOUTS.includes(feature.layout);
 }

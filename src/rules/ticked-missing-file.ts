@@ -1,4 +1,4 @@
-import { PLAIN_LAYOUTS } from "../layouts/index.js";
+import { isInLayout } from "../layouts/index.js";
 import type { Hit, Rule, RuleInput } from "./rule.js";
 import { planOf } from "./support/plan.js";
 import { code } from "./support/prose.js";
@@ -25,7 +25,7 @@ function isHistory({ body, feature, list }: RuleInput): boolean {
         .replace(/[-.]/, ".")
         .replace(/-/g, ""),
     );
-  if (!feature?.feature || PLAIN_LAYOUTS.includes(feature.layout)) return false;
+  if (!isInLayout(feature) || !feature.feature) return false;
   const others = (list(`/${feature.home}`) ?? []).filter(
     (name) =>
       !name.startsWith(feature.feature ?? "") && /\/$|\.md$/.test(name) && name !== "archive/",

@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { isInLayout } from "../layouts/index.js";
 import type { Body } from "../markdown/body.js";
 import { groupBy } from "../support/collections.js";
 import type { Hit, Rule, RuleInput } from "./rule.js";
@@ -7,7 +8,7 @@ import { type IdUse, idsOf, labelsOf, mentionsOf } from "./support/ids.js";
 import { includesOtherFiles } from "./support/links.js";
 import { planOf } from "./support/plan.js";
 import { code, listOf, sectionName, withContext } from "./support/prose.js";
-import { readSiblings } from "./support/siblings.js";
+import { readCounterparts, readNearby, readSiblings } from "./support/siblings.js";
 
 // What stands before or after an id that is gone, is yet to come, or belongs to another document.
 const EXCUSE_BEFORE =
@@ -76,7 +77,10 @@ function sharedIds(input: RuleInput, unknown: readonly IdUse[]): Hit[] {
       ]),
     );
     if (!known.has(`${family}1`)) return [];
-    const names = listOf(specs.map(({ name }) => code(name)));
+    const names = listOf(
+      specs.map(({ name }) => code(name)),
+      2,
+    );
     return unknown
       .filter((use) => use.family.replace(/-$/, "") === family)
       .filter((use) => !known.has(wholeOf(use.key)) && !isExcused(body, use))
@@ -86,6 +90,15 @@ function sharedIds(input: RuleInput, unknown: readonly IdUse[]): Hit[] {
         message: `${code(id)} is never defined, here or in ${names}. Name the one that is meant, or add it.`,
       }));
   });
+}
+
+/** Where an id may be defined. Undefined if a sibling cannot be read. */
+function sourcesOf(input: RuleInput): Body[] | undefined {
+  const siblings = readSiblings(input, "requirements", "design", "tasks")?.map(({ body }) => body);
+  if (!siblings || !isInLayout(input.feature)) return siblings;
+  // Epics and stories add requirements of their own, and a spec builds on the specs before it.
+  const earlier = input.feature.role === "requirements" ? readCounterparts(input) : [];
+  return [...siblings, ...readNearby(input), ...earlier];
 }
 
 export const unknownId: Rule = {
@@ -119,12 +132,9 @@ export const unknownId: Rule = {
       return [...sharedIds(input, uses.filter(isCitedOnly)), ...ownIds(body, own)];
     };
     // Most documents have no suspect, and need not read their siblings.
-    const others =
-      findAmong(unknown).length > 0
-        ? readSiblings(input, "requirements", "design", "tasks")
-        : undefined;
-    const left = others
-      ? unknown.filter(({ key }) => !others.some((other) => labelsOf(other.body).has(wholeOf(key))))
+    const sources = findAmong(unknown).length > 0 ? sourcesOf(input) : undefined;
+    const left = sources
+      ? unknown.filter(({ key }) => !sources.some((other) => labelsOf(other).has(wholeOf(key))))
       : [];
     return [...findAmong(left), ...unknownCriteria(input)];
   },

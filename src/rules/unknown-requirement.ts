@@ -2,9 +2,9 @@ import { type Body, perBody } from "../markdown/body.js";
 import { spanOf } from "../markdown/nodes.js";
 import type { Span } from "../support/splice.js";
 import { wordsKey } from "../threads/similarity.js";
-import type { Rule, RuleInput } from "./rule.js";
+import type { Rule } from "./rule.js";
 import { code, matchSpan, passagesOf } from "./support/prose.js";
-import { readSiblings } from "./support/siblings.js";
+import { readCounterparts, readSiblings } from "./support/siblings.js";
 
 interface Entry {
   /** ADDED, MODIFIED, REMOVED, FROM or TO. Empty in a standing spec. */
@@ -38,15 +38,6 @@ function namesIn(body: Body, ...actions: string[]): string[] {
     .map(({ name }) => wordsKey(name));
 }
 
-/** The deltas to the same spec in the other pending changes. */
-function otherDeltas({ feature, read, list }: RuleInput): Body[] {
-  if (!feature?.feature) return [];
-  const within = feature.path.slice(`${feature.home}/${feature.feature}/`.length);
-  return (list(`/${feature.home}`) ?? []).flatMap(
-    (change) => read(`/${feature.home}/${change}${within}`) ?? [],
-  );
-}
-
 const FILES = {
   "spec-review.config.json": {
     layouts: [
@@ -78,7 +69,7 @@ export const unknownRequirement: Rule = {
     );
     if (standing.size === 0 || lacking.length === 0) return [];
     const pending = new Set(
-      [body, ...otherDeltas(input)].flatMap((delta) => namesIn(delta, "ADDED", "TO")),
+      [body, ...readCounterparts(input)].flatMap((delta) => namesIn(delta, "ADDED", "TO")),
     );
     return lacking
       .filter(({ name }) => !pending.has(wordsKey(name)))

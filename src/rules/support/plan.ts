@@ -67,7 +67,7 @@ interface Head extends Pick<Task, "depth" | "at" | "item"> {
 function checklistHeads(body: Body, taskNumber?: RegExp): Head[] {
   return body.nodes("listItem").flatMap(({ children: [first], checked, position }): Head[] => {
     if (first?.type !== "paragraph") return [];
-    const source = body.sourceOf(first).slice(0, 2000);
+    const source = body.sourceOf(first).slice(0, 2000).replaceAll("\u00a0", " ");
     // Kiro marks an optional task as `[ ]*`, and one under way as `[-]`.
     const [line = "", box, text = ""] = /^(\[[ xX~-]\]\\?\*? )?\**(.{0,200})/.exec(source) ?? [];
     const number = taskNumber?.exec(text)?.[1];

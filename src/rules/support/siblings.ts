@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import type { Role } from "../../layouts/layout.js";
+import { isFeatureRole, type Role } from "../../layouts/layout.js";
 import type { Body } from "../../markdown/body.js";
 import type { RuleInput } from "../rule.js";
 
@@ -14,4 +14,24 @@ export function readSiblings(
     return body ? [{ name: posix.basename(path), body }] : [];
   });
   return found.length === wanted.length ? found : undefined;
+}
+
+/** The file of the same name in each of the layout's features. */
+export function readCounterparts({ feature, read, list }: RuleInput): Body[] {
+  if (!feature?.feature) return [];
+  const within = feature.path.slice(`${feature.home}/${feature.feature}/`.length);
+  return (list(`/${feature.home}`) ?? []).flatMap(
+    (other) => read(`/${feature.home}/${other}${within}`) ?? [],
+  );
+}
+
+/** Every document in the folders of the feature's own files. */
+export function readNearby({ feature, read, list }: RuleInput): Body[] {
+  const own = feature?.siblings.filter(({ role }) => isFeatureRole(role)) ?? [];
+  const folders = new Set(
+    (feature ? [feature, ...own] : []).map(({ path }) => posix.dirname(path)),
+  );
+  return [...folders].flatMap((folder) =>
+    (list(`/${folder}`) ?? []).flatMap((name) => read(`/${folder}/${name}`) ?? []),
+  );
 }
