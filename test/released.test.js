@@ -77,3 +77,10 @@ test("the JSON report keeps every field and value", async () => {
   was.usage.calls += model.calls.filter(({ who }) => who === "Grouper").length;
   expect([code, report]).toMatchObject([was.exitCode, was]);
 });
+
+test("leftovers of a template that have a thread each keep them, and get no shared one", async () => {
+  const stored = fixture("format-1/template-threads.md");
+  const space = workspace({ "specs/001-a/plan.md": stored });
+  const { file } = await space.json(["specs"]);
+  expect([file.threads.length, space.read("specs/001-a/plan.md")]).toEqual([3, stored]);
+});

@@ -16,7 +16,7 @@ export const specKit: Layout = {
   },
   placeholders: [
     /\bNEEDS CLARIFICATION\b/,
-    /\[(?:FEATURE(?: NAME)?|DATE|###-feature(?:-name)?|REMOVE IF UNUSED|PRINCIPLE_\d+_\w+|e\.g\., [^\]\n]{1,120})\]/,
+    /\[(?:FEATURE(?: NAME)?|DATE|###-feature(?:-name)?|REMOVE IF UNUSED|PRINCIPLE_\d+_\w+|(?:[\w-]+, )?e\.g\., [^\]\n]{1,120})\]/,
     /\$ARGUMENTS\b/,
   ],
   principlesIn: (text) => (/^#+ \[PRINCIPLE_1_NAME\]/m.test(text) ? "" : text),

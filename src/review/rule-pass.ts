@@ -38,10 +38,10 @@ export function runRules(
   return rules.flatMap((active) => {
     const threads = byRule.get(active.rule.id) ?? [];
     const standing = new Set(threads.map(baseKey));
-    let hits = findHits(active, { ...context, body: withoutScratchpad(body) });
+    let hits = findHits(active, { ...context, body: withoutScratchpad(body) }, standing);
     if (atBase && !hits.every(isChanged)) {
       // In old text, a hit counts only if the change caused it or it has a thread already.
-      const old = new Set(findHits(active, atBase).map(({ key }) => key));
+      const old = new Set(findHits(active, atBase, standing).map(({ key }) => key));
       hits = hits.filter(
         (hit) => isChanged(hit) || !old.has(hit.key) || standing.has(threadKey(hit)),
       );

@@ -1,8 +1,8 @@
-import { PLAIN_LAYOUTS } from "../layouts/index.js";
+import { isInLayout } from "../layouts/index.js";
 import type { Feature } from "../layouts/place.js";
 import type { Body } from "../markdown/body.js";
 import { spanOf } from "../markdown/nodes.js";
-import type { Span } from "../support/splice.js";
+import { overlaps, type Span } from "../support/splice.js";
 import type { Hit, Rule } from "./rule.js";
 import { fence } from "./support/examples.js";
 import { linksOf } from "./support/links.js";
@@ -46,7 +46,9 @@ const UNFILLED_VALUE =
 const STATUS = /\b(?:DONE|IN[_ ]PROGRESS|DOING)\b/;
 // Where being undecided is the point.
 const OPEN_BY_DESIGN =
-  /open (?:question|issue|item)|unresolved|future|follow-?up|next steps|to-?dos?\b|backlog/i;
+  /open (?:question|issue|item)|clarification|unresolved|future|follow-?up|next steps|to-?dos?\b|backlog/i;
+
+const QUESTION = /^\[?NEEDS CLARIFICATION/i;
 
 const ABOUT_MARKERS =
   /\b(?:placeholders?|markers?|templates?|replac\w+|remov\w+|resolv\w+|mark(?:s|ed)? (?:with|as))\b/i;
@@ -124,6 +126,14 @@ function isMention({ words }: Passage, { index, 0: mark }: RegExpExecArray): boo
   );
 }
 
+function describe(found: string): string {
+  if (QUESTION.test(found))
+    return `${code(found)} is still unanswered, so whoever builds this has to guess. Put the answer in its place, or list it as an open question.`;
+  return /^(?:TODO|FIXME)/i.test(found)
+    ? `A ${code(found.replace(/:$/, ""))} note is still here, so this part is unfinished. Settle it, or list it as an open question.`
+    : `${code(found)} was never filled in, so a reader has to guess. Supply it, or list it as an open question.`;
+}
+
 function hit(body: Body, at: Span, found: string, severity?: "LOW"): Hit {
   return {
     // A template's example rows are one leftover, however many cells they have.
@@ -133,10 +143,15 @@ function hit(body: Body, at: Span, found: string, severity?: "LOW"): Hit {
       .replace(/^<|[:>]$/g, ""),
     at: withContext(body, at),
     severity,
-    message: /^(?:TODO|FIXME)/i.test(found)
-      ? `A ${code(found.replace(/:$/, ""))} note is still here, so this part is unfinished. Settle it, or list it as an open question.`
-      : `${code(found)} was never filled in, so a reader has to guess. Supply it, or list it as an open question.`,
+    message: describe(found),
   };
+}
+
+/** In a layout, one skipped step leaves all the questions open, or all the template's text in place. */
+function skippedStep(found: string, feature: Feature | undefined): string | undefined {
+  if (!isInLayout(feature)) return undefined;
+  if (QUESTION.test(found)) return "NEEDS CLARIFICATION";
+  return /^[[${]/.test(found) ? "template" : undefined;
 }
 
 /** A layout's markers count only in place of a value, as its documents often speak of them. */
@@ -170,7 +185,7 @@ function isTracking(
   { index, 0: mark }: RegExpExecArray,
   feature: Feature | undefined,
 ): boolean {
-  if (!feature || PLAIN_LAYOUTS.includes(feature.layout)) return false;
+  if (!isInLayout(feature)) return false;
   const [before, after] = [words.slice(0, index), words.slice(index + mark.length)];
   if (/\b(?:is|are|still|remains?) +$/.test(before)) return false;
   if (feature.role === "tasks" || feature.role === "supporting") return true;
@@ -205,22 +220,24 @@ function inProse(body: Body, markers: readonly RegExp[], feature: Feature | unde
         : [...words.matchAll(TEMPLATE_TEXT)].filter((match) => !isTemplateMention(passage, match))),
       ...(bare ? [bare] : []),
     ];
-    // A layout's marker may be a longer or shorter form of one that is already found.
-    const isNew = ({ index, 0: text }: RegExpExecArray): boolean =>
-      !matches.some(
-        (other) => other.index < index + text.length && index < other.index + other[0].length,
+    const left = isQuoted ? [] : leftByTemplate(passage, markers).slice(0, 50);
+    // A layout's marker may be a longer or shorter form of another that is found.
+    const isNew = (match: RegExpExecArray): boolean =>
+      ![...matches, ...left.filter(([text]) => text.length > match[0].length)].some((other) =>
+        overlaps(matchSpan(0, other), matchSpan(0, match)),
       );
-    const all = [
-      ...matches,
-      ...(isQuoted ? [] : leftByTemplate(passage, markers).slice(0, 50).filter(isNew)),
-    ];
+    const all = [...matches, ...left.filter(isNew)];
     if (all.length === 0 || (marks.length === all.length && awaitsMeasurement(body, start)))
       return [];
     const trail = headingTrail(body, start);
     if (OPEN_BY_DESIGN.test(trail) || FILLED_LATER.test(trail)) return [];
     return all
       .filter((match) => !isInQuotation(body, matchSpan(start, match)))
-      .map((match) => hit(body, matchSpan(start, match), match[1] ?? match[0]));
+      .filter(([found]) => feature?.role !== "supporting" || !QUESTION.test(found))
+      .map((match) => ({
+        ...hit(body, matchSpan(start, match), match[1] ?? match[0]),
+        sharedKey: skippedStep(match[0], feature),
+      }));
   });
 }
 

@@ -23,6 +23,8 @@ export interface RuleInput {
 export interface Hit {
   /** Names the defect, without its position. Hits with one key share a thread. */
   key: string;
+  /** Takes the place of `key`, so that several hits share a thread, unless `key` has a thread already. */
+  sharedKey?: string;
   at: Span;
   /** What was found, where the conflicting evidence is, and what to do. No line numbers. */
   message: string;

@@ -44,13 +44,21 @@ export function threadKey({ key }: Hit): string {
   return shortDigest(4, key);
 }
 
-export function findHits({ rule, grade }: ActiveRule, context: RuleInput): Hit[] {
+/** `standing` holds the keys of the rule's threads. */
+export function findHits(
+  { rule, grade }: ActiveRule,
+  context: RuleInput,
+  standing: ReadonlySet<string>,
+): Hit[] {
   if (grade === "off") return [];
   const isSilenced = silencer(context.body, rule.id);
   return rule
     .check(context)
     .filter(({ at }) => !isSilenced(at.start))
     .filter(({ at }) => rule.holdsInListings || !isSpilled(context.body, at.start))
+    .map((hit) =>
+      hit.sharedKey && !standing.has(threadKey(hit)) ? { ...hit, key: hit.sharedKey } : hit,
+    )
     .sort((a, b) => a.at.start - b.at.start);
 }
 
@@ -76,7 +84,7 @@ function divide(
   return { closed: [...byKey.values()], key };
 }
 
-function describeOverflow(body: Body, [first, ...others]: readonly Hit[]): string {
+function describeEach(body: Body, [first, ...others]: readonly Hit[]): string {
   const quotes = others.map(({ at }, index) => (index < 5 ? code(quoteOf(body, at).quote) : ""));
   const more = quotes.length > 0 ? ` The same kind of defect is at ${listOf(quotes)}.` : "";
   return `${first?.message}${more}`;
@@ -106,7 +114,9 @@ export function toFindings(
     };
   };
   const describe = (group: Hit[]): string =>
-    `${group[0]?.message}${elsewhere(body, group.slice(1))}`;
+    group[0]?.key === group[0]?.sharedKey
+      ? describeEach(body, group)
+      : `${group[0]?.message}${elsewhere(body, group.slice(1))}`;
   const standing = groupBy(threads, baseKey);
   const groups = [...groupBy(hits, ({ key }) => key).values()].map((group) => ({
     group,
@@ -132,8 +142,8 @@ export function toFindings(
     ];
   });
   for (const [each, own] of covered)
-    findings.push(finding(keyOf(each), own, describeOverflow(body, own)));
+    findings.push(finding(keyOf(each), own, describeEach(body, own)));
   const rest = left.filter((each, index) => !isOwn(each, index)).map(({ first }) => first);
-  if (rest.length > 0) findings.push(finding(overflow.key, rest, describeOverflow(body, rest)));
+  if (rest.length > 0) findings.push(finding(overflow.key, rest, describeEach(body, rest)));
   return findings;
 }

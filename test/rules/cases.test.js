@@ -34,7 +34,8 @@ test.each([
   ],
 ])("%s is reported", async (folder, paths, says) => {
   const files = Object.assign({}, ...paths.map((path) => found(folder, path)));
-  expect(await comments(files)).toEqual(says.map((text) => expect.stringContaining(text)));
+  const [comment, ...others] = await comments(files);
+  expect([says.filter((text) => !comment.includes(text)), others]).toEqual([[], []]);
 });
 
 test("a layout's marker is spared where the document only speaks of it", async () => {

@@ -56,7 +56,38 @@ test.each([
     {},
     [],
   ],
+  [
+    `${KIT}/tasks.md`,
+    "- [ ]\u00a0T001 Table (depends\u00a0on T002)\n- [ ] T002 View (depends on\u00a0T001)",
+    {},
+    ["T001 → T002"],
+  ],
   ["docs/stories/a.md", "It meets FR1 and FR9.", { "docs/prd.md": "- FR-1: Export.\n" }, ["`FR9`"]],
+  [
+    "docs/stories/a.md",
+    "It meets FR1 and FR9.",
+    { "docs/prd.md": "- FR-1: Export.\n", "docs/epic-5.md": "- FR9: Mail.\n" },
+    [],
+  ],
+  [
+    "specs/002-b/spec.md",
+    "- **FR-001**: Tabs.\n- **FR-002**: Pins.\n- **FR-003**: Tags.\n- **FR-004**: Rows.\n\nIt keeps FR-009 and FR-010.",
+    { [`${KIT}/spec.md`]: "- **FR-009**: It MUST warn.\n" },
+    ["`FR-010`"],
+  ],
+  [
+    `${KIT}/plan.md`,
+    "# Plan: [FEATURE]\n\n**Date**: [DATE]\n\n**Language**: [any, e.g., Rust or NEEDS CLARIFICATION]",
+    {},
+    ["is at `**Date**: [DATE]` and `**Language**"],
+  ],
+  [
+    `${KIT}/spec.md`,
+    "Keep it for [NEEDS CLARIFICATION: how long?].\n\nSend it by [NEEDS CLARIFICATION: mail?].\n\n## Clarifications\n\n- A: [NEEDS CLARIFICATION: who?]",
+    {},
+    ["is at `Send it by [NEEDS CLARIFICATION: mail?].`."],
+  ],
+  [`${KIT}/research.md`, "- **NEEDS CLARIFICATION (later)**: the path", {}, []],
   [DELTA, mail("MODIFIED"), STANDING, ["no requirement `Mail`"]],
   [DELTA, mail("REMOVED"), { ...STANDING, "openspec/changes/b/tasks.md": "- [x] 1.1 Do it\n" }, []],
   [
