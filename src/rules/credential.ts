@@ -10,6 +10,15 @@ const AWS_KEY = ["AKIA", "Q7RW2ZP4", "LM9XT3VB"].join("");
 const TEST_DATA = /\b(?:vectors?|fixtures?|test (?:cases?|data|keys?)|known[- ]answer)\b/i;
 const ILLUSTRATION =
   /\b(?:examples?|samples?|e\.g|tests?|testing|mock\w*|fake|dummy|quick ?start)\b/i;
+const ASSERTION = /\b(?:expect|assert\w*)\b ?[(.!]|^\s*assert |@Test\b|\bfunc Test[A-Z]/m;
+const HANDLES_SECRETS = /redact|mask|detect|saniti[sz]|scrub|leak/i;
+
+/** The listing around the offset, if it is a test. */
+function testAt(body: Body, offset: number): string | undefined {
+  const node = body.blockAt(offset)?.node;
+  return node?.type === "code" && ASSERTION.test(node.value) ? node.value : undefined;
+}
+
 /** In any language, a made-up value is mostly words, and a generated one is not. */
 function isMostlyWords(value: string): boolean {
   const words = value.match(/[A-Z]?[a-z]{3,}/g)?.filter((run) => /[aeiou]/i.test(run)) ?? [];
@@ -19,7 +28,8 @@ function isMostlyWords(value: string): boolean {
 /** These are still masked, which costs nothing if the guess is wrong. */
 function isMadeUp(body: Body, { kind, isCertain, start, hiddenFrom, end }: Secret): boolean {
   const value = body.text.slice(hiddenFrom, end);
-  if (/123456|abcdef|abc123|a1b2c3/i.test(value.slice(0, 60))) return true;
+  if (/123456|abcdef|abc123|a1b2c3|\b(?:test|fixture)-/i.test(value.slice(0, 60))) return true;
+  if (HANDLES_SECRETS.test(testAt(body, start) ?? "")) return true;
   const context = `${headingTrail(body, start)} ${leadIn(body, start)}`;
   // Anyone can make a key pair for a test; a service's token was issued to someone.
   if (isCertain) return kind === "a private key" && TEST_DATA.test(context);
@@ -45,7 +55,8 @@ export const credential: Rule = {
       .map(({ kind, isCertain, start, hiddenFrom, end }) => ({
         key: body.text.slice(hiddenFrom, end),
         at: { start, end },
-        severity: isCertain ? undefined : "MEDIUM",
+        // A test needs a token of the right shape, so there the shape proves nothing.
+        severity: isCertain && !testAt(body, start) ? undefined : "MEDIUM",
         message: `This looks like ${kind}, and anyone who can read the document or its history can use it. Revoke it, and write a stand-in such as \`<secret>\` here.`,
       })),
   valid: [
@@ -56,6 +67,7 @@ export const credential: Rule = {
     ),
     fence("json", '{ "password": "NeuesKennwort456" }'),
     fence("sh", "CRON_SECRET=any-32-random-characters"),
+    fence("js", `expect(redact("${AWS_KEY}")).toBe("***");`),
     "Connect to `postgres://app:password@localhost/app`.",
   ],
   invalid: [

@@ -48,12 +48,21 @@ function defineAlike(body: Body, a: IdUse, b: IdUse): boolean {
   );
 }
 
-function requirements(body: Body): Hit[] {
-  const definitions = idsOf(body).filter(
-    // "M1 NOT required: …" speaks of M1. Only a task's id runs straight into its text.
-    ({ isDefinition, family, rest }) =>
-      isDefinition && /\p{L}{3}/u.test(rest) && (/^T/.test(family) || !/^ +\p{L}/u.test(rest)),
+/** The id opens an entry, as it does not on a wrapped line or in "M1 NOT required: …". */
+function introduces(body: Body, { isDefinition, id, at, passage, rest }: IdUse): boolean {
+  const margin = body.text.slice(passage.start, at.start).slice(-40);
+  // Only a task's id runs straight into its text. Elsewhere, T1 may as well be a tier.
+  const isTask = /^T/.test(id) && (/\d{3}/.test(id) || isInChecklist(body, at));
+  return (
+    isDefinition &&
+    !/\n\s*$/.test(margin) &&
+    /\p{L}{3}/u.test(rest) &&
+    (isTask || !/^ +\p{L}/u.test(rest))
   );
+}
+
+function requirements(body: Body): Hit[] {
+  const definitions = idsOf(body).filter((use) => introduces(body, use));
   return [...groupBy(definitions, ({ family }) => family).values()].flatMap((family) => {
     const groups = [...groupBy(family, ({ key }) => key).values()];
     const clashes = groups.flatMap(([first, ...later]) => {
@@ -113,6 +122,8 @@ export const duplicateId: Rule = {
   summary: "Two different requirements or tasks with one id.",
   check: ({ body, feature }) => [...requirements(body), ...tasks(body, feature)],
   valid: [
+    "- T1 Commands: launch only\n- T1 Personality: calm\n- T2 Voice: later",
+    "- [ ] **T007** Add the import\n- [ ] **T008** Log after the block from\n  T007: one line at the start",
     "- [ ] **AC1:** Fetch the reviews\n- [ ] **AC1:** Draw each avatar\n- [ ] **AC2:** Page them",
     "- **FR-1**: It MUST push.\n- **FR-2**: It MUST tag.\n\n## Sync\n\n- **FR-1**: Made clear: the token must be scoped.",
     "## Completion Notes\n\n- AC4: the row keeps its class.\n- AC4 (hover): the button shows.\n- AC5: done.",

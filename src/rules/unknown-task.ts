@@ -1,4 +1,6 @@
+import { isInLayout } from "../layouts/index.js";
 import type { Body } from "../markdown/body.js";
+import { escapeRegExp } from "../support/text.js";
 import type { Rule } from "./rule.js";
 import { keyOf, labelsOf } from "./support/ids.js";
 import { planOf, taskSection } from "./support/plan.js";
@@ -8,12 +10,18 @@ import { code, listOf } from "./support/prose.js";
 const OTHER_KIND =
   /\b(?:stor(?:y|ies)|epics?|features?|specs?|issues?|tickets?|PRs?|requirements?)\s+#?\d/i;
 
-/** It may be defined in a form that was not read as a task. */
-function isWrittenAsLabel(body: Body, name: string): boolean {
-  const number = /\d+(?:\.\d+)+/.exec(name)?.[0].replaceAll(".", "\\.");
-  const label =
-    number && new RegExp(`^[^\\w\\n]{0,40}(?:x\\]\\W{1,9})?(?:Task )?${number}\\b`, "im");
-  return labelsOf(body).has(keyOf(name)) || (label ? label.test(body.text) : false);
+const shapeOf = (id: string): string =>
+  id.replace(/^\D+/, "").replace(/\d+/g, "0").replace(/[a-z]/i, "a");
+
+/** It may be a part of a task, such as 4A or 1.2, or be defined in a form that was not read as a task. */
+function mayBeDefined(body: Body, name: string, shapes: ReadonlySet<string>): boolean {
+  const number = escapeRegExp(name.replace(/^\D+/, ""));
+  const label = new RegExp(`^[^\\w\\n]{0,40}(?:x\\]\\W{1,9})?(?:[a-z]+ )?${number}\\b`, "im");
+  return (
+    labelsOf(body).has(keyOf(name)) ||
+    !shapes.has(shapeOf(name)) ||
+    (shapeOf(name) !== "0" && label.test(body.text))
+  );
 }
 
 const FIRST = taskSection("Task 1: Schema", "**Depends On:** None");
@@ -27,6 +35,7 @@ export const unknownTask: Rule = {
     const tasks = planOf(body, feature);
     // A plan whose numbers do not start at 1 carries on from another, or is numbered in a way that was not read.
     if (tasks.length < 2 || !tasks.some(({ id }) => /^[A-Z]*[01](?!\d)/.test(id))) return [];
+    const shapes = new Set(tasks.map(({ id }) => shapeOf(id)));
     const known = listOf(
       tasks.map(({ label }) => label),
       8,
@@ -34,10 +43,16 @@ export const unknownTask: Rule = {
     return tasks.flatMap(({ label, item, dependsOn, blocks }) =>
       [dependsOn, blocks].flatMap((field) =>
         (field?.unknown ?? [])
-          .filter((name) => !isWrittenAsLabel(body, name) && !OTHER_KIND.test(field?.text ?? ""))
+          .filter(
+            (name) => !mayBeDefined(body, name, shapes) && !OTHER_KIND.test(field?.text ?? ""),
+          )
           .map((name) => ({
-            // An aside in a checklist may mean a task of another feature, and a bare number anything.
-            severity: item || /^\d/.test(name) ? ("MEDIUM" as const) : undefined,
+            // A layout's plans cite each other's tasks, as may an aside in a checklist. A phase may
+            // be the roadmap's, and a bare number anything.
+            severity:
+              isInLayout(feature) || item || /^(?:\d|phase|step)/i.test(name)
+                ? ("MEDIUM" as const)
+                : undefined,
             key: name.toLowerCase(),
             at: field?.at ?? { start: 0, end: 0 },
             message: `${label} ${field === blocks ? "blocks" : "depends on"} ${code(name.replace(/^\w/, (letter) => letter.toUpperCase()))}, but the plan has only ${known}. Name the one that is meant, or add it.`,
@@ -51,7 +66,8 @@ export const unknownTask: Rule = {
         "Task 2: Backfill",
         "**Depends On:** the schema. The separate Task 0 was dropped.",
       ),
-    FIRST + taskSection("Task 2: Backfill", "**Depends On:** Task 1.2", "", "- 1.2 Add the index"),
+    FIRST + taskSection("Task 2: Backfill", "**Depends On:** Task 1B"),
+    FIRST + taskSection("Task 2.1: Copy", "**Depends On:** Task 1.2", "", "- 1.2 Add the index"),
     taskSection("Phase 18: Orders", "**Dependencies:** Phase 5"),
     FIRST +
       taskSection("Task 2: Backfill", "**Dependencies:** Stories 1.1, 1.2, 1.3 must be done."),

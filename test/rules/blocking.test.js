@@ -1,0 +1,31 @@
+import { expect, test } from "vitest";
+import { review } from "../../src/index.js";
+import { workspace } from "../support/workspace.js";
+
+const KIRO = ".kiro/specs/a/tasks.md";
+const KEY = ["AKIA", "Q7RW2ZP4", "LM9XT3VB"].join("");
+const waitingOn = (kind) =>
+  `### ${kind} 1: Schema\n\nText.\n\n### ${kind} 2: Reads\n\n**Depends On:** ${kind} 7`;
+
+test.each([
+  ["duplicate-id", "MEDIUM", KIRO, "- [ ] 1.2 Write the mailer\n- [ ]* 1.2 Measure coverage"],
+  ["duplicate-id", "MEDIUM", KIRO, "- [ ] **T002** Write the mailer\n- [x] **T002** Measure it"],
+  ["duplicate-id", "HIGH", KIRO, "### Task 2: Write the mailer\n\nText.\n\n### Task 2: Measure it"],
+  [
+    "duplicate-id",
+    "HIGH",
+    "specs/001-a/spec.md",
+    "- **FR-001**: Export.\n- **FR-001**: Send mail.",
+  ],
+  ["unknown-task", "HIGH", "a-impl.md", waitingOn("Task")],
+  ["unknown-task", "MEDIUM", "a-impl.md", waitingOn("Phase")],
+  ["unknown-task", "MEDIUM", "docs/superpowers/plans/a.md", waitingOn("Task")],
+  ["task-cycle", "HIGH", KIRO, "- [ ] 1. Table (depends on 2)\n- [ ] 2. View (depends on 1)"],
+  ["credential", "CRITICAL", KIRO, `\`\`\`js\nconst s3 = connect("${KEY}");\n\`\`\``],
+  ["credential", "CRITICAL", KIRO, `\`\`\`js\nrequire("s3").scan("${KEY}");\n\`\`\``],
+  ["credential", "MEDIUM", KIRO, `\`\`\`js\nexpect(connect("${KEY}")).toBe(true);\n\`\`\``],
+])("only what the text proves blocks: %s is %s in %s, %j", async (rule, severity, path, text) => {
+  const space = workspace({ [path]: `${text}\n` });
+  const { files } = await review(path, { cwd: space.dir, env: space.env });
+  expect(files[0].threads).toMatchObject([{ rule, severity }]);
+});
