@@ -23,7 +23,7 @@ export const bmad: Layout = {
       `${PLANNING}/*epic*.md`,
       "_bmad-output/specs/spec-{feature}/stories/*.md",
       "_bmad-output/implementation-artifacts/**/{feature}.md",
-      "docs/{stories,sprint-artifacts}/{feature}.md",
+      "docs/{stories,sprint-artifacts}/**/{feature}.md",
     ],
     principles: ["AGENTS.md", "_bmad-output/project-context.md"],
     template: ["{_bmad,.bmad,.bmad-core}/**/*.md"],

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
-import { dirname } from "node:path";
-import { isPermitted, linkTarget } from "../files/bounds.js";
+import { dirname, join } from "node:path";
+import { isInside, isPermitted, linkTarget } from "../files/bounds.js";
 import { glance } from "../files/file.js";
 import { gitIgnore } from "../files/git-ignore.js";
 import { withoutScratchpad } from "../markdown/scratchpad.js";
@@ -22,6 +22,11 @@ export const NO_NEIGHBOURS: Neighbours = {
   list: () => undefined,
 };
 
+function isInSubmodule(root: string, file: string): boolean {
+  const declared = (glance(join(root, ".gitmodules")) ?? "").matchAll(/^\s*path *= *(.*\S)/gm);
+  return [...declared].some(([, path = ""]) => isInside(join(root, path), file));
+}
+
 /** How the rules look at the files around a document. Nothing outside the project answers. */
 export function neighboursOf(
   document: string,
@@ -37,9 +42,10 @@ export function neighboursOf(
     };
   };
   const isIgnored = gitIgnore(root);
+  // One checkout has these, and the next does not.
+  const mayBeElsewhere = (file: string): boolean => isIgnored(file) || isInSubmodule(root, file);
   return {
-    // What git ignores is in one checkout and not in the next.
-    exists: once((file) => view.has(file) || (isIgnored(file) ? undefined : false)),
+    exists: once((file) => view.has(file) || (mayBeElsewhere(file) ? undefined : false)),
     list: once((folder) => shelf.list(folder)),
     read: once((file) => {
       const body = MARKDOWN_FILE.test(file) ? shelf.bodyOf(file, view.text(file)) : undefined;

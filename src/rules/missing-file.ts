@@ -83,6 +83,10 @@ export const missingFile: Rule = {
   valid: [
     "- [ ] End the guide with:\n  - [Questions](faq.md)",
     { markdown: "See [the log](out/run.log).", files: { ".gitignore": "*.log" } },
+    {
+      markdown: "See [theirs](ref/a.md).",
+      files: { ".gitmodules": '[submodule "a"]\n\tpath = ref\n' },
+    },
     "It goes in [the registry](src/icons.ts).",
     "- [ ] Write [the guide](guide.md)",
     "```markdown\nRun:\n```\nSee [the licence](LICENSE.md).\n```\n```",

@@ -48,6 +48,8 @@ const STATUS = /\b(?:DONE|IN[_ ]PROGRESS|DOING)\b/;
 const OPEN_BY_DESIGN =
   /open (?:question|issue|item)|clarification|unresolved|future|follow-?up|next steps|to-?dos?\b|backlog/i;
 
+const WHO_OR_WHEN =
+  /\b(?:owner|assignee|author|reviewer|approver|lead|team|date|due|release|target|sprint|estimate|effort)s?\W+$/i;
 const QUESTION = /^\[?NEEDS CLARIFICATION/i;
 
 const ABOUT_MARKERS =
@@ -72,6 +74,8 @@ function isTemplateMention({ words }: Passage, match: RegExpExecArray): boolean 
   if (!match[0].startsWith("[")) return false;
   // At the end of a sentence, a date is one that the product fills in.
   if (/^\[date\]/i.test(match[0]) && /\p{Ll} $/u.test(before)) return true;
+  // These are how a sketch of a screen draws its buttons and fields.
+  if (/^\[(?:add|enter)(?: \S+){1,3}\]$/i.test(match[0]) && !/ here\]/i.test(match[0])) return true;
   // A whole sentence in brackets has been filled in, whatever word it opens with.
   if (/^\[your (?:\S+ ){5}/i.test(match[0])) return true;
   if (/^\[NEEDS CLARIFICATION[:\s-]+\S/i.test(match[0]))
@@ -87,7 +91,7 @@ function isMention({ words }: Passage, { index, 0: mark }: RegExpExecArray): boo
   const after = words.slice(index + mark.length, index + mark.length + 30);
   if (mark === "???") return !/(?:[:=|]|\bis) *$/.test(before) && words.trim() !== mark;
   if (/^[*_]{0,2}:/.test(after) && /^[\W\d]*$/.test(before)) return false;
-  if (/\b(?:placeholders?|markers?|replac\w+|remov\w+)\b/i.test(before)) return true;
+  if (/\b(?:placeholders?|markers?|replac\w+|remov\w+)\b|\bstatus\W+$/i.test(before)) return true;
   // Only a bare value is unfilled. "TBD in design", "baseline TBD" and "(TBD)" defer a choice on purpose.
   const isValue =
     /(?:^[#|\s]*(?:\[.\] )?|[:：=|] *|\b(?:is|are|be|still|remains?) +|[.!?] +)[\s*_[]*$/.test(
@@ -127,6 +131,8 @@ function isMention({ words }: Passage, { index, 0: mark }: RegExpExecArray): boo
 }
 
 function describe(found: string): string {
+  if (found.startsWith("[e.g."))
+    return `${code(found)} is the template's own example, and reads as part of this document. Replace it, or delete it.`;
   if (QUESTION.test(found))
     return `${code(found)} is still unanswered, so whoever builds this has to guess. Put the answer in its place, or list it as an open question.`;
   return /^(?:TODO|FIXME)/i.test(found)
@@ -189,8 +195,8 @@ function isTracking(
   const [before, after] = [words.slice(0, index), words.slice(index + mark.length)];
   if (/\b(?:is|are|still|remains?) +$/.test(before)) return false;
   if (feature.role === "tasks" || feature.role === "supporting") return true;
-  // The rest of its row tells when or how a cell gets its value.
-  if (node.type === "tableCell") return true;
+  // The rest of its row tells when or how a cell gets its value, and staffing is settled later.
+  if (node.type === "tableCell" || WHO_OR_WHEN.test(before.slice(-40))) return true;
   return (
     /^(?:TODO|FIXME)/i.test(mark) && !(/^[\W\d]*$/.test(before) && /^[*_]*(?::|\s*$)/.test(after))
   );
@@ -302,6 +308,7 @@ export const placeholder: Rule = {
     "The mapping is TBD in design, and styles come from a library (exact one TBD).",
     "Press [Enter] to move it from the state TODO, which precedes DONE.",
     "To edit an existing todo:",
+    "**Status:** TODO\n\n| Tool | Action |\n| - | - |\n| adb | [Enter Path...] |",
     "State: TODO present (TODO var), see note 1 - TODO flags are unset. It styles [Links](url).",
     "The linter reports `TODO` comments.",
     "Each user has a TODO list, and a card moves TODO → DOING → DONE.",

@@ -10,7 +10,7 @@ export interface RuleInput {
   body: Body;
   acceptanceCriteria: readonly string[];
   requiredSections: readonly string[];
-  /** For a path as a link gives it. Undefined where it cannot be told: outside the project, or ignored by git. */
+  /** For a path as a link gives it. Undefined where it cannot be told: outside the project, ignored by git, or in a submodule. */
   exists(path: string): boolean | undefined;
   /** Another Markdown file, without its threads. A leading slash starts from the project root. */
   read(path: string): Body | undefined;

@@ -299,7 +299,7 @@ test("fix takes a folder from the requirements down, and what it reviewed last i
 });
 
 test("a layout's task list may track open work, but its requirements may have no hole", async () => {
-  const text = "**Sprint**: TBD\n\nThe tabs are Notes / TODO\n";
+  const text = "**Storage**: TBD\n\nThe tabs are Notes / TODO\n";
   const space = workspace({
     "specs/001-a/spec.md": text,
     "specs/001-a/tasks.md": `${text}\nTODO: tidy up.\n`,
@@ -308,5 +308,5 @@ test("a layout's task list may track open work, but its requirements may have no
     (await space.json(["specs"])).report.files.map(({ threads }) =>
       threads.map(({ quote }) => quote),
     ),
-  ).toEqual([[expect.stringContaining("Sprint")], []]);
+  ).toEqual([[expect.stringContaining("Storage")], []]);
 });

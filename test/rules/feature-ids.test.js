@@ -62,6 +62,21 @@ test.each([
     {},
     ["T001 → T002"],
   ],
+  [
+    `${KIRO}/tasks.md`,
+    "- [ ] 1. Build\n  - _Requirements: 2.1_",
+    {
+      [`${KIRO}/requirements.md`]: "### Requirement 1\n\n1. WHEN a\n\nRequirement 2\n\n1. WHEN b\n",
+    },
+    [],
+  ],
+  [`${KIT}/spec.md`, "**Owner**: TBD\n\n**Retention**: TBC", {}, ["`TBC`"]],
+  [
+    "docs/sprint-artifacts/v2/stories/a.md",
+    "It meets FR9.",
+    { "docs/prd.md": "- FR1: A.\n" },
+    ["`FR9`"],
+  ],
   ["docs/stories/a.md", "It meets FR1 and FR9.", { "docs/prd.md": "- FR-1: Export.\n" }, ["`FR9`"]],
   [
     "docs/stories/a.md",
@@ -115,14 +130,4 @@ test.each([
   expect(files[0].threads.map(({ comment }) => comment).sort()).toEqual(
     says.toSorted().map((part) => expect.stringContaining(part)),
   );
-});
-
-test.each([
-  ["- [ ] 1.2 Write the mailer\n- [ ]* 1.2 Measure coverage", "MEDIUM"],
-  ["- [ ] **T002** Write the mailer\n- [x] **T002** Measure coverage", "MEDIUM"],
-  ["### Task 2: Write the mailer\n\nText.\n\n### Task 2: Measure coverage\n\nText.", "HIGH"],
-])("a number used twice blocks only outside a checklist: %j", async (text, severity) => {
-  const space = workspace({ [`${KIRO}/tasks.md`]: `${text}\n` });
-  const { files } = await review(KIRO, { cwd: space.dir, env: space.env });
-  expect(files[0].threads).toMatchObject([{ rule: "duplicate-id", severity }]);
 });

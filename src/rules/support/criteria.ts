@@ -34,7 +34,7 @@ export function unknownCriteria(input: RuleInput): Hit[] {
         : undefined;
     // It may be defined in a form that the layout does not describe.
     const isWritten = new RegExp(
-      `^(?:#|\\*\\*)[^\\d\\n]*${requirement}\\b|\\b${requirement}\\.${criterion}\\b`,
+      `^(?:#|\\*\\*)[^\\d\\n]*${requirement}\\b|^[^\\d\\n]{1,20} ${requirement}(?::|\\s*$)|\\b${requirement}\\.${criterion}\\b`,
       "m",
     );
     return isWritten.test(spec.body.text)
