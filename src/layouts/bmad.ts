@@ -1,4 +1,4 @@
-import type { Layout } from "./layout.js";
+import { ARCHIVE, type Layout } from "./layout.js";
 
 const PLANNING = "_bmad-output/planning-artifacts/**";
 
@@ -27,6 +27,11 @@ export const bmad: Layout = {
     ],
     principles: ["AGENTS.md", "_bmad-output/project-context.md"],
     template: ["{_bmad,.bmad,.bmad-core}/**/*.md"],
+    archive: [
+      `_bmad-output/${ARCHIVE}/**/*.md`,
+      `_bmad-output/{planning,implementation}-artifacts/${ARCHIVE}/**/*.md`,
+      `docs/{stories,sprint-artifacts}/${ARCHIVE}/**/*.md`,
+    ],
   },
   notation: { sharedIds: ["FR", "NFR", "UJ", "SM", "CAP"] },
   placeholders: [/\{\{[a-z_]{2,40}\}\}/, /\bONE_TO_TWO_SENTENCES\b/],

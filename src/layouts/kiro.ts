@@ -1,5 +1,5 @@
 import { findFrontMatter } from "../markdown/front-matter.js";
-import type { Layout } from "./layout.js";
+import { ARCHIVE, type Layout } from "./layout.js";
 import { OUTLINE_NUMBER } from "./notation.js";
 export const kiro: Layout = {
   name: "Kiro",
@@ -10,6 +10,7 @@ export const kiro: Layout = {
     supporting: [".kiro/specs/{feature}/**/*.md"],
     principles: [".kiro/steering/*.md", "AGENTS.md"],
     template: [".kiro/settings/**/*.md"],
+    archive: [`.kiro/specs/${ARCHIVE}/{feature}/**/*.md`],
   },
   notation: {
     taskNumber: OUTLINE_NUMBER,

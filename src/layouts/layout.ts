@@ -23,6 +23,11 @@ export interface Layout {
   principlesIn?(text: string): string;
 }
 
+/** For a glob: what teams call the folder of finished work, where their tool has none. */
+export const ARCHIVE = `{${["archive", "archives", "archived", "done", "completed"]
+  .flatMap((name) => [name, name.toUpperCase(), `_${name}`, `.${name}`])
+  .join(",")}}`;
+
 export function isFeatureRole(role: Role): boolean {
   return FEATURE_ROLES.some((each) => each === role);
 }

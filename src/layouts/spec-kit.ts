@@ -1,4 +1,4 @@
-import type { Layout } from "./layout.js";
+import { ARCHIVE, type Layout } from "./layout.js";
 export const specKit: Layout = {
   name: "spec-kit",
   documents: {
@@ -8,6 +8,7 @@ export const specKit: Layout = {
     supporting: ["specs/{feature}/**/*.md"],
     principles: [".specify/memory/constitution.md"],
     template: [".specify/{templates,extensions,presets}/**/*.md", ".specify/memory/*checklist*.md"],
+    archive: [`specs/${ARCHIVE}/{feature}/**/*.md`],
   },
   featureName: /^\d{3,}-/,
   notation: {

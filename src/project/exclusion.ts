@@ -62,11 +62,11 @@ export function documentChooser(
     ];
     const start = resolve(base, picomatch.scan(toPosix(pattern), { unescape: true }).base);
     // Whoever names the archive itself wants it reviewed.
-    const askedRole = (placeAt(start) ?? placeAt(join(start, "any.md")))?.role;
+    const asked = ["", "any.md", "001-any/any.md"].map((path) => placeAt(join(start, path))?.role);
     return (file: string): boolean | string => {
       if (!reaches(file)) return false;
       const place = placeAt(file);
-      const unasked = place && place.role !== askedRole && UNASKED[place.role];
+      const unasked = place && !asked.includes(place.role) && UNASKED[place.role];
       if (unasked) return unasked;
       const hidden = relative(start, file)
         .split(sep)

@@ -249,6 +249,24 @@ test.each([
   });
 });
 
+test.each([
+  ["specs/001-a/spec.md", "specs/archived", "002-b/tasks.md"],
+  [".kiro/specs/archive/design.md", ".kiro/specs/_done", "b/tasks.md"],
+  ["docs/superpowers/plans/a.md", "docs/superpowers/plans/archive", "b.md"],
+  ["docs/stories/a.md", "docs/stories/COMPLETED", "v1/b.md"],
+  ["openspec/specs/archive/spec.md", "openspec/changes/archive", "b/tasks.md"],
+])("beside %s, %s is reviewed only when it is named", async (current, archive, old) => {
+  const space = workspace({ [current]: "Text.\n", [`${archive}/${old}`]: "Old text.\n" });
+  const reviewed = async (...paths) =>
+    (await space.json(paths)).report.files.map(({ path }) => path);
+  expect([await reviewed("."), await reviewed(archive)]).toEqual([
+    [current],
+    [`${archive}/${old}`],
+  ]);
+  await space.run(["init"]);
+  expect(await reviewed()).toEqual([current]);
+});
+
 test("a requirement that another pending change adds is not unknown", async () => {
   const space = project("openspec");
   const rules = async () =>
