@@ -36,7 +36,7 @@ function isMadeUp(body: Body, { kind, isCertain, start, hiddenFrom, end }: Secre
   return (
     TEST_DATA.test(context) ||
     ILLUSTRATION.test(context) ||
-    /p[a@]ss|secure|admin/i.test(value) ||
+    /p[a@]ss|secure|admin/i.test(`${value} ${Buffer.from(value, "base64")}`) ||
     (kind === "a secret value" && isMostlyWords(value)) ||
     /^@(?:localhost|127\.|[\w.]*example\.)/.test(body.text.slice(end, end + 60))
   );
@@ -68,6 +68,7 @@ export const credential: Rule = {
     fence("json", '{ "password": "NeuesKennwort456" }'),
     fence("sh", "CRON_SECRET=any-32-random-characters"),
     fence("js", `expect(redact("${AWS_KEY}")).toBe("***");`),
+    fence("yaml", "password: cGFzc3dvcmQ="),
     "Connect to `postgres://app:password@localhost/app`.",
   ],
   invalid: [

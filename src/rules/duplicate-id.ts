@@ -1,3 +1,4 @@
+import { isInLayout } from "../layouts/index.js";
 import type { Feature } from "../layouts/place.js";
 import type { Body } from "../markdown/body.js";
 import { groupBy } from "../support/collections.js";
@@ -19,7 +20,7 @@ function isInChecklist(body: Body, { start }: Span): boolean {
 }
 
 function hit(body: Body, id: string, at: Span, first: Span, meaning: string, isProven = true): Hit {
-  const words = truncate(meaning.replace(/^(?:\[\w+\]|[\W_])+|[\s|*]+$/g, ""), 60);
+  const words = truncate(meaning.replace(/^(?:\[\w+\]|[^\p{L}\d])+|[\s|*]+$/gu, ""), 60);
   return {
     key: id,
     at,
@@ -61,8 +62,12 @@ function introduces(body: Body, { isDefinition, id, at, passage, rest }: IdUse):
   );
 }
 
-function requirements(body: Body): Hit[] {
-  const definitions = idsOf(body).filter((use) => introduces(body, use));
+function requirements(body: Body, feature?: Feature): Hit[] {
+  // A layout's other documents list requirements as often as they like, and define none.
+  const onlyCites = isInLayout(feature) && !["requirements", "standing"].includes(feature.role);
+  const definitions = idsOf(body)
+    .filter((use) => introduces(body, use) && (!onlyCites || /^T-?$|^TASK/.test(use.family)))
+    .map((use) => ({ ...use, rest: use.rest.replace(/<!--.*/, "") }));
   return [...groupBy(definitions, ({ family }) => family).values()].flatMap((family) => {
     const groups = [...groupBy(family, ({ key }) => key).values()];
     const clashes = groups.flatMap(([first, ...later]) => {
@@ -120,8 +125,9 @@ export const duplicateId: Rule = {
   reviewer: "MaintainabilityReviewer",
   severity: "HIGH",
   summary: "Two different requirements or tasks with one id.",
-  check: ({ body, feature }) => [...requirements(body), ...tasks(body, feature)],
+  check: ({ body, feature }) => [...requirements(body, feature), ...tasks(body, feature)],
   valid: [
+    "## Summary of work\n\n- [x] T007 Saga tests <!-- row id: 39 -->\n\n## Detail\n\n- [x] T007 Update the saga tests for the audit",
     "- T1 Commands: launch only\n- T1 Personality: calm\n- T2 Voice: later",
     "- [ ] **T007** Add the import\n- [ ] **T008** Log after the block from\n  T007: one line at the start",
     "- [ ] **AC1:** Fetch the reviews\n- [ ] **AC1:** Draw each avatar\n- [ ] **AC2:** Page them",

@@ -37,7 +37,7 @@ function firstError(source: string): { offset: number; cause: string } | undefin
   if (
     !/^\s*[{[]/.test(text) ||
     NOTATION.test(skeleton) ||
-    /"(?:\.{3}|…)"\s*[},]/.test(text.replace(/:\s*"(?:\.{3}|…)"/g, "")) ||
+    /[{,]\s*"(?:\.{3}|…)[^"\n]{0,200}"\s*[},]/.test(text) ||
     isSketch
   )
     return undefined;
@@ -95,6 +95,7 @@ export const invalidJson: Rule = {
     fence("json", '{ "id": 7, "tags": ["a", ...] }'),
     fence("json", '{\n  "id": 7, // set by the server\n}'),
     fence("json", '{ "budget": 10_000_000, "change": +4 }'),
+    fence("json", '{ "items": [{ "...the other fields..." }] }'),
     fence("json", '"retries": 3,'),
     fence("json", '{ "id": <uuid>, "size": number }'),
     fence("json", '{"event": "start"}\n{"event": "stop"}'),

@@ -7,7 +7,7 @@ export const parallelConflict: Rule = {
   id: "parallel-conflict",
   reviewer: "MaintainabilityReviewer",
   severity: "MEDIUM",
-  summary: "Tasks that are marked `[P]` to run side by side, and write the same file.",
+  summary: "Open tasks that are marked `[P]` to run side by side, and write the same file.",
   keysAreKinds: true,
   check({ body, feature }) {
     const hits: Hit[] = [];
@@ -20,11 +20,12 @@ export const parallelConflict: Rule = {
       if (!isParallel || body.sectionAt(task.at.start) !== body.sectionAt(previous?.at.start ?? 0))
         writers.clear();
       previous = task;
-      const file = isParallel && !task.dependsOn ? targetOf(text) : undefined;
+      const file =
+        isParallel && !task.dependsOn && !task.item?.isTicked ? targetOf(text) : undefined;
       if (!file) continue;
       const other = writers.get(file);
       if (!other) writers.set(file, task);
-      else if (!task.item?.isTicked || !other.item?.isTicked)
+      else
         hits.push({
           key: "parallel",
           at: task.at,
@@ -34,6 +35,7 @@ export const parallelConflict: Rule = {
     return hits;
   },
   valid: [
+    "- [x] T001 [P] Add a guard in src/a.ts\n- [ ] T002 [P] Add a pause in src/a.ts",
     "- [ ] T001 [P] Add a guard in src/a.ts\n- [ ] T002 Build it\n- [ ] T003 [P] Add a pause in src/a.ts",
     "- [ ] T001 [P] Verify the guard in src/a.ts\n- [ ] T002 [P] Verify the pause in src/a.ts",
   ],

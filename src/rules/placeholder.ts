@@ -151,9 +151,10 @@ function outsideProse(body: Body): Hit[] {
     severity?: "LOW",
   ): Hit[] =>
     nodes.flatMap((node) =>
-      [...body.sourceOf(node).matchAll(pattern)].map((match) =>
-        hit(body, matchSpan(spanOf(node).start, match), match[0], severity),
-      ),
+      [...body.sourceOf(node).matchAll(pattern)].flatMap((match) => {
+        const at = matchSpan(spanOf(node).start, match);
+        return isInQuotation(body, at) ? [] : [hit(body, at, match[0], severity)];
+      }),
     );
   const data = body
     .nodes("code")
@@ -205,6 +206,7 @@ export const placeholder: Rule = {
     "The mapping is TBD in design, and styles come from a library (exact one TBD).",
     "Press [Enter] to move it from the state TODO, which precedes DONE.",
     "To edit an existing todo:",
+    'The page holds "<!-- TODO: add the form -->" for now.',
     "**Status:** TODO\n\n| Tool | Action |\n| - | - |\n| adb | [Enter Path...] |",
     "State: TODO present (TODO var), see note 1 - TODO flags are unset. It styles [Links](url).",
     "The linter reports `TODO` comments.",

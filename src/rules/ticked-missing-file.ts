@@ -1,4 +1,5 @@
 import { isInLayout } from "../layouts/index.js";
+import { folder } from "../layouts/plain.js";
 import type { Hit, Rule, RuleInput } from "./rule.js";
 import { planOf } from "./support/plan.js";
 import { code } from "./support/prose.js";
@@ -25,22 +26,24 @@ function isHistory({ body, feature, list }: RuleInput): boolean {
         .replace(/[-.]/, ".")
         .replace(/-/g, ""),
     );
+  // Where names give no order, a finished list is taken for an old one.
+  const isFinished = !body.text.includes("[ ]");
+  if (feature?.role === "archive") return true;
+  if (feature?.layout === folder) return isFinished;
   if (!isInLayout(feature) || !feature.feature) return false;
   const others = (list(`/${feature.home}`) ?? []).filter(
     (name) =>
-      !name.startsWith(feature.feature ?? "") && /\/$|\.md$/.test(name) && name !== "archive/",
+      !name.startsWith(feature.feature ?? "") && /\/$|\.md$/.test(name) && !/archive/i.test(name),
   );
   const own = number(feature.feature);
-  // Where names give no order, a finished list is taken for an old one.
-  return others.some((name) =>
-    Number.isNaN(own) ? !body.text.includes("[ ]") : number(name) > own,
-  );
+  return others.some((name) => (Number.isNaN(own) ? isFinished : number(name) > own));
 }
 
 export const tickedMissingFile: Rule = {
   id: "ticked-missing-file",
   reviewer: "CompletenessReviewer",
   severity: "LOW",
+  keysAreKinds: true,
   summary: "A ticked task of the newest feature that writes a file which is not in the project.",
   check(input) {
     const { body, feature, exists } = input;
@@ -60,7 +63,7 @@ export const tickedMissingFile: Rule = {
       const isRooted = roots.some((root) => exists(root + file.split("/")[0]));
       if (!isRooted || roots.some((root) => exists(root + file) !== false)) return [];
       const message = `${label} is ticked, but ${code(file)} is not there. Correct the path if the file has moved, or untick the task.`;
-      return [{ key: file, at, message }];
+      return [{ key: file, sharedKey: "moved", at, message }];
     });
   },
   valid: [

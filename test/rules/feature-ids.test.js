@@ -77,6 +77,16 @@ test.each([
     { "docs/prd.md": "- FR1: A.\n" },
     ["`FR9`"],
   ],
+  ["docs/stories/a.md", "- **NFR-1: Start-up**\n- **NFR-1: Path search**", {}, []],
+  [`${KIRO}/tasks.md`, "- [ ] 1.2 状態管理\n- [ ] 1.2 通知", {}, ['stands for "状態管理"']],
+  [
+    `${KIT}/tasks.md`,
+    "- [x] T001 Create src/a.ts\n- [x] T002 Create src/b.ts",
+    { "src/c.ts": "" },
+    ["is at `T002 Create src/b.ts`"],
+  ],
+  ["specs/archived/001-a/tasks.md", "- [x] T001 Create src/a.ts", { "src/c.ts": "" }, []],
+  ["work/a/tasks.md", "- [x] T001 Create src/a.ts", { "src/c.ts": "" }, []],
   ["docs/stories/a.md", "It meets FR1 and FR9.", { "docs/prd.md": "- FR-1: Export.\n" }, ["`FR9`"]],
   [
     "docs/stories/a.md",

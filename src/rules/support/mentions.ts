@@ -5,7 +5,7 @@ import type { Body } from "../../markdown/body.js";
 import type { Passage } from "./prose.js";
 
 const WHO_OR_WHEN =
-  /\b(?:owner|assignee|author|reviewer|approver|lead|team|date|due|release|target|sprint|estimate|effort)s?\W+$/i;
+  /\b(?:owner|assignee|author|reviewer|approver|lead|team|date|due|release|target|sprint|timeline|estimate|effort)s?\W+$/i;
 const ABOUT_MARKERS =
   /\b(?:placeholders?|markers?|templates?|replac\w+|remov\w+|resolv\w+|mark(?:s|ed)? (?:with|as))\b/i;
 
