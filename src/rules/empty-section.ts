@@ -1,9 +1,10 @@
 import type { RootContent } from "mdast";
 import { toString as textOf } from "mdast-util-to-string";
+import { isInLayout } from "../layouts/index.js";
 import { spanOf } from "../markdown/nodes.js";
 import { truncate } from "../support/text.js";
 import type { Hit, Rule } from "./rule.js";
-import { isTemplate } from "./support/unfilled.js";
+import { FILLED_LATER, isTemplate } from "./support/unfilled.js";
 
 // Any other bare heading is as often a slot for later, or a label for the headings after it.
 const EXPECTS_TEXT =
@@ -26,7 +27,8 @@ export const emptySection: Rule = {
   reviewer: "CompletenessReviewer",
   severity: "LOW",
   keysAreKinds: true,
-  summary: "A scenario or a usual section of a spec, with nothing written under it.",
+  summary:
+    "A scenario, a usual section of a spec, or a template's prompt, with nothing written under it.",
   check({ body, feature }) {
     if (isTemplate(feature)) return [];
     const shown = body.tree.children.filter((node) => !showsNothing(node));
@@ -44,19 +46,26 @@ export const emptySection: Rule = {
       }
       const hidden = body.text.slice(at.end, next && spanOf(next).start);
       const isLabel = textOf(next).toLowerCase().includes(name.toLowerCase().replace(/s$/, ""));
-      if (!EXPECTS_TEXT.test(name) || isLabel || ANSWERED.test(hidden)) return [];
+      // In a layout, a comment under a heading tells a later step what to put there.
+      const isPrompted =
+        !isInLayout(feature) &&
+        name !== "" &&
+        hidden.includes("<!--") &&
+        !/optional|questions/i.test(name);
+      if (ANSWERED.test(hidden) || FILLED_LATER.test(name)) return [];
+      if (!isPrompted && (isLabel || !EXPECTS_TEXT.test(name))) return [];
       const message = `${quoted} is empty, so a reader cannot tell "nothing to say" from "forgotten". Write it, say that it does not apply, or remove it.`;
       return [{ key: "empty", at, message }];
     });
   },
   valid: [
     "# Plan\n\n## Design\n\n### Storage\n\nOne table.",
-    "# Plan\n\n## Late fixes\n\n<!-- List them here after the release. -->",
     "# Plan\n\n## Status: draft\n\n## Risks\n\nNone.",
     "# Plan\n\n## Part two\n\n## Storage\n\nOne table.\n\n##",
   ],
   invalid: [
     { markdown: "# Refunds\n\n#### Scenario: Order cancelled", says: "has no steps" },
+    { markdown: "# Plan\n\n## Upgrades\n\n<!-- How does one go? -->", says: '"Upgrades" is empty' },
     {
       markdown: "# Plan\n\n## Security\n\n<!-- Consider abuse. -->\n\n## Rollout\n\nAll at once.",
       says: '"Security" is empty',

@@ -38,7 +38,7 @@ const TEMPLATE_TEXT = new RegExp(
     /^[*_](?:describe|explain|summari[sz]e|outline) (?:the|your|how|what|why|any)\b[^*_]{10,200}[*_]$/,
     /^[*_(<]{0,2}[\w ]{3,40} goes here[.*_)>]{0,3}$/,
     /(?<=^|: |\*\* )(?:to be (?:determined|decided|defined|written|completed|added)|coming soon)(?=[.*_]{0,3}$)/,
-    /(?<=\b(?:date|created|updated)[\s:*_|]{1,6})(?:YYYY-MM-DD|0000-00-00|20\d\d-(?:xx|\?\?)-(?:xx|\?\?))(?=\W{0,3}$)/,
+    /(?<=\b(?:date|created|updated)[^\w=]{1,6})(?:YYYY-MM-DD|0000-00-00|20\d\d-(?:xx|\?\?)-(?:xx|\?\?))(?=\W{0,3}$)/,
   ]
     .map(({ source }) => source)
     .join("|"),
@@ -220,6 +220,7 @@ export const placeholder: Rule = {
   ],
   invalid: [
     { markdown: "Alerts go to <insert pager name>.", says: "`<insert pager name>`" },
+    { markdown: "## Rationale\n\n<-- TODO -->", says: "A `TODO` note" },
     { markdown: "The retention period is TBD.", says: "`TBD` was never filled in" },
     { markdown: "---\nowner: <team name>\n---\n\nText.", says: "`<team name>`" },
     { markdown: "| Name | Value |\n| --- | --- |\n| `FEE` | `TBD` |", says: "`TBD`" },

@@ -86,6 +86,8 @@ test.each([
     ["is at `T002 Create src/b.ts`"],
   ],
   ["specs/archived/001-a/tasks.md", "- [x] T001 Create src/a.ts", { "src/c.ts": "" }, []],
+  [`${KIT}/tasks.md`, "# Tasks\n\n## Late fixes\n\n<!-- List them after the release. -->", {}, []],
+  [`${KIT}/spec.md`, "- **Latency target**: TBD\n- **HTTP status**: TBC", {}, ["`TBC`", "`TBD`"]],
   ["work/a/tasks.md", "- [x] T001 Create src/a.ts", { "src/c.ts": "" }, []],
   ["docs/stories/a.md", "It meets FR1 and FR9.", { "docs/prd.md": "- FR-1: Export.\n" }, ["`FR9`"]],
   [

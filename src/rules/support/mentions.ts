@@ -5,7 +5,7 @@ import type { Body } from "../../markdown/body.js";
 import type { Passage } from "./prose.js";
 
 const WHO_OR_WHEN =
-  /\b(?:owner|assignee|author|reviewer|approver|lead|team|date|due|release|target|sprint|timeline|estimate|effort)s?\W+$/i;
+  /\b(?:owner|assignee|author|reviewer|approver|lead|team|date|due|release(?: target)?|sprint|timeline|estimate|effort)s?\W+$/i;
 const ABOUT_MARKERS =
   /\b(?:placeholders?|markers?|templates?|replac\w+|remov\w+|resolv\w+|mark(?:s|ed)? (?:with|as))\b/i;
 
@@ -44,8 +44,8 @@ export function isMention({ words }: Passage, { index, 0: mark }: RegExpExecArra
   const before = words.slice(Math.max(index - 30, 0), index);
   const after = words.slice(index + mark.length, index + mark.length + 30);
   if (mark === "???") return !/(?:[:=|]|\bis) *$/.test(before) && words.trim() !== mark;
-  if (/^[*_]{0,2}:/.test(after) && /^[\W\d]*$/.test(before)) return false;
-  if (/\b(?:placeholders?|markers?|replac\w+|remov\w+)\b|\bstatus\W+$/i.test(before)) return true;
+  if (/^[*_]{0,2}:|^[\s>)\]-]*$/.test(after) && /^[\W\d]*$/.test(before)) return false;
+  if (/\b(?:placeholders?|markers?|replac\w+|remov\w+)\b|^\W*status\W+$/i.test(before)) return true;
   // Only a bare value is unfilled. "TBD in design", "baseline TBD" and "(TBD)" defer a choice on purpose.
   const isValue =
     /(?:^[#|\s]*(?:\[.\] )?|[:：=|] *|\b(?:is|are|be|still|remains?) +|[.!?] +)[\s*_[]*$/.test(
