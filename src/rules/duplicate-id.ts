@@ -58,6 +58,8 @@ function introduces(body: Body, { isDefinition, id, at, passage, rest }: IdUse):
     isDefinition &&
     !/\n\s*$/.test(margin) &&
     /\p{L}{3}/u.test(rest) &&
+    // "FR-3 (original)" says which of the two it is.
+    !/^[*_]* \(\p{Ll}/u.test(rest) &&
     (isTask || !/^ +\p{L}/u.test(rest))
   );
 }
@@ -103,9 +105,9 @@ function declares(body: Body, { kind, id, label, at }: Task): boolean {
 
 function tasks(body: Body, feature?: Feature): Hit[] {
   const named = planOf(body, feature).filter((task) => declares(body, task));
-  // Under a new heading, a checklist may be counted afresh.
-  const runOf = ({ kind, scope, at }: Task): number =>
-    kind === "item" ? body.sectionAt(at.start).start : scope;
+  // Under a new heading, a checklist may be counted afresh, or list what is left of an earlier one.
+  const runOf = ({ item, scope, at }: Task): number =>
+    item ? body.sectionAt(at.start).start : scope;
   return [...groupBy(named, (task) => `${runOf(task)} ${task.kind} ${task.id}`).values()].flatMap(
     ([first, second]) => {
       const isRepeat =
@@ -127,6 +129,8 @@ export const duplicateId: Rule = {
   summary: "Two different requirements or tasks with one id.",
   check: ({ body, feature }) => [...requirements(body, feature), ...tasks(body, feature)],
   valid: [
+    "## Tasks\n\n- [ ] Task 5: Stop leaks\n\n## Left to do\n\n- [ ] Task 5: A filter for each role",
+    "### DM-1: Chat message\n\nText.\n\n### DM-1 (original): Book notes\n\nText.",
     "## Summary of work\n\n- [x] T007 Saga tests <!-- row id: 39 -->\n\n## Detail\n\n- [x] T007 Update the saga tests for the audit",
     "- T1 Commands: launch only\n- T1 Personality: calm\n- T2 Voice: later",
     "- [ ] **T007** Add the import\n- [ ] **T008** Log after the block from\n  T007: one line at the start",

@@ -44,7 +44,8 @@ function firstError(source: string): { offset: number; cause: string } | undefin
   if (isTooDeep(skeleton)) return undefined;
 
   const errors: ParseError[] = [];
-  parse(text, errors, { allowTrailingComma: hasComments });
+  // TypeScript reads its config as JSONC.
+  parse(text, errors, { allowTrailingComma: hasComments || text.includes('"compilerOptions"') });
   const [error] = errors;
   if (!error) return undefined;
   const name = printParseErrorCode(error.error);
@@ -96,6 +97,7 @@ export const invalidJson: Rule = {
     fence("json", '{\n  "id": 7, // set by the server\n}'),
     fence("json", '{ "budget": 10_000_000, "change": +4 }'),
     fence("json", '{ "items": [{ "...the other fields..." }] }'),
+    fence("json", '{ "compilerOptions": { "strict": true, } }'),
     fence("json", '"retries": 3,'),
     fence("json", '{ "id": <uuid>, "size": number }'),
     fence("json", '{"event": "start"}\n{"event": "stop"}'),

@@ -3,6 +3,9 @@ import { planOf, type Task } from "./support/plan.js";
 import { code } from "./support/prose.js";
 import { targetOf } from "./support/task-files.js";
 
+/** The author has seen that tasks share a file. The template's own notes on this name no task. */
+const IS_KNOWN = /^(?=.*\b(?:T\d{3}|[Aa]ll)\b).{0,400}\bsame file\b/m;
+
 export const parallelConflict: Rule = {
   id: "parallel-conflict",
   reviewer: "MaintainabilityReviewer",
@@ -32,9 +35,10 @@ export const parallelConflict: Rule = {
           message: `${other.label} and ${task.label} are both marked \`[P]\` and both write ${code(file)}, so one may overwrite the other. Drop the mark, or join the tasks.`,
         });
     }
-    return hits;
+    return hits.length > 0 && IS_KNOWN.test(body.text) ? [] : hits;
   },
   valid: [
+    "- [ ] T001 [P] Add a guard in src/a.ts\n- [ ] T002 [P] Add a pause in src/a.ts\n\nT001 and T002 touch other parts of the same file.",
     "- [x] T001 [P] Add a guard in src/a.ts\n- [ ] T002 [P] Add a pause in src/a.ts",
     "- [ ] T001 [P] Add a guard in src/a.ts\n- [ ] T002 Build it\n- [ ] T003 [P] Add a pause in src/a.ts",
     "- [ ] T001 [P] Verify the guard in src/a.ts\n- [ ] T002 [P] Verify the pause in src/a.ts",
@@ -43,6 +47,11 @@ export const parallelConflict: Rule = {
     {
       markdown: "- [ ] T001 [P] Add a guard in src/a.ts\n- [ ] T002 [P] Add a pause in src/a.ts",
       says: "both write `src/a.ts`",
+    },
+    {
+      markdown:
+        "- [ ] T001 [P] Add a in b/a.ts\n- [ ] T002 [P] Add c in b/a.ts\n\nAvoid: same file conflicts",
+      says: "both write `b/a.ts`",
     },
   ],
 };

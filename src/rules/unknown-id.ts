@@ -17,8 +17,8 @@ const EXCUSE_AFTER =
   /^[^.]{0,30}\b(?:removed|dropped|withdrawn|retired|superseded|deleted)\b|^[^.]*(?:\.mdx?\b|\]\()|^\W{0,3}(?:of|from|in) (?:the |spec|feature|\d{3})/i;
 const CITES =
   /(?:^|\b(?:requirements?|covers?|meets?|satisf\w+|implements?|validates|realizes|addresses|per|see|is))[\s*_:([|]*$/i;
-// These cite other features, and the spec as it once stood.
-const RECORD = /research|analy|report|review|summary|audit/i;
+// These cite other features, the spec as it once stood, or a second spec beside it.
+const RECORD = /research|analy|report|review|summary|audit|^(?:spec|plan|tasks)[-_.]/i;
 const numberOf = (id: string): number => Number(/\d+/.exec(id)?.[0]);
 const wholeOf = (key: string): string => key.replace(/\.\d+$/, "");
 

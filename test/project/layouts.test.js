@@ -317,7 +317,7 @@ test("fix takes a folder from the requirements down, and what it reviewed last i
 });
 
 test("a layout's task list may track open work, but its requirements may have no hole", async () => {
-  const text = "**Storage**: TBD\n\nThe tabs are Notes / TODO\n";
+  const text = "TBD\n\nThe tabs are Notes / TODO\n";
   const space = workspace({
     "specs/001-a/spec.md": text,
     "specs/001-a/tasks.md": `${text}\nTODO: tidy up.\n`,
@@ -326,5 +326,5 @@ test("a layout's task list may track open work, but its requirements may have no
     (await space.json(["specs"])).report.files.map(({ threads }) =>
       threads.map(({ quote }) => quote),
     ),
-  ).toEqual([[expect.stringContaining("Storage")], []]);
+  ).toEqual([["TBD"], []]);
 });

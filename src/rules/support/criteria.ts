@@ -27,17 +27,17 @@ export function unknownCriteria(input: RuleInput): Hit[] {
   const counts = countCriteria(spec.body, criteria.heading);
   if (counts.size === 0) return [];
   const faultOf = (requirement: number, criterion: number): string | undefined => {
+    // It may be defined in a form that the layout does not describe.
+    const isWritten = (pattern: string): boolean => new RegExp(pattern, "m").test(spec.body.text);
+    if (isWritten(`\\b${requirement}\\.${criterion}\\b`)) return undefined;
     const count = counts.get(requirement);
     if (count !== undefined)
       return count > 0 && criterion > count
         ? `the criteria of Requirement ${requirement} in ${code(spec.name)} end at ${count}`
         : undefined;
-    // It may be defined in a form that the layout does not describe.
-    const isWritten = new RegExp(
-      `^(?:#|\\*\\*)[^\\d\\n]*${requirement}\\b|^[^\\d\\n]{1,20} ${requirement}(?::|\\s*$)|\\b${requirement}\\.${criterion}\\b`,
-      "m",
-    );
-    return isWritten.test(spec.body.text)
+    return isWritten(
+      `^(?:#|\\*\\*)[^\\d\\n]*${requirement}\\b|^[^\\d\\n]{1,20} ${requirement}(?::|\\s*$)`,
+    )
       ? undefined
       : `${code(spec.name)} has no Requirement ${requirement}`;
   };

@@ -4,8 +4,6 @@ import type { Feature } from "../../layouts/place.js";
 import type { Body } from "../../markdown/body.js";
 import type { Passage } from "./prose.js";
 
-const WHO_OR_WHEN =
-  /\b(?:owner|assignee|author|reviewer|approver|lead|team|date|due|release(?: target)?|sprint|timeline|estimate|effort)s?\W+$/i;
 const ABOUT_MARKERS =
   /\b(?:placeholders?|markers?|templates?|replac\w+|remov\w+|resolv\w+|mark(?:s|ed)? (?:with|as))\b/i;
 
@@ -95,8 +93,9 @@ export function awaitsMeasurement(body: Body, offset: number): boolean {
 }
 
 /**
- * A layout's documents also track work: they list what the code has left to do, and fields that a
- * later step fills in. There a bare mark counts only where the requirements or the design have a hole.
+ * A layout's documents also track work: what the code has left to do, and fields such as an owner or
+ * a sign-off that a later step fills in. There a bare mark counts only where a sentence says that
+ * something is open, or in place of a paragraph of the requirements or the design.
  */
 export function isTracking(
   { words, node }: Passage,
@@ -107,9 +106,6 @@ export function isTracking(
   const [before, after] = [words.slice(0, index), words.slice(index + mark.length)];
   if (/\b(?:is|are|still|remains?) +$/.test(before)) return false;
   if (feature.role === "tasks" || feature.role === "supporting") return true;
-  // The rest of its row tells when or how a cell gets its value, and staffing is settled later.
-  if (node.type === "tableCell" || WHO_OR_WHEN.test(before.slice(-40))) return true;
-  return (
-    /^(?:TODO|FIXME)/i.test(mark) && !(/^[\W\d]*$/.test(before) && /^[*_]*(?::|\s*$)/.test(after))
-  );
+  const opensParagraph = node.type === "paragraph" && /^[^\p{L}]*$/u.test(before);
+  return !opensParagraph || (/^(?:TODO|FIXME)/i.test(mark) && !/^[*_]*(?::|\s*$)/.test(after));
 }
