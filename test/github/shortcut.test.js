@@ -93,18 +93,17 @@ test("pull_request_target, a shallow checkout and a refused status go to the ful
   expect((await run({ mode: "commit" }, { shortcut })).ran).toContain("review");
 });
 
+function spellings(glob) {
+  const [choice, names] = /\{(.*?)\}/.exec(glob) ?? [];
+  return names?.split(",").flatMap((name) => spellings(glob.replace(choice, name))) ?? [glob];
+}
+
 test("the first step knows the same documents, templates and archives as the review", () => {
   expect(plain.MARKDOWN_FILE).toEqual(MARKDOWN_FILE);
   const globs = Object.values(layouts)
     .flat()
     .flatMap(({ documents }) => [...(documents?.template ?? []), ...(documents?.archive ?? [])])
-    .flatMap(
-      (glob) =>
-        /\{(.*?)\}/
-          .exec(glob)?.[1]
-          .split(",")
-          .map((name) => glob.replace(/\{.*?\}/, name)) ?? glob,
-    );
+    .flatMap(spellings);
   expect(globs.length).toBeGreaterThan(0);
   expect(globs.filter((glob) => !plain.PASSED_OVER.test(glob))).toEqual([]);
 });
