@@ -8,6 +8,8 @@ import { exampleLine, fence, isBrokenOnPurpose } from "./support/examples.js";
 const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.)*"?|'[^'\n]*'|\/\/.*|#.*|\/\*[\s\S]*?(?:\*\/|$)/g;
 // Elisions, stand-ins, templates, unions, optional keys, diffs and numbers written for the eye.
 const NOTATION = /\.\.|[…⋮<|?$%(]|\{\{|^[+-][ \t]|\d_\d|: \+\d/m;
+// A string that stands for what is left out, or an object that only names its keys.
+const ABRIDGED = /"(?:\.{3}|…)|\{\s*"[^"\n]{0,200}"\s*[},]/;
 /** The parser that explains an error recurses on nesting. */
 const MAX_DEPTH = 500;
 
@@ -34,12 +36,7 @@ function firstError(source: string): { offset: number; cause: string } | undefin
     /(?<![\w.+-])(?!(?:true|false|null|True|False|None)\b)(?:\p{L}|0x)[\p{L}\w]*(?![\p{L}\w]|\s*:)/u.test(
       skeleton,
     );
-  if (
-    !/^\s*[{[]/.test(text) ||
-    NOTATION.test(skeleton) ||
-    /[{,]\s*"(?:\.{3}|…)[^"\n]{0,200}"\s*[},]/.test(text) ||
-    isSketch
-  )
+  if (!/^\s*[{[]/.test(text) || NOTATION.test(skeleton) || ABRIDGED.test(text) || isSketch)
     return undefined;
   if (isTooDeep(skeleton)) return undefined;
 
@@ -98,6 +95,8 @@ export const invalidJson: Rule = {
     fence("json", '{ "budget": 10_000_000, "change": +4 }'),
     fence("json", '{ "items": [{ "...the other fields..." }] }'),
     fence("json", '{ "compilerOptions": { "strict": true, } }'),
+    fence("json", '{ "user": { "id", "email" } }'),
+    fence("json", '{ "tags": [{ "seen": "..." },] }'),
     fence("json", '"retries": 3,'),
     fence("json", '{ "id": <uuid>, "size": number }'),
     fence("json", '{"event": "start"}\n{"event": "stop"}'),

@@ -89,6 +89,7 @@ export const missingFile: Rule = {
     },
     "It goes in [the registry](src/icons.ts).",
     "- [ ] Write [the guide](guide.md)",
+    "```markdown\n## Tree\n```\nsrc\n```\n\n```sh\nmake\n```\n\nSee [the licence](LICENSE.md).\n```",
     "```markdown\nRun:\n```\nSee [the licence](LICENSE.md).\n```\n```",
     "~~See [the old plan](old.md).~~",
     "```markdown\n```sh\nmake\n```\n\nSee [the licence](LICENSE.md).\n```",

@@ -23,8 +23,8 @@ export const parallelConflict: Rule = {
       if (!isParallel || body.sectionAt(task.at.start) !== body.sectionAt(previous?.at.start ?? 0))
         writers.clear();
       previous = task;
-      const file =
-        isParallel && !task.dependsOn && !task.item?.isTicked ? targetOf(text) : undefined;
+      const isToRun = !task.item?.isTicked && !/\b(?:deferred|skipped|cancell?ed)\b|~~/i.test(text);
+      const file = isParallel && isToRun && !task.dependsOn ? targetOf(text) : undefined;
       if (!file) continue;
       const other = writers.get(file);
       if (!other) writers.set(file, task);
@@ -38,6 +38,7 @@ export const parallelConflict: Rule = {
     return hits.length > 0 && IS_KNOWN.test(body.text) ? [] : hits;
   },
   valid: [
+    "- [ ] T001 [P] Add a guard in src/a.ts (deferred)\n- [ ] T002 [P] Add a pause in src/a.ts",
     "- [ ] T001 [P] Add a guard in src/a.ts\n- [ ] T002 [P] Add a pause in src/a.ts\n\nT001 and T002 touch other parts of the same file.",
     "- [x] T001 [P] Add a guard in src/a.ts\n- [ ] T002 [P] Add a pause in src/a.ts",
     "- [ ] T001 [P] Add a guard in src/a.ts\n- [ ] T002 Build it\n- [ ] T003 [P] Add a pause in src/a.ts",

@@ -1,3 +1,4 @@
+import { isInLayout } from "../layouts/index.js";
 import type { Hit, Rule } from "./rule.js";
 import { type Field, planOf, type Task, taskSection } from "./support/plan.js";
 
@@ -66,11 +67,17 @@ export const taskCycle: Rule = {
         key: labels.toSorted().join(),
         at: slip.field.at,
         // A task that names itself is often a range drawn too wide, or another plan's number.
-        severity: cycle.length === 1 ? "MEDIUM" : undefined,
+        // A layout's phases overlap, so each may need a part of the other.
+        severity:
+          cycle.length === 1 || (isInLayout(feature) && slip.task.kind === "phase")
+            ? "MEDIUM"
+            : undefined,
         message: `These wait for each other, so none can start: ${chain}. Remove one of the dependencies, or split a task.`,
       };
     }),
   valid: [
+    taskSection("Task 1: Schema", "**Depends On:** the database; feeds Task 2") +
+      taskSection("Task 2: Backfill", "**Depends On:** Task 1, T2-style helpers"),
     taskSection("Task 1: Schema", "**Blocks:** Task 2") +
       taskSection("Task 2: Backfill", "**Depends On:** Task 1"),
   ],

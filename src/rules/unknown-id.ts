@@ -96,9 +96,11 @@ function sharedIds(input: RuleInput, unknown: readonly IdUse[]): Hit[] {
 function sourcesOf(input: RuleInput): Body[] | undefined {
   const siblings = readSiblings(input, "requirements", "design", "tasks")?.map(({ body }) => body);
   if (!siblings || !isInLayout(input.feature)) return siblings;
-  // Epics and stories add requirements of their own, and a spec builds on the specs before it.
-  const earlier = input.feature.role === "requirements" ? readCounterparts(input) : [];
-  return [...siblings, ...readNearby(input), ...earlier];
+  // Epics and stories add requirements of their own, and a feature builds on the specs of others.
+  const specs = [input.feature, ...input.feature.siblings]
+    .filter(({ role }) => role === "requirements")
+    .flatMap(({ path }) => readCounterparts(input, path));
+  return [...siblings, ...readNearby(input), ...specs];
 }
 
 export const unknownId: Rule = {

@@ -69,7 +69,9 @@ export const unknownRequirement: Rule = {
     );
     if (standing.size === 0 || lacking.length === 0) return [];
     const pending = new Set(
-      [body, ...readCounterparts(input)].flatMap((delta) => namesIn(delta, "ADDED", "TO")),
+      [body, ...readCounterparts(input, input.feature?.path ?? "")].flatMap((delta) =>
+        namesIn(delta, "ADDED", "TO"),
+      ),
     );
     return lacking
       .filter(({ name }) => !pending.has(wordsKey(name)))

@@ -21,6 +21,12 @@ test.each([
   ["unknown-task", "MEDIUM", "a-impl.md", waitingOn("Phase")],
   ["unknown-task", "MEDIUM", "docs/superpowers/plans/a.md", waitingOn("Task")],
   ["task-cycle", "HIGH", KIRO, "- [ ] 1. Table (depends on 2)\n- [ ] 2. View (depends on 1)"],
+  [
+    "task-cycle",
+    "MEDIUM",
+    "specs/001-a/plan.md",
+    "## Phase 1: A\n\n**Dependencies**: Phase 2\n\n## Phase 2: B\n\n**Dependencies**: after Phase 1",
+  ],
   ["credential", "CRITICAL", KIRO, `\`\`\`js\nconst s3 = connect("${KEY}");\n\`\`\``],
   ["credential", "CRITICAL", KIRO, `\`\`\`js\nrequire("s3").scan("${KEY}");\n\`\`\``],
   ["credential", "MEDIUM", KIRO, `\`\`\`js\nexpect(connect("${KEY}")).toBe(true);\n\`\`\``],

@@ -97,6 +97,12 @@ test.each([
   ["specs/archived/001-a/tasks.md", "- [x] T001 Create src/a.ts", { "src/c.ts": "" }, []],
   [`${KIT}/tasks.md`, "# Tasks\n\n## Late fixes\n\n<!-- List them after the release. -->", {}, []],
   ["a.md", "- **Latency target**: TBD\n- **HTTP status**: TBC", {}, ["`TBC`", "`TBD`"]],
+  [
+    `${KIT}/plan.md`,
+    "It adds no dependency (FR-027), and mails (FR-077).",
+    { ...SPEC, "specs/002-b/spec.md": "- **FR-027**: It MUST stand alone.\n" },
+    ["`FR-077`"],
+  ],
   ["work/a/tasks.md", "- [x] T001 Create src/a.ts", { "src/c.ts": "" }, []],
   ["docs/stories/a.md", "It meets FR1 and FR9.", { "docs/prd.md": "- FR-1: Export.\n" }, ["`FR9`"]],
   [

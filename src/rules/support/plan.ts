@@ -21,6 +21,8 @@ const REFERENCE = new RegExp(
 );
 const INLINE_DEPENDENCY =
   /(?:[([_,;—–-] ?|\. |^[ \t]*)((?:depends(?: on)?|blocked by|dependenc(?:y|ies)):? +((?:tasks? )?T?\d[^()\]_;\n]{0,200}))/dim;
+const LEADS_IN =
+  /^\W*(?:(?:after|all|also|both|blocked|blocks|by|completed?|completion|depends|finished|from|needs|of|on|only|or|plus|requires|the|then)\W+)*$/i;
 const NONE = /^\W*$|^\W*(?:none|nothing|n\/a|no dependencies)(?:\W*$|\s*[(;,.—–-])/i;
 
 export interface Field {
@@ -212,7 +214,11 @@ function resolveFields(tasks: Task[]): void {
         if (part && named?.length === 1) field.tasks.push(...named);
         if (named || /\b(?:of|in|from) (?:the |another )?\S+ ?(?:plan|spec|\.md)/i.test(part))
           continue;
-        const matches = [...part.matchAll(REFERENCE)];
+        const matches = [...part.matchAll(REFERENCE)].filter(
+          ({ index, 0: all }) => !/^-\p{Ll}{2}/u.test(part.slice(index + all.length)),
+        );
+        // After other words, as in "feeds Phase 5", a task may stand in any relation to this one.
+        if (!LEADS_IN.test(part.slice(0, matches[0]?.index))) continue;
         // "Milestone 2 Task 1" names one thing in another's numbering.
         if (new Set(matches.map((match) => match[1]?.toLowerCase()).filter(Boolean)).size > 1)
           continue;

@@ -16,12 +16,12 @@ export function readSiblings(
   return found.length === wanted.length ? found : undefined;
 }
 
-/** The file of the same name in each of the layout's features. */
-export function readCounterparts({ feature, read, list }: RuleInput): Body[] {
-  if (!feature?.feature) return [];
-  const within = feature.path.slice(`${feature.home}/${feature.feature}/`.length);
+/** The file that has this one's place, in each of the layout's features. */
+export function readCounterparts({ feature, read, list }: RuleInput, path: string): Body[] {
+  const own = `${feature?.home}/${feature?.feature}/`;
+  if (!feature || !path.startsWith(own)) return [];
   return (list(`/${feature.home}`) ?? []).flatMap(
-    (other) => read(`/${feature.home}/${other}${within}`) ?? [],
+    (other) => read(`/${feature.home}/${other}${path.slice(own.length)}`) ?? [],
   );
 }
 

@@ -5,9 +5,11 @@ import type { Span } from "../../support/splice.js";
 
 const FENCE = /^[ \t]{0,40}```(?!`)[ \t]*([^\s`]?)[^`\n]*$/gm;
 
-/** A bare fence was meant to open if it follows a gap or a label, and text comes straight after. */
+/** A bare fence was meant to open if it follows a gap, a label or a heading, and text comes straight after. */
 function opens(text: string, { index, 0: line, 1: language }: RegExpExecArray): boolean {
-  const isIntroduced = /(?:\n|:\**)[ \t\r]*\n$/.test(text.slice(Math.max(index - 80, 0), index));
+  const isIntroduced = /(?:\n|:\**|\n#.*)[ \t\r]*\n$/.test(
+    text.slice(Math.max(index - 80, 0), index),
+  );
   const after = text.slice(index + line.length, index + line.length + 80);
   return Boolean(language) || (isIntroduced && /^\r?\n[ \t]*[^\s`]/.test(after));
 }
