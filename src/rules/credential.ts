@@ -2,6 +2,7 @@ import type { Body } from "../markdown/body.js";
 import { findSecrets, type Secret } from "../support/secrets.js";
 import type { Rule } from "./rule.js";
 import { fence } from "./support/examples.js";
+import { lineAround } from "./support/prose.js";
 import { headingTrail, leadIn } from "./support/sentences.js";
 
 // Put together here so that secret scanners do not take the examples for a leak.
@@ -11,6 +12,7 @@ const TEST_DATA = /\b(?:vectors?|fixtures?|test (?:cases?|data|keys?)|known[- ]a
 const ILLUSTRATION =
   /\b(?:examples?|samples?|e\.g|tests?|testing|mock\w*|fake|dummy|quick ?start)\b/i;
 const ASSERTION = /\b(?:expect|assert\w*)\b ?[(.!]|^\s*assert |@Test\b|\bfunc Test[A-Z]/m;
+const NAMED_FOR_TESTS = /(?<![A-Za-z])(?:test|TEST|fixture|FIXTURE)|[a-z]Test[A-Z]/;
 const HANDLES_SECRETS = /redact|mask|detect|saniti[sz]|scrub|leak/i;
 
 /** The listing around the offset, if it is a test. */
@@ -32,7 +34,10 @@ function isMadeUp(body: Body, { kind, isCertain, start, hiddenFrom, end }: Secre
   if (HANDLES_SECRETS.test(testAt(body, start) ?? "")) return true;
   const context = `${headingTrail(body, start)} ${leadIn(body, start)}`;
   // Anyone can make a key pair for a test; a service's token was issued to someone.
-  if (isCertain) return kind === "a private key" && TEST_DATA.test(context);
+  if (isCertain) {
+    const [name] = lineAround(body, { start, end });
+    return kind === "a private key" && (TEST_DATA.test(context) || NAMED_FOR_TESTS.test(name));
+  }
   return (
     TEST_DATA.test(context) ||
     ILLUSTRATION.test(context) ||

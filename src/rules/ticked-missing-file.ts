@@ -36,7 +36,9 @@ function isHistory({ body, feature, list }: RuleInput): boolean {
       !name.startsWith(feature.feature ?? "") && /\/$|\.md$/.test(name) && !/archive/i.test(name),
   );
   const own = number(feature.feature);
-  return others.some((name) => (Number.isNaN(own) ? isFinished : number(name) > own));
+  return others.some((name) =>
+    Number.isNaN(own) || number(name) === own ? isFinished : number(name) > own,
+  );
 }
 
 export const tickedMissingFile: Rule = {

@@ -1,3 +1,4 @@
+import { generateKeyPairSync } from "node:crypto";
 import { expect, test } from "vitest";
 import { review } from "../../src/index.js";
 import { workspace } from "../support/workspace.js";
@@ -34,4 +35,16 @@ test.each([
   const space = workspace({ [path]: `${text}\n` });
   const { files } = await review(path, { cwd: space.dir, env: space.env });
   expect(files[0].threads).toMatchObject([{ rule, severity }]);
+});
+
+test.each([
+  ["AP_TEST_PRIVATE_KEY", []],
+  ["signingTestKey", []],
+  ["LATEST_KEY", ["CRITICAL"]],
+])("a private key named %s gets %j", async (name, severities) => {
+  const { privateKey } = generateKeyPairSync("ec", { namedCurve: "P-256" });
+  const pem = privateKey.export({ type: "pkcs8", format: "pem" });
+  const space = workspace({ "a.md": `\`\`\`js\nconst ${name} = \`${pem}\`;\n\`\`\`\n` });
+  const { files } = await review("a.md", { cwd: space.dir, env: space.env });
+  expect(files[0].threads.map(({ severity }) => severity)).toEqual(severities);
 });

@@ -103,6 +103,12 @@ test.each([
     { ...SPEC, "specs/002-b/spec.md": "- **FR-027**: It MUST stand alone.\n" },
     ["`FR-077`"],
   ],
+  [
+    `${KIT}/tasks.md`,
+    "- [x] T001 Create src/a.ts",
+    { "src/c.ts": "", "specs/001-b/spec.md": "Text.\n" },
+    [],
+  ],
   ["work/a/tasks.md", "- [x] T001 Create src/a.ts", { "src/c.ts": "" }, []],
   ["docs/stories/a.md", "It meets FR1 and FR9.", { "docs/prd.md": "- FR-1: Export.\n" }, ["`FR9`"]],
   [
