@@ -4,7 +4,7 @@ import { glob } from "tinyglobby";
 import { toPosix } from "../files/bounds.js";
 import { gitIgnore } from "../files/git-ignore.js";
 import { packagePath } from "../files/package.js";
-import { LAYOUTS, PLAIN_LAYOUTS } from "../layouts/index.js";
+import { isInLayout, LAYOUTS } from "../layouts/index.js";
 import { type Place, placeOf } from "../layouts/place.js";
 
 const SPEC_FOLDER =
@@ -33,9 +33,7 @@ export async function detectSpecs(root: string): Promise<Detected> {
     .map((file) => ({ file, place: placeOf(LAYOUTS, file) }));
   const isLeftOut = (place?: Place): boolean =>
     place?.role === "template" || place?.role === "archive";
-  const places = placed.flatMap(({ place }) =>
-    place && !PLAIN_LAYOUTS.includes(place.layout) ? [place] : [],
-  );
+  const places = placed.map(({ place }) => place).filter(isInLayout);
   // `docs/architecture.md` alone is no sign of a layout.
   const used = new Set(
     places

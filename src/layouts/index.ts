@@ -3,12 +3,13 @@ import { bmad } from "./bmad.js";
 import { kiro } from "./kiro.js";
 import type { Layout } from "./layout.js";
 import { openSpec } from "./openspec.js";
-import type { Feature } from "./place.js";
+import type { Place } from "./place.js";
 import { folder, lonePlan, pair } from "./plain.js";
 import { specKit } from "./spec-kit.js";
 import { superpowers } from "./superpowers.js";
+
 /** These go by common names alone, and say nothing of how a project works. */
-export const PLAIN_LAYOUTS: readonly Layout[] = [folder, lonePlan, pair];
+const PLAIN_LAYOUTS: readonly Layout[] = [folder, lonePlan, pair];
 
 /** The first that knows a path says what the document is. */
 export const LAYOUTS: readonly Layout[] = [
@@ -36,6 +37,6 @@ export function withOwnLayouts(described: readonly DescribedLayout[] = []): Layo
 }
 
 /** The document belongs to a tool's layout or the project's own, and not merely to a pair of files. */
-export function isInLayout(feature: Feature | undefined): feature is Feature {
-  return feature !== undefined && !PLAIN_LAYOUTS.includes(feature.layout);
+export function isInLayout<Placed extends Place>(place: Placed | undefined): place is Placed {
+  return place !== undefined && !PLAIN_LAYOUTS.includes(place.layout);
 }

@@ -1,7 +1,7 @@
 import { existsSync, lstatSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 import { isPermitted, realPath, toPosix } from "../files/bounds.js";
-import { PLAIN_LAYOUTS } from "../layouts/index.js";
+import { isInLayout } from "../layouts/index.js";
 import { placeOf } from "../layouts/place.js";
 import { MARKDOWN_FILE } from "../markdown/syntax.js";
 import { type ChosenDocuments, matchesNothing } from "./discover.js";
@@ -48,7 +48,7 @@ export function selectChanged(
     const verdict = verdictOn(path);
     if (typeof verdict === "string") return [{ path: shown(path), reason: verdict }];
     const place = !verdict && include ? placeOf(layouts, path) : undefined;
-    const isOverlooked = place?.feature !== undefined && !PLAIN_LAYOUTS.includes(place.layout);
+    const isOverlooked = isInLayout(place) && place.feature !== undefined;
     return isOverlooked ? [{ path: shown(path), reason: 'outside "include"' }] : [];
   });
 

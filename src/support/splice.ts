@@ -1,3 +1,4 @@
+import { countWhile } from "./collections.js";
 export interface Span {
   start: number;
   end: number;
@@ -18,6 +19,11 @@ export function splice(source: string, edits: readonly Edit[]): string {
   }
   parts.push(source.slice(cursor));
   return parts.join("");
+}
+
+/** The spans are in the order of their starts. */
+export function isWithin(spans: readonly Span[], offset: number): boolean {
+  return offset < (spans[countWhile(spans, ({ start }) => start <= offset) - 1]?.end ?? 0);
 }
 
 export function overlaps(a: Span, b: Span): boolean {

@@ -5,6 +5,7 @@ import { discover, kindOf } from "../../project/discover.js";
 import { featureOf } from "../../project/feature.js";
 import { authorName } from "../../project/identity.js";
 import { resolveSettings, type Settings } from "../../project/settings.js";
+import { groupBy } from "../../support/collections.js";
 import { UserError } from "../../support/errors.js";
 import { Desk } from "../../ui/desk.js";
 import { type BrowserOptions, saveTemporary, showInBrowser } from "../browser.js";
@@ -29,8 +30,8 @@ const READING_ORDER: (Role | undefined)[] = [
 async function documentsIn(folder: string, settings: Settings): Promise<string[]> {
   const { paths, errors } = await discover([folder], settings);
   if (errors[0]) throw new UserError(errors[0].message);
-  const step = (path: string): number => READING_ORDER.indexOf(featureOf(path, settings)?.role);
-  return paths.sort((a, b) => step(a) - step(b));
+  const byRole = groupBy(paths, (path) => READING_ORDER.indexOf(featureOf(path, settings)?.role));
+  return [...byRole].sort(([a], [b]) => a - b).flatMap(([, own]) => own);
 }
 
 export async function run([given = ""]: string[], flags: OpenFlags): Promise<number> {

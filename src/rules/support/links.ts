@@ -1,7 +1,6 @@
 import { type Body, perBody } from "../../markdown/body.js";
 import { spanOf } from "../../markdown/nodes.js";
-import { countWhile } from "../../support/collections.js";
-import type { Span } from "../../support/splice.js";
+import { isWithin, type Span } from "../../support/splice.js";
 
 export interface Link {
   url: string;
@@ -27,14 +26,12 @@ export const linksOf = perBody((body: Body): Link[] => {
     }),
   );
   const struck = body.nodes("delete").map(spanOf);
-  const isStruck = ({ start }: Span): boolean =>
-    start < (struck[countWhile(struck, (span) => span.start <= start) - 1]?.end ?? 0);
   // `[text](url)` only shows the syntax.
   return [...direct, ...referred]
     .filter(
       ({ at }) => !/^!?\[(?:text|alt|link text)\]\(/.test(body.text.slice(at.start, at.start + 14)),
     )
-    .filter(({ at }) => !isStruck(at))
+    .filter(({ at }) => !isWithin(struck, at.start))
     .sort((a, b) => a.at.start - b.at.start);
 });
 

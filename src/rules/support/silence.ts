@@ -1,7 +1,6 @@
 import { type Body, perBody } from "../../markdown/body.js";
 import { spanOf } from "../../markdown/nodes.js";
-import { countWhile } from "../../support/collections.js";
-import type { Span } from "../../support/splice.js";
+import { isWithin, type Span } from "../../support/splice.js";
 
 const DIRECTIVE =
   /(?:<!--|\/\*)\s{0,20}spec-review-(disable-next-line|disable-line|disable-file|disable|enable)\b([\w ,-]{0,300}?)(?: -- [^>]{0,300}?)?\s{0,20}(?:-->|\*\/)/g;
@@ -65,8 +64,7 @@ export function silencer(body: Body, rule: string): (offset: number) => boolean 
     .sort((a, b) => a.start - b.start)
     .map(({ start, end }) => {
       furthest = Math.max(furthest, end);
-      return { start, furthest };
+      return { start, end: furthest };
     });
-  return (offset) =>
-    offset < (sorted[countWhile(sorted, ({ start }) => start <= offset) - 1]?.furthest ?? 0);
+  return (offset) => isWithin(sorted, offset);
 }

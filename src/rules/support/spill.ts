@@ -1,7 +1,6 @@
 import { type Body, perBody } from "../../markdown/body.js";
 import { spanOf } from "../../markdown/nodes.js";
-import { countWhile } from "../../support/collections.js";
-import type { Span } from "../../support/splice.js";
+import { isWithin, type Span } from "../../support/splice.js";
 
 const FENCE = /^[ \t]{0,40}```(?!`)[ \t]*([^\s`]?)[^`\n]*$/gm;
 
@@ -44,6 +43,5 @@ const spillsOf = perBody((body): Span[] => {
 
 /** The text there was meant as part of a listing, such as the content of another file. */
 export function isSpilled(body: Body, offset: number): boolean {
-  const spills = spillsOf(body);
-  return offset < (spills[countWhile(spills, ({ start }) => start <= offset) - 1]?.end ?? 0);
+  return isWithin(spillsOf(body), offset);
 }

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { SEVERITIES } from "../../threads/thread.js";
+import { rank } from "../../threads/thread.js";
 import type { PageFile } from "../server/app.js";
 import { type Filter, passes } from "./filters.js";
 
@@ -19,7 +19,7 @@ export function ThreadList({ files, filter, active, onGo }: Props): JSX.Element 
     .sort(
       (a, b) =>
         Number(a.status !== "OPEN") - Number(b.status !== "OPEN") ||
-        SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) ||
+        rank(a.severity) - rank(b.severity) ||
         a.file - b.file ||
         a.start - b.start,
     );
