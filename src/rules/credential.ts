@@ -11,14 +11,14 @@ const AWS_KEY = ["AKIA", "Q7RW2ZP4", "LM9XT3VB"].join("");
 const TEST_DATA = /\b(?:vectors?|fixtures?|test (?:cases?|data|keys?)|known[- ]answer)\b/i;
 const ILLUSTRATION =
   /\b(?:examples?|samples?|e\.g|tests?|testing|mock\w*|fake|dummy|quick ?start)\b/i;
-const ASSERTION = /\b(?:expect|assert\w*)\b ?[(.!]|^\s*assert |@Test\b|\bfunc Test[A-Z]/m;
+const OPEN_ASSERTION = /(?:\b(?:expect|assert\w*) ?[(.!][^)]*|\bassert [^)\n]*)$/;
 const NAMED_FOR_TESTS = /(?<![A-Za-z])(?:test|TEST|fixture|FIXTURE)|[a-z]Test[A-Z]/;
 const HANDLES_SECRETS = /redact|mask|detect|saniti[sz]|scrub|leak/i;
 
-/** The listing around the offset, if it is a test. */
-function testAt(body: Body, offset: number): string | undefined {
-  const node = body.blockAt(offset)?.node;
-  return node?.type === "code" && ASSERTION.test(node.value) ? node.value : undefined;
+/** The start of the assertion that the offset is an argument of, if it is one. */
+function assertionAt(body: Body, offset: number): string | undefined {
+  if (body.blockAt(offset)?.node.type !== "code") return undefined;
+  return OPEN_ASSERTION.exec(body.text.slice(Math.max(offset - 200, 0), offset))?.[0];
 }
 
 /** In any language, a made-up value is mostly words, and a generated one is not. */
@@ -31,7 +31,7 @@ function isMostlyWords(value: string): boolean {
 function isMadeUp(body: Body, { kind, isCertain, start, hiddenFrom, end }: Secret): boolean {
   const value = body.text.slice(hiddenFrom, end);
   if (/123456|abcdef|abc123|a1b2c3|\b(?:test|fixture)-/i.test(value.slice(0, 60))) return true;
-  if (HANDLES_SECRETS.test(testAt(body, start) ?? "")) return true;
+  if (HANDLES_SECRETS.test(assertionAt(body, start) ?? "")) return true;
   const context = `${headingTrail(body, start)} ${leadIn(body, start)}`;
   // Anyone can make a key pair for a test; a service's token was issued to someone.
   if (isCertain) {
@@ -51,7 +51,6 @@ export const credential: Rule = {
   id: "credential",
   reviewer: "SecurityReviewer",
   severity: "CRITICAL",
-  holdsInListings: true,
   summary:
     "A real-looking key, token or password. The value is masked wherever the finding appears.",
   check: ({ body }) =>
@@ -61,7 +60,7 @@ export const credential: Rule = {
         key: body.text.slice(hiddenFrom, end),
         at: { start, end },
         // A test needs a token of the right shape, so there the shape proves nothing.
-        severity: isCertain && !testAt(body, start) ? undefined : "MEDIUM",
+        severity: isCertain && !assertionAt(body, start) ? undefined : "MEDIUM",
         message: `This looks like ${kind}, and anyone who can read the document or its history can use it. Revoke it, and write a stand-in such as \`<secret>\` here.`,
       })),
   valid: [

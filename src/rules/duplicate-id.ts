@@ -41,9 +41,10 @@ function defineAlike(body: Body, a: IdUse, b: IdUse): boolean {
   const areTasks = isInChecklist(body, a.at) && isInChecklist(body, b.at);
   // Several tasks may open with the id of the requirement that they serve.
   if (areTasks && !/^T/.test(a.family)) return false;
-  const isTrace = /trac|cover|mapping|test|notes|log|review|status|result|remain|summary/i.test(
-    body.sectionAt(b.at.start).title,
-  );
+  const isTrace =
+    /trac|cover|mapping|test|\b(?:notes|(?:change)?logs?|reviews?|status|results?|remain\w*|summary)\b/i.test(
+      body.sectionAt(b.at.start).title,
+    );
   return (
     !isTrace && (isSameList || isPeer || areTasks || (OBLIGES.test(a.rest) && OBLIGES.test(b.rest)))
   );

@@ -198,6 +198,7 @@ export const placeholder: Rule = {
     return [...inProse(body, markers, feature), ...outsideProse(body)];
   },
   valid: [
+    "The linter reports `TODO` comments.",
     "无 TBD、TODO、占位符",
     "- [x] [NEEDS CLARIFICATION] が残っていない",
     "See [[Add a query tool]], which calls GET /days?date=YYYY-MM-DD",
@@ -209,7 +210,6 @@ export const placeholder: Rule = {
     'The page holds "<!-- TODO: add the form -->" for now.',
     "**Status:** TODO\n\n| Tool | Action |\n| - | - |\n| adb | [Enter Path...] |",
     "State: TODO present (TODO var), see note 1 - TODO flags are unset. It styles [Links](url).",
-    "The linter reports `TODO` comments.",
     "Each user has a TODO list, and a card moves TODO → DOING → DONE.",
     "## Open questions\n\n- The price is TBD.",
     "Implement the handler and drop its TODO in `api.ts`.",

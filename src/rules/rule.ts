@@ -47,8 +47,6 @@ export interface Rule {
   isOptIn?: true;
   /** Its keys name a kind of defect, and each place is another one: a won't-fix covers only those it showed. */
   keysAreKinds?: true;
-  /** Its defect is one even in text that is quoted from, or meant for, another file. */
-  holdsInListings?: true;
   check(context: RuleInput): Hit[];
   /** These are its tests and its documentation. `says` is part of the expected message. */
   valid: (string | Example)[];

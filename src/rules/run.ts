@@ -5,7 +5,7 @@ import type { Span } from "../support/splice.js";
 import { plural } from "../support/text.js";
 import { quoteOf } from "../threads/anchoring/anchor.js";
 import type { Located } from "../threads/list.js";
-import { graver, isWontFix, type Severity } from "../threads/thread.js";
+import { graver, isWontFix, rank, type Severity } from "../threads/thread.js";
 import { shareOut } from "./coverage.js";
 import type { Hit, Rule, RuleInput } from "./rule.js";
 import { code, listOf, sectionName } from "./support/prose.js";
@@ -52,10 +52,12 @@ export function findHits(
 ): Hit[] {
   if (grade === "off") return [];
   const isSilenced = silencer(context.body, rule.id);
+  // Where a listing was meant to end is a guess, and no guess may lift a block.
+  const mayBlock = rank(grade ?? rule.severity) <= rank("HIGH");
   return rule
     .check(context)
     .filter(({ at }) => !isSilenced(at.start))
-    .filter(({ at }) => rule.holdsInListings || !isSpilled(context.body, at.start))
+    .filter(({ at }) => mayBlock || !isSpilled(context.body, at.start))
     .map((hit) =>
       hit.sharedKey && !standing.has(threadKey(hit)) ? { ...hit, key: hit.sharedKey } : hit,
     )

@@ -7,8 +7,33 @@ const KIRO = ".kiro/specs/a/tasks.md";
 const KEY = ["AKIA", "Q7RW2ZP4", "LM9XT3VB"].join("");
 const waitingOn = (kind) =>
   `### ${kind} 1: Schema\n\nText.\n\n### ${kind} 2: Reads\n\n**Depends On:** ${kind} 7`;
+const cycle = (first) =>
+  `### Task 1: Schema\n\n**Depends On:** ${first}\n\n### Task 2: Reads\n\n**Depends On:** Task 1\n\n`;
+const listing = (language, text) => `\`\`\`${language}\n${text}\n\`\`\`\n`;
+const LATER = `Run this\n${listing("", "make")}`;
 
 test.each([
+  ["task-cycle", "HIGH", "a-impl.md", cycle("the index from Task 2")],
+  [
+    "task-cycle",
+    "HIGH",
+    "a-impl.md",
+    `\`\`\`js\n${listing("sh", "a")}\n${cycle("Task 2")}${LATER}`,
+  ],
+  [
+    "task-cycle",
+    "HIGH",
+    "a-impl.md",
+    `${listing("md", "# A\n")}Then:\n\n${cycle("Task 2")}${LATER}`,
+  ],
+  ["credential", "CRITICAL", "a.md", listing("js", `open("${KEY}");\nexpect(net.mask).toBe(24);`)],
+  ["credential", "CRITICAL", "a.md", listing("py", `assert masked\ns3 = connect("${KEY}")`)],
+  [
+    "duplicate-id",
+    "HIGH",
+    "a.md",
+    "## Login preview\n\n- **FR-1**: Export.\n- **FR-1**: Send mail.",
+  ],
   ["duplicate-id", "MEDIUM", KIRO, "- [ ] 1.2 Write the mailer\n- [ ]* 1.2 Measure coverage"],
   ["duplicate-id", "MEDIUM", KIRO, "- [ ] **T002** Write the mailer\n- [x] **T002** Measure it"],
   ["duplicate-id", "HIGH", KIRO, "### Task 2: Write the mailer\n\nText.\n\n### Task 2: Measure it"],

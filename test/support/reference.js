@@ -31,11 +31,11 @@ a less certain case. A defect that repeats gets one thread, which names the othe
 different defects, one thread stands for the rest of a rule's. [Findings, measured](quality.md) has
 their precision.
 
-- Where a listing holds fences of its own and so ends early, the text up to its last fence counts as listing.
+- Where a listing holds fences of its own and so ends early, the text up to its last fence counts as listing, except for rules that can block.
 - A path that git ignores, or one in a submodule, is never called missing.
 - In a [layout](layouts.md), a template's leftovers share one thread, as do its unanswered questions. A bare
   \`TBD\` counts there in place of a paragraph or in "is TBD", and not as a field's value, which is mostly an owner or a date.
-- A number used twice in a checklist, a token in a test, and a layout's unknown task or cycle of phases are MEDIUM.
+- A number used twice in a checklist, a token inside a test's assertion, and a layout's unknown task or cycle of phases are MEDIUM.
 
 A rule listed as off is too often wrong on real documents to run unasked. In the config, give a rule a
 severity to switch it on or to re-grade it, or switch it off:

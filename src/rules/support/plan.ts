@@ -21,8 +21,8 @@ const REFERENCE = new RegExp(
 );
 const INLINE_DEPENDENCY =
   /(?:[([_,;—–-] ?|\. |^[ \t]*)((?:depends(?: on)?|blocked by|dependenc(?:y|ies)):? +((?:tasks? )?T?\d[^()\]_;\n]{0,200}))/dim;
-const LEADS_IN =
-  /^\W*(?:(?:after|all|also|both|blocked|blocks|by|completed?|completion|depends|finished|from|needs|of|on|only|or|plus|requires|the|then)\W+)*$/i;
+const IS_NO_WAIT =
+  /\b(?:feeds?|enables?|unblocks?|unlocks?|precedes?|before|parallel|alongside|independent|not|(?:used|needed|required) by)\b/i;
 const NONE = /^\W*$|^\W*(?:none|nothing|n\/a|no dependencies)(?:\W*$|\s*[(;,.—–-])/i;
 
 export interface Field {
@@ -217,8 +217,8 @@ function resolveFields(tasks: Task[]): void {
         const matches = [...part.matchAll(REFERENCE)].filter(
           ({ index, 0: all }) => !/^-\p{Ll}{2}/u.test(part.slice(index + all.length)),
         );
-        // After other words, as in "feeds Phase 5", a task may stand in any relation to this one.
-        if (!LEADS_IN.test(part.slice(0, matches[0]?.index))) continue;
+        // As in "feeds Phase 5".
+        if (IS_NO_WAIT.test(part.slice(0, matches[0]?.index))) continue;
         // "Milestone 2 Task 1" names one thing in another's numbering.
         if (new Set(matches.map((match) => match[1]?.toLowerCase()).filter(Boolean)).size > 1)
           continue;
