@@ -59,9 +59,20 @@ function introduces(body: Body, { isDefinition, id, at, passage, rest }: IdUse):
     isDefinition &&
     !/\n\s*$/.test(margin) &&
     /\p{L}{3}/u.test(rest) &&
-    // "FR-3 (original)" says which of the two it is.
-    !/^[*_]* \(\p{Ll}/u.test(rest) &&
+    // "FR-3 (original)" and "FR-3(2)" say which of the two it is.
+    !/^[*_]* \(\p{Ll}|^\(/u.test(rest) &&
     (isTask || !/^ +\p{L}/u.test(rest))
+  );
+}
+
+/** A document counts its own ids up, while ECMA-376 or BILL-204 is a number that someone else gave. */
+function isCounted(name: string, uses: readonly IdUse[]): boolean {
+  const numbers = [...new Set(uses.map(({ id }) => Number(id.slice(name.length))))];
+  return (
+    /^(?:N?FR|REQ|[AS]C|US|T|TASK)\b/.test(name) ||
+    numbers
+      .sort((a, b) => a - b)
+      .some((number, index) => number < 2 || number - (numbers[index - 1] ?? -Infinity) <= 10)
   );
 }
 
@@ -71,7 +82,8 @@ function requirements(body: Body, feature?: Feature): Hit[] {
   const definitions = idsOf(body)
     .filter((use) => introduces(body, use) && (!onlyCites || /^T-?$|^TASK/.test(use.family)))
     .map((use) => ({ ...use, rest: use.rest.replace(/<!--.*/, "") }));
-  return [...groupBy(definitions, ({ family }) => family).values()].flatMap((family) => {
+  return [...groupBy(definitions, ({ family }) => family)].flatMap(([name, family]) => {
+    if (!isCounted(name, family)) return [];
     const groups = [...groupBy(family, ({ key }) => key).values()];
     const clashes = groups.flatMap(([first, ...later]) => {
       const second =
@@ -109,18 +121,20 @@ function tasks(body: Body, feature?: Feature): Hit[] {
   // Under a new heading, a checklist may be counted afresh, or list what is left of an earlier one.
   const runOf = ({ item, scope, at }: Task): number =>
     item ? body.sectionAt(at.start).start : scope;
-  return [...groupBy(named, (task) => `${runOf(task)} ${task.kind} ${task.id}`).values()].flatMap(
-    ([first, second]) => {
-      const isRepeat =
-        !first ||
-        !second ||
-        first.depth !== second.depth ||
-        likeness(first.title, second.title).share >= 0.7 ||
-        /cont(?:inued|\.)/i.test(second.title);
-      if (isRepeat) return [];
-      return [hit(body, second.label, second.at, first.at, first.title)];
-    },
-  );
+  const groups = [...groupBy(named, (task) => `${runOf(task)} ${task.kind} ${task.id}`).values()];
+  // A part of the plan that adds no task of its own may only report on the earlier ones.
+  const defining = new Set(groups.map(([first]) => first?.parent));
+  return groups.flatMap(([first, second]) => {
+    const isRepeat =
+      !first ||
+      !second ||
+      first.depth !== second.depth ||
+      likeness(first.title, second.title).share >= 0.7 ||
+      /cont(?:inued|\.)/i.test(second.title);
+    if (isRepeat) return [];
+    const isProven = defining.has(second.parent);
+    return [hit(body, second.label, second.at, first.at, first.title, isProven)];
+  });
 }
 
 export const duplicateId: Rule = {
@@ -130,6 +144,9 @@ export const duplicateId: Rule = {
   summary: "Two different requirements or tasks with one id.",
   check: ({ body, feature }) => [...requirements(body, feature), ...tasks(body, feature)],
   valid: [
+    "### Task P0-1: Skeleton\n\nText.\n\n### Task P0-2: Migrations\n\nText.",
+    "- ECMA-376: the run properties\n- ECMA-376: how paragraphs change",
+    "- **S1(1)**: The duty to pay\n- **S1(4)**: An election to reduce it\n- **S2**: Appeals",
     "## Tasks\n\n- [ ] Task 5: Stop leaks\n\n## Left to do\n\n- [ ] Task 5: A filter for each role",
     "### DM-1: Chat message\n\nText.\n\n### DM-1 (original): Book notes\n\nText.",
     "## Summary of work\n\n- [x] T007 Saga tests <!-- row id: 39 -->\n\n## Detail\n\n- [x] T007 Update the saga tests for the audit",

@@ -1,4 +1,6 @@
 import { isInLayout } from "../layouts/index.js";
+import type { Feature } from "../layouts/place.js";
+import type { Body } from "../markdown/body.js";
 import type { Hit, Rule } from "./rule.js";
 import { type Field, planOf, type Task, taskSection } from "./support/plan.js";
 
@@ -50,32 +52,53 @@ function findCycles(waits: Map<Task, Wait[]>): Wait[][] {
   return cycles;
 }
 
+/** Outside a plan, a name with dependencies is a part of the system, and two parts may use each other. */
+function isComponent(body: Body, { task, field }: Wait, feature?: Feature): boolean {
+  if (task.kind !== "" || feature?.role === "tasks") return false;
+  return (
+    isInLayout(feature) || /^\*\*dependencies/i.test(body.text.slice(field.at.start, field.at.end))
+  );
+}
+
 export const taskCycle: Rule = {
   id: "task-cycle",
   reviewer: "MaintainabilityReviewer",
   severity: "HIGH",
   summary: "Tasks that wait for each other in a circle.",
   check: ({ body, feature }) =>
-    findCycles(waitsOf(planOf(body, feature))).map((cycle): Hit => {
-      // The wait that points forward in the plan is the likely slip.
-      const slip = cycle.find(({ task, on }) => on.at.start >= task.at.start) ?? (cycle[0] as Wait);
-      const labels = cycle.map(({ task }) => task.label);
-      const chain = [...labels.slice(0, 12), ...(labels.length > 12 ? ["…"] : []), labels[0]].join(
-        " → ",
-      );
-      return {
-        key: labels.toSorted().join(),
-        at: slip.field.at,
-        // A task that names itself is often a range drawn too wide, or another plan's number.
-        // A layout's phases overlap, so each may need a part of the other.
-        severity:
-          cycle.length === 1 || (isInLayout(feature) && slip.task.kind === "phase")
-            ? "MEDIUM"
-            : undefined,
-        message: `These wait for each other, so none can start: ${chain}. Remove one of the dependencies, or split a task.`,
-      };
-    }),
+    findCycles(waitsOf(planOf(body, feature)))
+      .filter((cycle) => !cycle.every((wait) => isComponent(body, wait, feature)))
+      .map((cycle): Hit => {
+        // The wait that points forward in the plan is the likely slip.
+        const slip =
+          cycle.find(({ task, on }) => on.at.start >= task.at.start) ?? (cycle[0] as Wait);
+        const labels = cycle.map(({ task }) => task.label);
+        const chain = [
+          ...labels.slice(0, 12),
+          ...(labels.length > 12 ? ["…"] : []),
+          labels[0],
+        ].join(" → ");
+        return {
+          key: labels.toSorted().join(),
+          at: slip.field.at,
+          // A task that names itself is often a range drawn too wide, or another plan's number.
+          // A layout's phases overlap, so each may need a part of the other.
+          severity:
+            cycle.length === 1 || (isInLayout(feature) && slip.task.kind === "phase")
+              ? "MEDIUM"
+              : undefined,
+          message: `These wait for each other, so none can start: ${chain}. Remove one of the dependencies, or split a task.`,
+        };
+      }),
   valid: [
+    taskSection("Storage", "**Dependencies:** Manifest") +
+      taskSection("Manifest", "**Dependencies:** Storage"),
+    taskSection("Task 1: Schema", "**Depends On:** the database; parallel with Tasks 2 and 3") +
+      taskSection("Task 2: Reads", "**Depends On:** the cache, Task 3 can run in parallel") +
+      taskSection("Task 3: Writes", "**Depends On:** Tasks 1 and 2"),
+    taskSection("Task 1-1: Schema", "Text.") +
+      taskSection("Task 1-2: Reads", "**Depends On:** Task 2-1") +
+      taskSection("Task 2-1: Index", "**Depends On:** Task 1-1"),
     taskSection("Task 1: Schema", "**Depends On:** the database; feeds Task 2") +
       taskSection("Task 2: Backfill", "**Depends On:** Task 1, T2-style helpers"),
     taskSection("Task 1: Schema", "**Blocks:** Task 2") +

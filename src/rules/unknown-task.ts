@@ -3,7 +3,7 @@ import type { Body } from "../markdown/body.js";
 import { escapeRegExp } from "../support/text.js";
 import type { Rule } from "./rule.js";
 import { keyOf, labelsOf } from "./support/ids.js";
-import { planOf, taskSection } from "./support/plan.js";
+import { planOf, type Task, taskSection } from "./support/plan.js";
 import { code, listOf } from "./support/prose.js";
 
 // The numbers in such a field are not those of this plan's tasks.
@@ -24,6 +24,13 @@ function mayBeDefined(body: Body, name: string, shapes: ReadonlySet<string>): bo
   );
 }
 
+/** "Task 3-5" may be three tasks, or a part of Task 3. */
+function spannedBy({ kind, label }: Task): string[] {
+  const [, word, first, last] = (kind && /^(\D+)(\d+)[-–](\d{1,3})$/.exec(label)) || [];
+  const length = first ? Math.max(Number(last) - Number(first), 0) + 1 : 0;
+  return Array.from({ length }, (_, step) => keyOf(`${word}${Number(first) + step}`));
+}
+
 const FIRST = taskSection("Task 1: Schema", "**Depends On:** None");
 
 export const unknownTask: Rule = {
@@ -36,6 +43,7 @@ export const unknownTask: Rule = {
     // A plan whose numbers do not start at 1 carries on from another, or is numbered in a way that was not read.
     if (tasks.length < 2 || !tasks.some(({ id }) => /^[A-Z]*[01](?!\d)/.test(id))) return [];
     const shapes = new Set(tasks.map(({ id }) => shapeOf(id)));
+    const spanned = new Set(tasks.flatMap(spannedBy));
     const known = listOf(
       tasks.map(({ label }) => label),
       8,
@@ -46,6 +54,7 @@ export const unknownTask: Rule = {
           .filter(
             (name) => !mayBeDefined(body, name, shapes) && !OTHER_KIND.test(field?.text ?? ""),
           )
+          .filter((name) => !spanned.has(keyOf(name)))
           .map((name) => ({
             // A layout's plans cite each other's tasks, as may an aside in a checklist. A phase may
             // be the roadmap's, and a bare number anything.
@@ -68,6 +77,8 @@ export const unknownTask: Rule = {
       ),
     FIRST + taskSection("Task 2: Backfill", "**Depends On:** Task 1B"),
     FIRST + taskSection("Task 2.1: Copy", "**Depends On:** Task 1.2", "", "- 1.2 Add the index"),
+    taskSection("Task 1-3: Schema", "Text.") +
+      taskSection("Task 4: Backfill", "**Depends On:** Tasks 1 and 3"),
     taskSection("Phase 18: Orders", "**Dependencies:** Phase 5"),
     FIRST +
       taskSection("Task 2: Backfill", "**Dependencies:** Stories 1.1, 1.2, 1.3 must be done."),

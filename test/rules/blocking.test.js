@@ -9,6 +9,9 @@ const waitingOn = (kind) =>
   `### ${kind} 1: Schema\n\nText.\n\n### ${kind} 2: Reads\n\n**Depends On:** ${kind} 7`;
 const cycle = (first) =>
   `### Task 1: Schema\n\n**Depends On:** ${first}\n\n### Task 2: Reads\n\n**Depends On:** Task 1\n\n`;
+const byName = (field) => `### Schema\n\n**${field}:** Reads\n\n### Reads\n\n**${field}:** Schema`;
+const twoParts = (later) =>
+  `## First\n\n### Task 1: Schema\n\n### Task 2: Mailer\n\n## Later\n\n${later}`;
 const listing = (language, text) => `\`\`\`${language}\n${text}\n\`\`\`\n`;
 const LATER = `Run this\n${listing("", "make")}`;
 
@@ -43,7 +46,17 @@ test.each([
     "specs/001-a/spec.md",
     "- **FR-001**: Export.\n- **FR-001**: Send mail.",
   ],
+  ["duplicate-id", "HIGH", "a.md", "### Task P0-1: Mailer\n\nText.\n\n### Task P0-1: Measure it"],
+  ["duplicate-id", "HIGH", "a.md", "- SEC-20: Sign in.\n- SEC-30: Export.\n- SEC-30: Send mail."],
+  ["duplicate-id", "HIGH", "a.md", twoParts("### Task 2: Measure it\n\n### Task 3: Ship")],
+  ["duplicate-id", "MEDIUM", "a.md", twoParts("### Task 2: What went wrong")],
+  ["task-cycle", "HIGH", "a-impl.md", cycle("not the cache, Task 2")],
+  ["task-cycle", "HIGH", "a-impl.md", cycle("feeds Task 1; Task 2")],
+  ["task-cycle", "HIGH", "a-impl.md", cycle("Task 2's parallel loader")],
+  ["task-cycle", "HIGH", "a-impl.md", byName("Dependencies")],
+  ["task-cycle", "HIGH", "a.md", byName("Depends On")],
   ["unknown-task", "HIGH", "a-impl.md", waitingOn("Task")],
+  ["unknown-task", "HIGH", "a-impl.md", `${waitingOn("Task")}\n\n### Task 3-6: Ship`],
   ["unknown-task", "MEDIUM", "a-impl.md", waitingOn("Phase")],
   ["unknown-task", "MEDIUM", "docs/superpowers/plans/a.md", waitingOn("Task")],
   ["task-cycle", "HIGH", KIRO, "- [ ] 1. Table (depends on 2)\n- [ ] 2. View (depends on 1)"],

@@ -9,8 +9,10 @@ import { passagesOf } from "./prose.js";
 
 const KINDS = "task|milestone|phase|step";
 const NUMBER = /\d{1,5}(?:\.\d{1,3}){0,3}[a-z]?(?![\w])/.source;
+// In "Task P0-1" and "Task 3.a", all of it is the number.
+const PARTS = /(?:[-–.](?:\d{1,3}[a-z]?|[a-z])(?=[\s:.)*-]|$)){0,3}/.source;
 const HEAD = new RegExp(
-  `^(?:(${KINDS})\\s+#?([A-Z]{0,4}-?${NUMBER})|((?:T|M|TASK)-?${NUMBER}))[\\s:.)—–*-]*(.*)`,
+  `^(?:(${KINDS})\\s+#?([A-Z]{0,4}-?${NUMBER}${PARTS})|((?:T|M|TASK)-?${NUMBER}${PARTS}))[\\s:.)—–*-]*(.*)`,
   "i",
 );
 const FIELD =
@@ -23,6 +25,7 @@ const INLINE_DEPENDENCY =
   /(?:[([_,;—–-] ?|\. |^[ \t]*)((?:depends(?: on)?|blocked by|dependenc(?:y|ies)):? +((?:tasks? )?T?\d[^()\]_;\n]{0,200}))/dim;
 const IS_NO_WAIT =
   /\b(?:feeds?|enables?|unblocks?|unlocks?|precedes?|before|parallel|alongside|independent|not|(?:used|needed|required) by)\b/i;
+const IS_NO_WAIT_AFTER = /\b(?:in parallel|(?:is|are) independent|(?:depends?|builds?) on this)\b/i;
 const NONE = /^\W*$|^\W*(?:none|nothing|n\/a|no dependencies)(?:\W*$|\s*[(;,.—–-])/i;
 
 export interface Field {
@@ -43,6 +46,8 @@ export interface Task {
   depth: number;
   /** Tells apart runs of numbers that start again under each parent. */
   scope: number;
+  /** The heading or item that it stands under. */
+  parent?: Task;
   at: Span;
   /** Where its text ends, sub-headings included. */
   end: number;
@@ -97,7 +102,7 @@ function candidates(body: Body, taskNumber?: RegExp): Task[] {
       while ((open.at(-1)?.depth ?? 0) >= depth) (open.pop() as Task).end = at.start;
       const [, word, number, bare, title = text] = HEAD.exec(outline ? `Task ${text}` : text) ?? [];
       const kind = outline ? "item" : (word?.toLowerCase() ?? (bare ? "id" : ""));
-      const id = keyOf(number ?? bare ?? "");
+      const id = keyOf((number ?? bare ?? "").replace(/(?<=\d[a-z]?)[-–]/gi, "."));
       if (/^[01]$/.test(id) && parents.get(kind) !== open.at(-1))
         scopes.set(kind, (scopes.get(kind) ?? 0) + 1);
       parents.set(kind, open.at(-1));
@@ -108,6 +113,7 @@ function candidates(body: Body, taskNumber?: RegExp): Task[] {
         title,
         depth,
         scope: scopes.get(kind) ?? 0,
+        parent: open.at(-1),
         at,
         item,
         end: body.text.length,
@@ -206,10 +212,9 @@ function resolveFields(tasks: Task[]): void {
       let word = "";
       // What follows the first sentence, or a dash, explains the list and is not part of it.
       const [listed = ""] = field.text.split(/(?<!\b\d)\.\s+(?=\p{Lu})| [—–] (?=\p{L}.{20})/u);
-      for (const part of listed
-        .replace(/\]?\([^()]*\)/g, "")
-        .split(/[,;\n]|\band\b/)
-        .map((each) => each.replace(/[`*[\]]/g, "").trim())) {
+      let isAside = false;
+      for (const piece of listed.replace(/\]?\([^()]*\)/g, "").split(/(?=[;\n])|,|\band\b/)) {
+        const part = piece.replace(/[`*[\];]/g, "").trim();
         const named = byTitle.get(wordsKey(part.replace(/\.$/, "")));
         if (part && named?.length === 1) field.tasks.push(...named);
         if (named || /\b(?:of|in|from) (?:the |another )?\S+ ?(?:plan|spec|\.md)/i.test(part))
@@ -217,8 +222,11 @@ function resolveFields(tasks: Task[]): void {
         const matches = [...part.matchAll(REFERENCE)].filter(
           ({ index, 0: all }) => !/^-\p{Ll}{2}/u.test(part.slice(index + all.length)),
         );
-        // As in "feeds Phase 5".
-        if (IS_NO_WAIT.test(part.slice(0, matches[0]?.index))) continue;
+        // As in "feeds Phases 5 and 6", which holds to the end of its list.
+        const lead = part.slice(0, matches[0]?.index);
+        const carriesOn: boolean = isAside && lead === "" && !/^[;\n]/.test(piece);
+        isAside = carriesOn || (matches.length > 0 && IS_NO_WAIT.test(lead));
+        if (isAside || IS_NO_WAIT_AFTER.test(part.slice(lead.length))) continue;
         // "Milestone 2 Task 1" names one thing in another's numbering.
         if (new Set(matches.map((match) => match[1]?.toLowerCase()).filter(Boolean)).size > 1)
           continue;
