@@ -7,7 +7,7 @@ import { exampleLine, fence, isBrokenOnPurpose } from "./support/examples.js";
 
 const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.)*"?|'[^'\n]*'|\/\/.*|#.*|\/\*[\s\S]*?(?:\*\/|$)/g;
 // Elisions, stand-ins, templates, unions, optional keys, diffs and numbers written for the eye.
-const NOTATION = /\.\.|[…⋮<|?$%(]|\{\{|^[+-][ \t]|\d_\d|: \+\d/m;
+const NOTATION = /\. ?\.|[…⋮<|?$%(]|\{\{|^[+-][ \t]|\d_\d|: \+\d/m;
 // A string that stands for what is left out, or an object that only names its keys.
 const ABRIDGED = /"(?:\.{3}|…)|\{\s*"[^"\n]{0,200}"\s*[},]/;
 /** The parser that explains an error recurses on nesting. */
@@ -89,6 +89,7 @@ export const invalidJson: Rule = {
       ];
     }),
   valid: [
+    fence("json", '{ "body": {. . .} }'),
     fence("json", '{ "schema": { "..." } }'),
     fence("json", '{ "id": 7, "tags": ["a", ...] }'),
     fence("json", '{\n  "id": 7, // set by the server\n}'),

@@ -38,7 +38,7 @@ const TEMPLATE_TEXT = new RegExp(
     /^[*_](?:describe|explain|summari[sz]e|outline) (?:the|your|how|what|why|any)\b[^*_]{10,200}[*_]$/,
     /^[*_(<]{0,2}[\w ]{3,40} goes here[.*_)>]{0,3}$/,
     /(?<=^|: |\*\* )(?:to be (?:determined|decided|defined|written|completed|added)|coming soon)(?=[.*_]{0,3}$)/,
-    /(?<=\b(?:date|created|updated)[^\w=]{1,6})(?:YYYY-MM-DD|0000-00-00|20\d\d-(?:xx|\?\?)-(?:xx|\?\?))(?=\W{0,3}$)/,
+    /(?<=\b(?:date|created|updated)[^\w=(]{1,6})(?:YYYY-MM-DD|0000-00-00|20\d\d-(?:xx|\?\?)-(?:xx|\?\?))(?=\W{0,3}$)/,
   ]
     .map(({ source }) => source)
     .join("|"),
@@ -99,6 +99,12 @@ function leftByTemplate(passage: Passage, markers: readonly RegExp[]): RegExpExe
     });
 }
 
+/** A plan's questions are what its research is there to answer. */
+function mayAsk(feature: Feature | undefined): boolean {
+  const isResearched = feature?.siblings.some(({ path }) => path.endsWith("/research.md"));
+  return feature?.role === "supporting" || (feature?.role === "design" && isResearched === true);
+}
+
 function inProse(body: Body, markers: readonly RegExp[], feature: Feature | undefined): Hit[] {
   const hasStatuses = STATUS.test(body.text);
   return passagesOf(body).flatMap((passage) => {
@@ -136,7 +142,7 @@ function inProse(body: Body, markers: readonly RegExp[], feature: Feature | unde
     if (OPEN_BY_DESIGN.test(trail) || FILLED_LATER.test(trail)) return [];
     return all
       .filter((match) => !isInQuotation(body, matchSpan(start, match)))
-      .filter(([found]) => feature?.role !== "supporting" || !QUESTION.test(found))
+      .filter(([found]) => !QUESTION.test(found) || !mayAsk(feature))
       .map((match) => ({
         ...hit(body, matchSpan(start, match), match[1] ?? match[0]),
         sharedKey: skippedStep(match[0], feature),
@@ -215,6 +221,7 @@ export const placeholder: Rule = {
     "Implement the handler and drop its TODO in `api.ts`.",
     'The page reads "Pricing is TBD for now".',
     "Dates are written YYYY-MM-DD.",
+    "- `due`: the due date (YYYY-MM-DD)",
     "??? note\n\n    A folded block.",
     fence("js", "// TODO: this comment is quoted from the code"),
   ],

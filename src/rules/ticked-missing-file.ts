@@ -1,3 +1,4 @@
+import { posix } from "node:path";
 import { isInLayout } from "../layouts/index.js";
 import { folder } from "../layouts/plain.js";
 import type { Hit, Rule, RuleInput } from "./rule.js";
@@ -46,7 +47,8 @@ export const tickedMissingFile: Rule = {
   reviewer: "CompletenessReviewer",
   severity: "LOW",
   keysAreKinds: true,
-  summary: "A ticked task of the newest feature that writes a file which is not in the project.",
+  summary:
+    "A ticked task of the newest feature that writes a file which is not in the project. Whole folders that have gone are spared.",
   check(input) {
     const { body, feature, exists } = input;
     if (OTHER_REPOSITORY.test(body.text)) return [];
@@ -56,7 +58,7 @@ export const tickedMissingFile: Rule = {
       item && MAY_BE_GONE.test(item.text) ? [item.text] : [],
     );
     const roots = ["/", `/${feature?.base ?? ""}`, ""];
-    return tasks.flatMap(({ item, at, end, label }): Hit[] => {
+    const hits = tasks.flatMap(({ item, at, end, label }): Hit[] => {
       if (HAS_NOTE.test(body.text.slice(at.start, end))) return [];
       const file = item?.isTicked ? targetOf(item.text) : undefined;
       if (!file || IS_UNTRACKED.test(file) || removals.some((text) => text.includes(file)))
@@ -67,8 +69,18 @@ export const tickedMissingFile: Rule = {
       const message = `${label} is ticked, but ${code(file)} is not there. Correct the path if the file has moved, or untick the task.`;
       return [{ key: file, sharedKey: "moved", at, message }];
     });
+    // Many files that went with their folders are a part that was taken out, or another project's.
+    const uprooted = hits.filter(
+      ({ key }) => !roots.some((root) => exists(root + posix.dirname(key))),
+    );
+    return uprooted.length >= 3 && uprooted.length > hits.length / 2 ? [] : hits;
   },
   valid: [
+    {
+      markdown:
+        "- [x] T001 Create src/db/a.ts\n- [x] T002 Create src/db/b.ts\n- [x] T003 Create src/api/c.ts",
+      files: { "src/c.ts": "" },
+    },
     {
       markdown: "- [x] T001 Create `src/a.ts`\n  - Note: it is in `c.ts`",
       files: { "src/c.ts": "" },

@@ -136,6 +136,26 @@ test.each([
     ["is at `Send it by [NEEDS CLARIFICATION: mail?].`."],
   ],
   [`${KIT}/research.md`, "- **NEEDS CLARIFICATION (later)**: the path", {}, []],
+  [
+    `${KIT}/plan.md`,
+    "**Storage**: NEEDS CLARIFICATION",
+    { [`${KIT}/research.md`]: "Files.\n" },
+    [],
+  ],
+  [
+    `${KIT}/spec.md`,
+    "**Storage**: NEEDS CLARIFICATION",
+    { [`${KIT}/research.md`]: "Files.\n" },
+    ["unanswered"],
+  ],
+  ["docs/stories/1.md", "- **{{tests_run}}** = yes", {}, []],
+  ["docs/stories/1.md", "- **Tests**: {{tests_run}}", {}, ["never filled in"]],
+  [
+    `${KIRO}/design.md`,
+    "### Store\n\n**Depends on:** Index\n\n### Index\n\n**Depends on:** Store",
+    {},
+    [],
+  ],
   [DELTA, mail("MODIFIED"), STANDING, ["no requirement `Mail`"]],
   [DELTA, mail("REMOVED"), { ...STANDING, "openspec/changes/b/tasks.md": "- [x] 1.1 Do it\n" }, []],
   [

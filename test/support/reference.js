@@ -35,7 +35,9 @@ their precision.
 - A path that git ignores, or one in a submodule, is never called missing.
 - In a [layout](layouts.md), a template's leftovers share one thread, as do its unanswered questions. A bare
   \`TBD\` counts there in place of a paragraph or in "is TBD", and not as a field's value, which is mostly an owner or a date.
-- A number used twice in a checklist, a token inside a test's assertion, and a layout's unknown task or cycle of phases are MEDIUM.
+  A plan's questions get no thread once its \`research.md\` exists.
+- Outside a plan, unnumbered headings with dependencies are read as components, which may use each other.
+- A number used twice in a checklist or in a part of a plan that adds no task, a token inside a test's assertion, and a layout's unknown task or cycle of phases are MEDIUM.
 
 A rule listed as off is too often wrong on real documents to run unasked. In the config, give a rule a
 severity to switch it on or to re-grade it, or switch it off:

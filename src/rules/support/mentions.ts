@@ -13,7 +13,7 @@ export function standsAsValue(text: string, { index, 0: mark }: RegExpExecArray)
     /(?:^[#|\s]*(?:\[.\] )?|[:：][*_]{0,2} ?|\| |\bor )[*_"`[]{0,3}$/.test(
       text.slice(0, index).slice(-200),
     ) &&
-    !/^[*_"`\]]{0,3}:?[*_]{0,2} *(?:[\p{Ll}\p{Lo}→]|None\b|Resol|Items?\b|Markers?\b)/u.test(
+    !/^[*_"`\]]{0,3}:?[*_]{0,2} *(?:[\p{Ll}\p{Lo}→=]|None\b|Resol|Items?\b|Markers?\b)/u.test(
       text.slice(index + mark.length, index + mark.length + 30),
     )
   );
