@@ -34,8 +34,12 @@ export async function decode(bytes: Buffer, named?: string): Promise<Decoded> {
   const text = isPlain
     ? bytes.toString()
     : (await codec()).decode(bytes, encoding, { stripBOM: false });
-  if (text.includes("\0"))
-    throw new UserError("it holds a NUL byte, as binary files do. Name a Markdown file.");
+  if (text.includes("\0")) {
+    const line = text.slice(0, text.indexOf("\0")).split("\n").length;
+    throw new UserError(
+      `line ${line} holds a NUL byte, as binary files do. If this is Markdown, delete the byte or spell it as \\0.`,
+    );
+  }
   if (isPlain) return { text, encoding };
 
   const survives = (await codec()).encode(text, encoding, { addBOM: false }).equals(bytes);

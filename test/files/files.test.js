@@ -75,7 +75,7 @@ test("a write keeps the mode and the link, and happens only for a change", async
 test("bad files get a line each and cost nothing, and the others go on", async () => {
   const model = await fakeOpenAi();
   const space = workspace({
-    "binary.md": Buffer.from([0x89, 0x50, 0, 0, 1, 2, 3]),
+    "binary.md": Buffer.from([0x89, 0x50, 10, 0, 1, 2, 3]),
     "locked.md": "Text.\n",
     "data.json": "{}",
     "good.md": "The limit is TBD.\n",
@@ -92,7 +92,7 @@ test("bad files get a line each and cost nothing, and the others go on", async (
   expect(stderr.trim().split("\n")).toEqual(
     [
       /gone\.md: .*no such file/,
-      /binary\.md: .*binary/,
+      /binary\.md: line 2 .*binary.*delete the byte/,
       /locked\.md: .*read-only/,
       /data\.json: .*not Markdown/,
     ].map((line) => expect.stringMatching(line)),
