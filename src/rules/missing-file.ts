@@ -3,7 +3,8 @@ import type { Body } from "../markdown/body.js";
 import type { Span } from "../support/splice.js";
 import type { Hit, Rule } from "./rule.js";
 import { linksOf, localPath } from "./support/links.js";
-import { code, isInQuotation } from "./support/prose.js";
+import { code, isInQuotation, lineAround } from "./support/prose.js";
+import { isTemplate } from "./support/unfilled.js";
 
 /** Routes of a site, templates and bare host names are not paths in the repository. */
 function namesFile(path: string): boolean {
@@ -30,17 +31,26 @@ function isInTask(body: Body, { start }: Span): boolean {
   return own?.item.checked === false || outer !== undefined;
 }
 
+/** The line says that the file is yet to be written. */
+function isPromised(body: Body, at: Span): boolean {
+  return /^[^[]*\((?:TBD|planned|coming soon|to be (?:written|created|generated|added))\)/i.test(
+    lineAround(body, at)[1],
+  );
+}
+
 export const missingFile: Rule = {
   id: "missing-file",
   reviewer: "MaintainabilityReviewer",
   severity: "MEDIUM",
   summary:
     "A relative link to a document, an image or a line of code that is not in the project. Other code may be yet to come.",
-  check({ body, exists }) {
+  check({ body, exists, feature }) {
+    // A template's links start from where its copy will be.
+    if (isTemplate(feature)) return [];
     const isFromRoot = (path: string): boolean =>
       !/^(?:\.\.)?\//.test(path) && exists(`/${path}`) === true;
     const links = linksOf(body)
-      .filter(({ at }) => !isInQuotation(body, at) && !isInTask(body, at))
+      .filter(({ at }) => !isInQuotation(body, at) && !isInTask(body, at) && !isPromised(body, at))
       .flatMap(({ url, at }) => {
         const written = localPath(url);
         if (!written || !namesFile(written) || exists(written) === undefined) return [];
@@ -87,6 +97,7 @@ export const missingFile: Rule = {
       markdown: "See [theirs](ref/a.md).",
       files: { ".gitmodules": '[submodule "a"]\n\tpath = ref\n' },
     },
+    "- [ADR 2](002-hosting.md) - Hosting (to be written)",
     "It goes in [the registry](src/icons.ts).",
     "- [ ] Write [the guide](guide.md)",
     "```markdown\n## Tree\n```\nsrc\n```\n\n```sh\nmake\n```\n\nSee [the licence](LICENSE.md).\n```",
@@ -101,6 +112,7 @@ export const missingFile: Rule = {
   ],
   invalid: [
     { markdown: "![The flow](images/flow.png)", says: "`images/flow.png` does not exist" },
+    { markdown: "See [a](a.md) and [b](b.md) (planned).", says: "`a.md` does not exist" },
     { markdown: "It fails in [the loop](src/a.ts#L12).", says: "`src/a.ts` does not exist" },
     {
       markdown: "```markdown\n```sh\nmake\n```\n```\n\n```sh\nmake\n```\n\nSee [a](a.md).",

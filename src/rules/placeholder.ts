@@ -150,7 +150,7 @@ function inProse(body: Body, markers: readonly RegExp[], feature: Feature | unde
   });
 }
 
-function outsideProse(body: Body): Hit[] {
+function outsideProse(body: Body, feature: Feature | undefined): Hit[] {
   const within = (
     nodes: Parameters<typeof spanOf>[0][],
     pattern: RegExp,
@@ -169,7 +169,11 @@ function outsideProse(body: Body): Hit[] {
     ...within(
       body.nodes("yaml"),
       /(?<=[:=] {0,3}["']?)(?:TODO|TBD|TBC|FIXME|YYYY-MM-DD|<[a-zA-Z][\w ,-]{2,60}>)(?=["']?\r?$)/gm,
-    ).filter(({ at }) => !/^status\b/i.test(body.text.slice(at.start, at.end))),
+    ).filter(
+      ({ at, key }) =>
+        !/^status\b/i.test(body.text.slice(at.start, at.end)) &&
+        !(isInLayout(feature) && key.startsWith("TB")),
+    ),
     ...within(data, UNFILLED_VALUE),
     // Angle brackets make a stand-in read as an HTML tag, which no reader even sees.
     ...within(body.nodes("html"), /^<(?:insert|enter|describe|add|your|fill in) [a-z ]{3,60}>$/gi),
@@ -201,7 +205,7 @@ export const placeholder: Rule = {
     const markers = (feature?.layout.placeholders ?? []).map(
       ({ source, ignoreCase }) => new RegExp(source, ignoreCase ? "gi" : "g"),
     );
-    return [...inProse(body, markers, feature), ...outsideProse(body)];
+    return [...inProse(body, markers, feature), ...outsideProse(body, feature)];
   },
   valid: [
     "The linter reports `TODO` comments.",

@@ -55,6 +55,8 @@ export const unknownTask: Rule = {
             (name) => !mayBeDefined(body, name, shapes) && !OTHER_KIND.test(field?.text ?? ""),
           )
           .filter((name) => !spanned.has(keyOf(name)))
+          // A layout's workflow has phases of its own, which all of its documents cite.
+          .filter((name) => !(isInLayout(feature) && /^phase/i.test(name)))
           .map((name) => ({
             // A layout's plans cite each other's tasks, as may an aside in a checklist. A phase may
             // be the roadmap's, and a bare number anything.

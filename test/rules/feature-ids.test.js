@@ -156,6 +156,15 @@ test.each([
     {},
     [],
   ],
+  ["docs/epics-template.md", "It follows [the PRD](./PRD.md).", {}, []],
+  ["docs/stories/1.md", "---\nassignee: TBD\n---\n\nText.", {}, []],
+  ["a.md", "---\nassignee: TBD\n---\n\nText.", {}, ["`TBD`"]],
+  [
+    `${KIT}/data-model.md`,
+    "# Phase 1: Model\n\n**Dependencies**: Phase 0\n\n## Phase 2: Keys\n\nText.",
+    {},
+    [],
+  ],
   [DELTA, mail("MODIFIED"), STANDING, ["no requirement `Mail`"]],
   [DELTA, mail("REMOVED"), { ...STANDING, "openspec/changes/b/tasks.md": "- [x] 1.1 Do it\n" }, []],
   [

@@ -32,7 +32,7 @@ different defects, one thread stands for the rest of a rule's. [Findings, measur
 their precision.
 
 - Where a listing holds fences of its own and so ends early, the text up to its last fence counts as listing, except for rules that can block.
-- A path that git ignores, or one in a submodule, is never called missing.
+- A path that git ignores or that lies in a submodule is never called missing, nor is a template's link, or one marked "(planned)" or the like.
 - In a [layout](layouts.md), a template's leftovers share one thread, as do its unanswered questions. A bare
   \`TBD\` counts there in place of a paragraph or in "is TBD", and not as a field's value, which is mostly an owner or a date.
   A plan's questions get no thread once its \`research.md\` exists.
