@@ -11,6 +11,8 @@ const AWS_KEY = ["AKIA", "Q7RW2ZP4", "LM9XT3VB"].join("");
 const TEST_DATA = /\b(?:vectors?|fixtures?|test (?:cases?|data|keys?)|known[- ]answer)\b/i;
 const ILLUSTRATION =
   /\b(?:examples?|samples?|e\.g|tests?|testing|mock\w*|fake|dummy|quick ?start)\b/i;
+// The last is "Hello!" in base 32, the usual example of a one-time password's seed.
+const STOCK_VALUE = /p[a@]ss|secure|s[e3]cr[e3]t|admin|JBSWY3DP/i;
 const OPEN_ASSERTION = /(?:\b(?:expect|assert\w*) ?[(.!][^)]*|\bassert [^)\n]*)$/;
 const NAMED_FOR_TESTS = /(?<![A-Za-z])(?:test|TEST|fixture|FIXTURE)|[a-z]Test[A-Z]/;
 const HANDLES_SECRETS = /redact|mask|detect|saniti[sz]|scrub|leak/i;
@@ -41,10 +43,20 @@ function isMadeUp(body: Body, { kind, isCertain, start, hiddenFrom, end }: Secre
   return (
     TEST_DATA.test(context) ||
     ILLUSTRATION.test(context) ||
-    /p[a@]ss|secure|admin/i.test(`${value} ${Buffer.from(value, "base64")}`) ||
+    STOCK_VALUE.test(`${value} ${Buffer.from(value, "base64")}`) ||
     (kind === "a secret value" && isMostlyWords(value)) ||
     /^@(?:localhost|127\.|[\w.]*example\.)/.test(body.text.slice(end, end + 60))
   );
+}
+
+/** Whether the shape of a secret proves a leak. */
+function isProven(body: Body, secret: Secret): boolean {
+  // Google's keys for maps, Firebase and players are made to ship in web pages and apps.
+  const mayBePublic =
+    secret.kind === "a Google API key" &&
+    !/gemini|gen(?:erative)?[_ -]?(?:ai|language)|secret|server/i.test(lineAround(body, secret)[0]);
+  // A test needs a token of the right shape.
+  return secret.isCertain && !mayBePublic && !assertionAt(body, secret.start);
 }
 
 export const credential: Rule = {
@@ -56,12 +68,11 @@ export const credential: Rule = {
   check: ({ body }) =>
     findSecrets(body.text)
       .filter((secret) => !isMadeUp(body, secret))
-      .map(({ kind, isCertain, start, hiddenFrom, end }) => ({
-        key: body.text.slice(hiddenFrom, end),
-        at: { start, end },
-        // A test needs a token of the right shape, so there the shape proves nothing.
-        severity: isCertain && !assertionAt(body, start) ? undefined : "MEDIUM",
-        message: `This looks like ${kind}, and anyone who can read the document or its history can use it. Revoke it, and write a stand-in such as \`<secret>\` here.`,
+      .map((secret) => ({
+        key: body.text.slice(secret.hiddenFrom, secret.end),
+        at: { start: secret.start, end: secret.end },
+        severity: isProven(body, secret) ? undefined : "MEDIUM",
+        message: `This looks like ${secret.kind}, and anyone who can read the document or its history can use it. Revoke it, and write a stand-in such as \`<secret>\` here.`,
       })),
   valid: [
     "Set `AWS_ACCESS_KEY_ID=AKIAIOSFODNN7EXAMPLE`.",
@@ -72,6 +83,7 @@ export const credential: Rule = {
     fence("json", '{ "password": "NeuesKennwort456" }'),
     fence("sh", "CRON_SECRET=any-32-random-characters"),
     fence("js", `expect(redact("${AWS_KEY}")).toBe("***");`),
+    "It logs `redis://app:s3cr3tpw@cache:6379` and `otpauth://totp/a?secret=JBSWY3DPEHPK3PXP`.",
     fence("yaml", "password: cGFzc3dvcmQ="),
     "Connect to `postgres://app:password@localhost/app`.",
   ],

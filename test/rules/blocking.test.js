@@ -5,6 +5,7 @@ import { workspace } from "../support/workspace.js";
 
 const KIRO = ".kiro/specs/a/tasks.md";
 const KEY = ["AKIA", "Q7RW2ZP4", "LM9XT3VB"].join("");
+const GOOGLE_KEY = ["AIza", "SyQ7rw2Zp4Lm9xT3vB", "k8Hn5Jd1Fg6Cs0EuW"].join("");
 const waitingOn = (kind) =>
   `### ${kind} 1: Schema\n\nText.\n\n### ${kind} 2: Reads\n\n**Depends On:** ${kind} 7`;
 const cycle = (first) =>
@@ -30,6 +31,8 @@ test.each([
     `${listing("md", "# A\n")}Then:\n\n${cycle("Task 2")}${LATER}`,
   ],
   ["credential", "CRITICAL", "a.md", listing("js", `open("${KEY}");\nexpect(net.mask).toBe(24);`)],
+  ["credential", "CRITICAL", "a.md", listing("sh", `GEMINI_API_KEY=${GOOGLE_KEY}`)],
+  ["credential", "MEDIUM", "a.md", listing("js", `initializeApp({ apiKey: "${GOOGLE_KEY}" });`)],
   ["credential", "CRITICAL", "a.md", listing("py", `assert masked\ns3 = connect("${KEY}")`)],
   [
     "duplicate-id",
