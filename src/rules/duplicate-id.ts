@@ -130,7 +130,7 @@ function tasks(body: Body, feature?: Feature): Hit[] {
       !second ||
       first.depth !== second.depth ||
       likeness(first.title, second.title).share >= 0.7 ||
-      /cont(?:inued|\.)/i.test(second.title);
+      /cont(?:inued|\.)|(?:\(|[—–-] )(?:revised|amended)\b/i.test(second.title);
     if (isRepeat) return [];
     const isProven = defining.has(second.parent);
     return [hit(body, second.label, second.at, first.at, first.title, isProven)];
@@ -150,6 +150,7 @@ export const duplicateId: Rule = {
     "## Tasks\n\n- [ ] Task 5: Stop leaks\n\n## Left to do\n\n- [ ] Task 5: A filter for each role",
     "### DM-1: Chat message\n\nText.\n\n### DM-1 (original): Book notes\n\nText.",
     "## Summary of work\n\n- [x] T007 Saga tests <!-- row id: 39 -->\n\n## Detail\n\n- [x] T007 Update the saga tests for the audit",
+    "### Task 1: The guard of the token layer\n\nText.\n\n### Task 1: Checks — revised\n\nText.",
     "- T1 Commands: launch only\n- T1 Personality: calm\n- T2 Voice: later",
     "- [ ] **T007** Add the import\n- [ ] **T008** Log after the block from\n  T007: one line at the start",
     "- [ ] **AC1:** Fetch the reviews\n- [ ] **AC1:** Draw each avatar\n- [ ] **AC2:** Page them",

@@ -165,6 +165,20 @@ test.each([
     {},
     [],
   ],
+  [`${KIT}/spec.md`, "## Purpose\n\nTBD — Sends each invoice to its buyer by mail.", {}, []],
+  [
+    `${KIT}/spec.md`,
+    "## Purpose\n\nTBD — made by a tool, so write the purpose here",
+    {},
+    ["`TBD`"],
+  ],
+  [`${KIT}/plan.md`, "The old importer stays, and its retries are still TODO.", {}, []],
+  [
+    "docs/stories/1.md",
+    "Dates are in UTC (FR7), and shown in local time (FR8).",
+    { "docs/prd.md": "- FR1: Export.\n", "docs/epics/inventory.md": "- FR7: Store UTC.\n" },
+    ["`FR8`"],
+  ],
   [DELTA, mail("MODIFIED"), STANDING, ["no requirement `Mail`"]],
   [DELTA, mail("REMOVED"), { ...STANDING, "openspec/changes/b/tasks.md": "- [x] 1.1 Do it\n" }, []],
   [

@@ -25,13 +25,16 @@ export function readCounterparts({ feature, read, list }: RuleInput, path: strin
   );
 }
 
-/** Every document in the folders of the feature's own files. */
+/** Every document in the folders of the feature's own files, and in those that long requirements are split into. */
 export function readNearby({ feature, read, list }: RuleInput): Body[] {
   const own = feature?.siblings.filter(({ role }) => isFeatureRole(role)) ?? [];
   const folders = new Set(
     (feature ? [feature, ...own] : []).map(({ path }) => posix.dirname(path)),
   );
-  return [...folders].flatMap((folder) =>
-    (list(`/${folder}`) ?? []).flatMap((name) => read(`/${folder}/${name}`) ?? []),
-  );
+  const namesIn = (folder: string): string[] =>
+    (list(`/${folder}`) ?? []).map((name) => posix.join(folder, name));
+  return [...folders]
+    .flatMap(namesIn)
+    .flatMap((path) => (/(?:requirements?|prd|epics?)\/$/i.test(path) ? namesIn(path) : path))
+    .flatMap((path) => read(`/${path}`) ?? []);
 }
