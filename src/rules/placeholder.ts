@@ -99,10 +99,11 @@ function leftByTemplate(passage: Passage, markers: readonly RegExp[]): RegExpExe
     });
 }
 
-/** A plan's questions are what its research is there to answer. */
-function mayAsk(feature: Feature | undefined): boolean {
+/** A plan's bare marks are what its research is there to answer. */
+function mayAsk(found: string, feature: Feature | undefined): boolean {
   const isResearched = feature?.siblings.some(({ path }) => path.endsWith("/research.md"));
-  return feature?.role === "supporting" || (feature?.role === "design" && isResearched === true);
+  const isForResearch = feature?.role === "design" && isResearched && !found.startsWith("[");
+  return isForResearch || feature?.role === "supporting";
 }
 
 function inProse(body: Body, markers: readonly RegExp[], feature: Feature | undefined): Hit[] {
@@ -142,7 +143,7 @@ function inProse(body: Body, markers: readonly RegExp[], feature: Feature | unde
     if (OPEN_BY_DESIGN.test(trail) || FILLED_LATER.test(trail)) return [];
     return all
       .filter((match) => !isInQuotation(body, matchSpan(start, match)))
-      .filter(([found]) => !QUESTION.test(found) || !mayAsk(feature))
+      .filter(([found]) => !QUESTION.test(found) || !mayAsk(found, feature))
       .map((match) => ({
         ...hit(body, matchSpan(start, match), match[1] ?? match[0]),
         sharedKey: skippedStep(match[0], feature),

@@ -26,8 +26,8 @@ function mayBeDefined(body: Body, name: string, shapes: ReadonlySet<string>): bo
 
 /** "Task 3-5" may be three tasks, or a part of Task 3. */
 function spannedBy({ kind, label }: Task): string[] {
-  const [, word, first, last] = (kind && /^(\D+)(\d+)[-–](\d{1,3})$/.exec(label)) || [];
-  const length = first ? Math.max(Number(last) - Number(first), 0) + 1 : 0;
+  const [, word, first, last] = (kind && /^(\D+)(\d+)(?:[-–](\d{1,3})$|[-–.])/.exec(label)) || [];
+  const length = first ? Math.max(Number(last ?? first) - Number(first), 0) + 1 : 0;
   return Array.from({ length }, (_, step) => keyOf(`${word}${Number(first) + step}`));
 }
 
@@ -81,6 +81,9 @@ export const unknownTask: Rule = {
     FIRST + taskSection("Task 2.1: Copy", "**Depends On:** Task 1.2", "", "- 1.2 Add the index"),
     taskSection("Task 1-3: Schema", "Text.") +
       taskSection("Task 4: Backfill", "**Depends On:** Tasks 1 and 3"),
+    FIRST +
+      taskSection("Task 2.a: Copy", "Text.") +
+      taskSection("Task 3: Reads", "**Depends On:** Task 2.a"),
     taskSection("Phase 18: Orders", "**Dependencies:** Phase 5"),
     FIRST +
       taskSection("Task 2: Backfill", "**Dependencies:** Stories 1.1, 1.2, 1.3 must be done."),

@@ -57,6 +57,8 @@ test.each([
   ["task-cycle", "HIGH", "a-impl.md", cycle("feeds Task 1; Task 2")],
   ["task-cycle", "HIGH", "a-impl.md", cycle("Task 2's parallel loader")],
   ["task-cycle", "HIGH", "a-impl.md", byName("Dependencies")],
+  ["task-cycle", "HIGH", "a-impl.md", cycle("Task 2 in parallel with the migration")],
+  ["task-cycle", "HIGH", "a-impl.md", cycle("Task 2").replace(/Task (\d)/g, "Task P0-$1")],
   ["task-cycle", "HIGH", "a.md", byName("Depends On")],
   ["unknown-task", "HIGH", "a-impl.md", waitingOn("Task")],
   ["unknown-task", "HIGH", "a-impl.md", `${waitingOn("Task")}\n\n### Task 3-6: Ship`],

@@ -179,6 +179,12 @@ test.each([
     { "docs/prd.md": "- FR1: Export.\n", "docs/epics/inventory.md": "- FR7: Store UTC.\n" },
     ["`FR8`"],
   ],
+  [
+    `${KIT}/plan.md`,
+    "Keep it for [NEEDS CLARIFICATION: how long?].",
+    { [`${KIT}/research.md`]: "Files.\n" },
+    ["unanswered"],
+  ],
   [DELTA, mail("MODIFIED"), STANDING, ["no requirement `Mail`"]],
   [DELTA, mail("REMOVED"), { ...STANDING, "openspec/changes/b/tasks.md": "- [x] 1.1 Do it\n" }, []],
   [

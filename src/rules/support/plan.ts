@@ -25,7 +25,8 @@ const INLINE_DEPENDENCY =
   /(?:[([_,;—–-] ?|\. |^[ \t]*)((?:depends(?: on)?|blocked by|dependenc(?:y|ies)):? +((?:tasks? )?T?\d[^()\]_;\n]{0,200}))/dim;
 const IS_NO_WAIT =
   /\b(?:feeds?|enables?|unblocks?|unlocks?|precedes?|before|parallel|alongside|independent|not|(?:used|needed|required) by)\b/i;
-const IS_NO_WAIT_AFTER = /\b(?:in parallel|(?:is|are) independent|(?:depends?|builds?) on this)\b/i;
+const IS_NO_WAIT_AFTER =
+  /\b(?:(?:can|may) \w+ in parallel|(?:is|are) independent|(?:depends?|builds?) on this)\b/i;
 const NONE = /^\W*$|^\W*(?:none|nothing|n\/a|no dependencies)(?:\W*$|\s*[(;,.—–-])/i;
 
 export interface Field {
@@ -175,6 +176,11 @@ function attachInlineDependency(task: Task): void {
 
 function resolveFields(tasks: Task[]): void {
   const byId = groupBy(tasks, ({ id }) => id);
+  // Where there is a Task 1-2, that is no range.
+  const byPartNumber = groupBy(
+    tasks.filter(({ kind, label }) => kind !== "" && /\d[-–]\d/.test(label)),
+    ({ id }) => id,
+  );
   const byTitle = groupBy(tasks, ({ title }) => wordsKey(title));
   const families = new Set(
     tasks.flatMap(({ kind, id }) => [kind, /^[A-Z]+/.exec(id)?.[0] ?? kind]),
@@ -233,6 +239,11 @@ function resolveFields(tasks: Task[]): void {
         for (const [all, kind, first = "", last] of matches) {
           word = kind?.toLowerCase() ?? word;
           if (!kind && /^\d/.test(first) && all !== part.replace(/\.$/, "")) continue;
+          const [whole] = (last && byPartNumber.get(keyOf(`${first}.${last}`))) || [];
+          if (whole) {
+            field.tasks.push(whole);
+            continue;
+          }
           const [, prefix, from] = /^(T?)(\d+)$/.exec(first) ?? [];
           const count = last && from ? Math.min(Number(last) - Number(from), 100) : 0;
           for (let step = 0; step <= count; step++)
