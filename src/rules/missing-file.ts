@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { isInLayout } from "../layouts/index.js";
 import type { Body } from "../markdown/body.js";
 import type { Span } from "../support/splice.js";
 import type { Hit, Rule } from "./rule.js";
@@ -31,6 +32,8 @@ function isInTask(body: Body, { start }: Span): boolean {
   return own?.item.checked === false || outer !== undefined;
 }
 
+const withoutClimb = (path: string): string => path.replace(/^(?:\.\.\/)+/, "");
+
 /** The line says that the file is yet to be written. */
 function isPromised(body: Body, at: Span): boolean {
   return /^[^[]*\((?:TBD|planned|coming soon|to be (?:written|created|generated|added))\)/i.test(
@@ -57,7 +60,10 @@ export const missingFile: Rule = {
         const path = posix.normalize(written);
         const extension = posix.extname(path);
         const found = exists(path) || (!extension && exists(`${path}.md`));
-        const mustExist = READING_MATTER.test(extension) || /#L\d/.test(url) || isFromRoot(path);
+        // A layout keeps its finished features, whose code has since moved on.
+        const citesCode = /#L\d/.test(url) && !isInLayout(feature);
+        const mustExist =
+          READING_MATTER.test(extension) || citesCode || isFromRoot(withoutClimb(path));
         return found || mustExist ? [{ path, at, found }] : [];
       });
     const missing = links.filter(({ found }) => !found);
@@ -73,22 +79,30 @@ export const missingFile: Rule = {
       linked.size === count
         ? `None of the ${count} files that this document links to is there`
         : `${count} of the files that this document links to are not there`;
-    return missing.map(
-      ({ path, at }): Hit =>
-        isFromRoot(path)
-          ? {
-              key: "root",
-              at,
-              message: `${code(path)} is right from the repository root, but a link starts from this document's folder, so it leads nowhere. Write ${code(`/${path}`)}, or make it relative.`,
-            }
-          : {
-              key: isDisplaced ? "all" : path,
-              at,
-              message: isDisplaced
-                ? `${lead}, starting with ${code(path)}. If the document has moved, correct its relative links.`
-                : `${code(path)} does not exist, seen from this document's folder. Correct the path, or add the file.`,
-            },
-    );
+    return missing.map(({ path, at }): Hit => {
+      if (isFromRoot(path))
+        return {
+          key: "root",
+          at,
+          message: `${code(path)} is right from the repository root, but a link starts from this document's folder, so it leads nowhere. Write ${code(`/${path}`)}, or make it relative.`,
+        };
+      if (isDisplaced)
+        return {
+          key: "all",
+          at,
+          message: `${lead}, starting with ${code(path)}. If the document has moved, correct its relative links.`,
+        };
+      const meant = withoutClimb(path);
+      const advice = isFromRoot(meant)
+        ? `If ${code(`/${meant}`)} is meant, write that, or correct the number of \`../\`.`
+        : "Correct the path, or add the file.";
+      return {
+        key: path,
+        sharedKey: isFromRoot(meant) ? "climb" : undefined,
+        at,
+        message: `${code(path)} does not exist, seen from this document's folder. ${advice}`,
+      };
+    });
   },
   valid: [
     "- [ ] End the guide with:\n  - [Questions](faq.md)",

@@ -48,9 +48,9 @@ export const tickedMissingFile: Rule = {
   severity: "LOW",
   keysAreKinds: true,
   summary:
-    "A ticked task of the newest feature that writes a file which is not in the project. Whole folders that have gone are spared.",
+    "A ticked task of the newest feature that writes a file which is not in the project. A new extension, and whole folders that have gone, are spared.",
   check(input) {
-    const { body, feature, exists } = input;
+    const { body, feature, exists, list } = input;
     if (OTHER_REPOSITORY.test(body.text)) return [];
     const tasks = planOf(body, feature);
     if (isHistory(input)) return [];
@@ -66,6 +66,10 @@ export const tickedMissingFile: Rule = {
       // Without its first folder, the path may start from some package that is not named.
       const isRooted = roots.some((root) => exists(root + file.split("/")[0]));
       if (!isRooted || roots.some((root) => exists(root + file) !== false)) return [];
+      // It was written, and has since become a folder or changed its language.
+      const { dir, name } = posix.parse(file);
+      const beside = roots.flatMap((root) => list(root + dir) ?? []);
+      if (beside.some((other) => posix.parse(other).name === name)) return [];
       const message = `${label} is ticked, but ${code(file)} is not there. Correct the path if the file has moved, or untick the task.`;
       return [{ key: file, sharedKey: "moved", at, message }];
     });
@@ -84,6 +88,10 @@ export const tickedMissingFile: Rule = {
     {
       markdown: "- [x] T001 Create `src/a.ts`\n  - Note: it is in `c.ts`",
       files: { "src/c.ts": "" },
+    },
+    {
+      markdown: "- [x] T001 Create src/a.js\n- [x] T002 Create src/b.py",
+      files: { "src/a.ts": "", "src/b/c.py": "" },
     },
     { markdown: "- [x] T001 Create src/a.ts - Folded into the client", files: { "src/c.ts": "" } },
     {
