@@ -76,7 +76,7 @@ function inProse(body: Body): Claim[] {
         const end = match.index + match[0].length;
         const value = readQuantity(text.slice(end));
         // In `a * LIMIT = 40` the number is the product's.
-        const isOperand = /[*+/×^-]\s*`?$|\w\s{3}`?$/.test(
+        const isOperand = /(?:[*+/×^-]|\dx )\s*`?$|\w\s{3}`?$/.test(
           text.slice(Math.max(match.index - 6, 0), match.index),
         );
         const isCall = match[3] === "(" && !/\s/.test(match[0]);
@@ -171,7 +171,7 @@ export const constantConflict: Rule = {
     "- SKIP_CHECK=1 → no call\n- SKIP_CHECK=0 → the call is made",
     "`IDLE_TIMEOUT` is 30 minutes.\n\nSessions end after `IDLE_TIMEOUT` (1,800 seconds).",
     "`MAX_RETRIES` is 5. Previously `MAX_RETRIES` = 3. In tests, `MAX_RETRIES` is 1.",
-    "`SLOT_COST` is 20, so `4 * SLOT_COST = 80`.",
+    "`SLOT_COST` is 20, so `4 * SLOT_COST = 80`, and 2x SLOT_COST = 40.",
   ],
   invalid: [
     {

@@ -12,7 +12,7 @@ const TEST_DATA = /\b(?:vectors?|fixtures?|test (?:cases?|data|keys?)|known[- ]a
 const ILLUSTRATION =
   /\b(?:examples?|samples?|e\.g|tests?|testing|mock\w*|fake|dummy|quick ?start)\b/i;
 // The last is "Hello!" in base 32, the usual example of a one-time password's seed.
-const STOCK_VALUE = /p[a@]ss|secure|s[e3]cr[e3]t|admin|JBSWY3DP/i;
+const STOCK_VALUE = /p[a@]ss|secure|s[e3]cr[e3]t|admin|abcdef|JBSWY3DP/i;
 const OPEN_ASSERTION = /(?:\b(?:expect|assert\w*) ?[(.!][^)]*|\bassert [^)\n]*)$/;
 const NAMED_FOR_TESTS = /(?<![A-Za-z])(?:test|TEST|fixture|FIXTURE)|[a-z]Test[A-Z]/;
 const HANDLES_SECRETS = /redact|mask|detect|saniti[sz]|scrub|leak/i;

@@ -21,7 +21,7 @@ import {
   passagesOf,
   withContext,
 } from "./support/prose.js";
-import { headingTrail } from "./support/sentences.js";
+import { headingTrail, leadIn } from "./support/sentences.js";
 import { FILLED_LATER, isTemplate } from "./support/unfilled.js";
 
 const MARK =
@@ -57,9 +57,12 @@ const OPEN_BY_DESIGN =
 
 const QUESTION = /^\[?NEEDS CLARIFICATION/i;
 
+function describeExample(found: string): string {
+  return `${code(found)} is the template's own example, and reads as part of this document. Replace it, or delete it.`;
+}
+
 function describe(found: string): string {
-  if (found.startsWith("[e.g."))
-    return `${code(found)} is the template's own example, and reads as part of this document. Replace it, or delete it.`;
+  if (found.startsWith("[e.g.")) return describeExample(found);
   if (QUESTION.test(found))
     return `${code(found)} is still unanswered, so whoever builds this has to guess. Put the answer in its place, or list it as an open question.`;
   return /^(?:TODO|FIXME)/i.test(found)
@@ -95,7 +98,9 @@ function leftByTemplate(passage: Passage, markers: readonly RegExp[]): RegExpExe
       // In code, `{{name}}` and `$NAME` are variables of the product.
       const isVariable = passage.source[match.index - 1] === "`" && !/^[[<]/.test(match[0]);
       const isInsideCode = passage.words[match.index - 2] === "·";
-      return !isVariable && !isInsideCode && standsAsValue(passage.source, match);
+      // A report copies each point of its checklist as it stands.
+      const isCheckedOff = /^\W{0,2}[✓✔✅]/u.test(passage.source);
+      return !isVariable && !isInsideCode && !isCheckedOff && standsAsValue(passage.source, match);
     });
 }
 
@@ -144,10 +149,12 @@ function inProse(body: Body, markers: readonly RegExp[], feature: Feature | unde
     return all
       .filter((match) => !isInQuotation(body, matchSpan(start, match)))
       .filter(([found]) => !QUESTION.test(found) || !mayAsk(found, feature))
-      .map((match) => ({
-        ...hit(body, matchSpan(start, match), match[1] ?? match[0]),
-        sharedKey: skippedStep(match[0], feature),
-      }));
+      .map((match) => {
+        const found = hit(body, matchSpan(start, match), match[1] ?? match[0]);
+        return isInLayout(feature) && /^\W*example of\b/i.test(leadIn(body, start))
+          ? { ...found, sharedKey: "template", message: describeExample(match[0]) }
+          : { ...found, sharedKey: skippedStep(match[0], feature) };
+      });
   });
 }
 

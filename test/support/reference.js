@@ -36,6 +36,7 @@ their precision.
 - In a [layout](layouts.md), a template's leftovers share one thread, as do its unanswered questions. A bare
   \`TBD\` counts there in place of a paragraph or in "is TBD", and not as a field's value, which is mostly an owner or a date.
   A plan's bare \`NEEDS CLARIFICATION\` gets no thread once its \`research.md\` exists.
+- In a layout, a link to code counts only if the file is there and the link misses it: finished features outlive their code.
 - Outside a plan, unnumbered headings with dependencies are read as components, which may use each other.
 - A number used twice in a checklist or in a part of a plan that adds no task, a token inside a test's assertion, and a layout's unknown task or cycle of phases are MEDIUM.
   So is a Google API key, since many are made to be public, unless its line names Gemini, a server or a secret.

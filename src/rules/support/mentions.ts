@@ -106,7 +106,8 @@ export function isTracking(
   const [before, after] = [words.slice(0, index), words.slice(index + mark.length)];
   if (/\b(?:is|are|still|remains?) +$/.test(before)) return mark === "TODO";
   // What was to be written has been written after it.
-  if (mark === "TBD" && /^ [—–] \p{Lu}\S* (?:\S+ ){4}/u.test(after)) return true;
+  if (feature.role === "standing" && /^(?::| [—–-]) \p{Lu}\S* (?:\S+ ){4}/u.test(after))
+    return !/archiv|sync/i.test(after);
   if (feature.role === "tasks" || feature.role === "supporting") return true;
   const opensParagraph = node.type === "paragraph" && /^[^\p{L}]*$/u.test(before);
   return !opensParagraph || (/^(?:TODO|FIXME)/i.test(mark) && !/^[*_]*(?::|\s*$)/.test(after));
