@@ -1,4 +1,5 @@
 import { isUtf8 } from "node:buffer";
+import { Lines } from "../markdown/lines.js";
 import { UserError } from "../support/errors.js";
 
 /** A byte-order mark stays in the text, as U+FEFF, so that writing it back needs no flag. */
@@ -35,7 +36,7 @@ export async function decode(bytes: Buffer, named?: string): Promise<Decoded> {
     ? bytes.toString()
     : (await codec()).decode(bytes, encoding, { stripBOM: false });
   if (text.includes("\0")) {
-    const line = text.slice(0, text.indexOf("\0")).split("\n").length;
+    const line = new Lines(text).numberAt(text.indexOf("\0"));
     throw new UserError(
       `line ${line} holds a NUL byte, as binary files do. If this is Markdown, delete the byte or spell it as \\0.`,
     );

@@ -22,9 +22,9 @@ export const NO_NEIGHBOURS: Neighbours = {
   list: () => undefined,
 };
 
-function isInSubmodule(root: string, file: string): boolean {
+function submodulesOf(root: string): string[] {
   const declared = (glance(join(root, ".gitmodules")) ?? "").matchAll(/^\s*path *= *(.*\S)/gm);
-  return [...declared].some(([, path = ""]) => isInside(join(root, path), file));
+  return [...declared].map(([, path = ""]) => join(root, path));
 }
 
 /** How the rules look at the files around a document. Nothing outside the project answers. */
@@ -42,8 +42,12 @@ export function neighboursOf(
     };
   };
   const isIgnored = gitIgnore(root);
+  let submodules: string[] | undefined;
   // One checkout has these, and the next does not.
-  const mayBeElsewhere = (file: string): boolean => isIgnored(file) || isInSubmodule(root, file);
+  const mayBeElsewhere = (file: string): boolean => {
+    submodules ??= submodulesOf(root);
+    return isIgnored(file) || submodules.some((folder) => isInside(folder, file));
+  };
   return {
     exists: once((file) => view.has(file) || (mayBeElsewhere(file) ? undefined : false)),
     list: once((folder) => shelf.list(folder)),

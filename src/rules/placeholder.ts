@@ -92,15 +92,15 @@ function skippedStep(found: string, feature: Feature | undefined): string | unde
 
 /** A layout's markers count only in place of a value, as its documents often speak of them. */
 function leftByTemplate(passage: Passage, markers: readonly RegExp[]): RegExpExecArray[] {
+  // A report copies each point of its checklist as it stands.
+  if (/^\W{0,2}[✓✔✅]/u.test(passage.source)) return [];
   return markers
     .flatMap((marker) => [...passage.source.matchAll(marker)])
     .filter((match) => {
       // In code, `{{name}}` and `$NAME` are variables of the product.
       const isVariable = passage.source[match.index - 1] === "`" && !/^[[<]/.test(match[0]);
       const isInsideCode = passage.words[match.index - 2] === "·";
-      // A report copies each point of its checklist as it stands.
-      const isCheckedOff = /^\W{0,2}[✓✔✅]/u.test(passage.source);
-      return !isVariable && !isInsideCode && !isCheckedOff && standsAsValue(passage.source, match);
+      return !isVariable && !isInsideCode && standsAsValue(passage.source, match);
     });
 }
 
@@ -146,12 +146,13 @@ function inProse(body: Body, markers: readonly RegExp[], feature: Feature | unde
       return [];
     const trail = headingTrail(body, start);
     if (OPEN_BY_DESIGN.test(trail) || FILLED_LATER.test(trail)) return [];
+    const isExample = isInLayout(feature) && /^\W*example of\b/i.test(leadIn(body, start));
     return all
       .filter((match) => !isInQuotation(body, matchSpan(start, match)))
       .filter(([found]) => !QUESTION.test(found) || !mayAsk(found, feature))
       .map((match) => {
         const found = hit(body, matchSpan(start, match), match[1] ?? match[0]);
-        return isInLayout(feature) && /^\W*example of\b/i.test(leadIn(body, start))
+        return isExample
           ? { ...found, sharedKey: "template", message: describeExample(match[0]) }
           : { ...found, sharedKey: skippedStep(match[0], feature) };
       });
