@@ -4,6 +4,8 @@ import { assertPermitted, realPath, toPosix } from "../files/bounds.js";
 import { type FileOptions, readCompanion } from "../files/file.js";
 import { parseJsonText, readJson } from "../files/json-file.js";
 import type { Role } from "../layouts/layout.js";
+import type { Mode } from "../layouts/mode.js";
+import { modeOf } from "../layouts/mode.js";
 import { type Feature, placeIn } from "../layouts/place.js";
 import { pair } from "../layouts/plain.js";
 import { withoutScratchpad } from "../markdown/scratchpad.js";
@@ -12,8 +14,6 @@ import { UserError } from "../support/errors.js";
 import { isRecord } from "../support/json.js";
 import { compose } from "../threads/document.js";
 import { featureOf, isPaired } from "./feature.js";
-import type { Mode } from "./mode.js";
-import { modeOf } from "./mode.js";
 import { NO_NEIGHBOURS, neighboursOf } from "./neighbours.js";
 import type { Settings } from "./settings.js";
 import type { Shelf } from "./shelf.js";
@@ -28,7 +28,6 @@ export interface ContextItem {
 
 /** All that is known of a document beyond its own text. */
 export interface Context extends Omit<RuleInput, "body"> {
-  mode: Mode;
   /** The files that are sent whole, whatever their size. */
   items: ContextItem[];
   /** The ticket's state file, in projects that keep one. */

@@ -1,7 +1,7 @@
+import type { Mode } from "../layouts/mode.js";
 import type { AgentName } from "../models/agents/names.js";
 import type { Backend } from "../models/choose.js";
 import type { FailOn } from "../threads/thread.js";
-import type { Mode } from "./mode.js";
 
 export interface Progress {
   path: string;

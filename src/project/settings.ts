@@ -2,13 +2,13 @@ import { resolve } from "node:path";
 import { findRoot, realPath } from "../files/bounds.js";
 import { withOwnLayouts } from "../layouts/index.js";
 import type { Layout } from "../layouts/layout.js";
+import { MODES } from "../layouts/mode.js";
 import { AGENTS, type AgentName } from "../models/agents/names.js";
 import { BACKENDS } from "../models/choose.js";
 import { UserError } from "../support/errors.js";
 import { FAIL_ON, type FailOn } from "../threads/thread.js";
 import { type LoadedConfig, loadConfig } from "./config.js";
 import { globMatcher } from "./exclusion.js";
-import { MODES } from "./mode.js";
 import type { ReviewOptions } from "./options.js";
 import { Shelf } from "./shelf.js";
 

@@ -1,8 +1,8 @@
 import { relative } from "node:path";
 import { updateText } from "../files/file.js";
+import type { Mode } from "../layouts/mode.js";
 import { errorMessage, UserError } from "../support/errors.js";
 import { withJsonValue } from "../support/json-edit.js";
-import type { Mode } from "./mode.js";
 
 /** Sets one key of a ticket's state file, and leaves the others as they are written. */
 export async function recordIterations(

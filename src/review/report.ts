@@ -1,3 +1,4 @@
+import { type Mode, modeOf } from "../layouts/mode.js";
 import { installedAgents } from "../models/agents/installed.js";
 import type { AgentName } from "../models/agents/names.js";
 import type { Backend } from "../models/choose.js";
@@ -6,7 +7,6 @@ import type { ContextItem } from "../project/context.js";
 import type { InputError } from "../project/discover.js";
 import type { Skipped } from "../project/exclusion.js";
 import { featureOf } from "../project/feature.js";
-import { type Mode, modeOf } from "../project/mode.js";
 import type { Settings } from "../project/settings.js";
 import { UserError } from "../support/errors.js";
 import { masked } from "../threads/anchoring/masking.js";

@@ -1,7 +1,7 @@
+import { modeOf } from "../layouts/mode.js";
 import { type Context, loadContext } from "../project/context.js";
 import type { InputError } from "../project/discover.js";
 import { featureOf } from "../project/feature.js";
-import { modeOf } from "../project/mode.js";
 import { type Baseline, type Scope, scopeOf } from "../project/since.js";
 import type { Source } from "../project/source.js";
 import { VERIFIER } from "../reviewers/verify.js";

@@ -1,3 +1,4 @@
+import type { Mode } from "../layouts/mode.js";
 import type { Body } from "../markdown/body.js";
 import { outlineOf, type Section } from "../markdown/sections.js";
 import type { Message } from "../models/model.js";
@@ -5,7 +6,6 @@ import { withoutPayloads } from "../models/payloads.js";
 import type { Excerpt } from "../project/code/opening.js";
 import type { Repository } from "../project/code/repository.js";
 import type { ContextItem } from "../project/context.js";
-import type { Mode } from "../project/mode.js";
 import type { Scope } from "../project/since.js";
 import type { RuleFinding } from "../rules/run.js";
 import { shortDigest } from "../support/digest.js";

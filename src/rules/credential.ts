@@ -15,6 +15,7 @@ const ILLUSTRATION =
 const STOCK_VALUE = /p[a@]ss|secure|s[e3]cr[e3]t|admin|abcdef|JBSWY3DP/i;
 const OPEN_ASSERTION = /(?:\b(?:expect|assert\w*) ?[(.!][^)]*|\bassert [^)\n]*)$/;
 const NAMED_FOR_TESTS = /(?<![A-Za-z])(?:test|TEST|fixture|FIXTURE)|[a-z]Test[A-Z]/;
+const FOR_A_SERVER = /gemini|gen(?:erative)?[_ -]?(?:ai|language)|\bGOOGLE_API_KEY|secret|server/i;
 const HANDLES_SECRETS = /redact|mask|detect|saniti[sz]|scrub|leak/i;
 
 /** The start of the assertion that the offset is an argument of, if it is one. */
@@ -54,7 +55,7 @@ function isProven(body: Body, secret: Secret): boolean {
   // Google's keys for maps, Firebase and players are made to ship in web pages and apps.
   const mayBePublic =
     secret.kind === "a Google API key" &&
-    !/gemini|gen(?:erative)?[_ -]?(?:ai|language)|secret|server/i.test(lineAround(body, secret)[0]);
+    !FOR_A_SERVER.test(`${leadIn(body, secret.start)} ${lineAround(body, secret)[0]}`);
   // A test needs a token of the right shape.
   return secret.isCertain && !mayBePublic && !assertionAt(body, secret.start);
 }

@@ -60,7 +60,7 @@ function introduces(body: Body, { isDefinition, id, at, passage, rest }: IdUse):
     !/\n\s*$/.test(margin) &&
     /\p{L}{3}/u.test(rest) &&
     // "FR-3 (original)" and "FR-3(2)" say which of the two it is.
-    !/^[*_]* \(\p{Ll}|^\(/u.test(rest) &&
+    !/^[*_]* \(\p{Ll}|^\((?:\d+|[a-z]+)\)/u.test(rest) &&
     (isTask || !/^ +\p{L}/u.test(rest))
   );
 }
@@ -70,6 +70,7 @@ function isCounted(name: string, uses: readonly IdUse[]): boolean {
   const numbers = [...new Set(uses.map(({ id }) => Number(id.slice(name.length))))];
   return (
     /^(?:N?FR|REQ|[AS]C|US|T|TASK)\b/.test(name) ||
+    uses.some(({ rest }) => OBLIGES.test(rest)) ||
     numbers
       .sort((a, b) => a - b)
       .some((number, index) => number < 2 || number - (numbers[index - 1] ?? -Infinity) <= 10)
@@ -130,7 +131,7 @@ function tasks(body: Body, feature?: Feature): Hit[] {
       !second ||
       first.depth !== second.depth ||
       likeness(first.title, second.title).share >= 0.7 ||
-      /cont(?:inued|\.)|(?:\(|[—–-] )(?:revised|amended)\b/i.test(second.title);
+      /cont(?:inued|\.)|(?:\(|[—–-] )(?:revised|amended)(?: in place)?\W*$/i.test(second.title);
     if (isRepeat) return [];
     const isProven = defining.has(second.parent);
     return [hit(body, second.label, second.at, first.at, first.title, isProven)];

@@ -1,3 +1,4 @@
+import type { Mode } from "../layouts/mode.js";
 import type { Feature } from "../layouts/place.js";
 import type { Body } from "../markdown/body.js";
 import type { Span } from "../support/splice.js";
@@ -8,6 +9,7 @@ export type BuiltInReviewer =
 
 export interface RuleInput {
   body: Body;
+  mode: Mode;
   acceptanceCriteria: readonly string[];
   requiredSections: readonly string[];
   /** For a path as a link gives it. Undefined where it cannot be told: outside the project, ignored by git, or in a submodule. */

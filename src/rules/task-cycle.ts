@@ -1,7 +1,5 @@
 import { isInLayout } from "../layouts/index.js";
-import type { Feature } from "../layouts/place.js";
-import type { Body } from "../markdown/body.js";
-import type { Hit, Rule } from "./rule.js";
+import type { Hit, Rule, RuleInput } from "./rule.js";
 import { type Field, planOf, type Task, taskSection } from "./support/plan.js";
 
 interface Wait {
@@ -53,8 +51,8 @@ function findCycles(waits: Map<Task, Wait[]>): Wait[][] {
 }
 
 /** Outside a plan, a name with dependencies is a part of the system, and two parts may use each other. */
-function isComponent(body: Body, { task, field }: Wait, feature?: Feature): boolean {
-  if (task.kind !== "" || feature?.role === "tasks") return false;
+function isComponent({ body, feature, mode }: RuleInput, { task, field }: Wait): boolean {
+  if (task.kind !== "" || mode === "impl" || feature?.role === "tasks") return false;
   return (
     isInLayout(feature) || /^\*\*dependencies/i.test(body.text.slice(field.at.start, field.at.end))
   );
@@ -65,9 +63,9 @@ export const taskCycle: Rule = {
   reviewer: "MaintainabilityReviewer",
   severity: "HIGH",
   summary: "Tasks that wait for each other in a circle.",
-  check: ({ body, feature }) =>
-    findCycles(waitsOf(planOf(body, feature)))
-      .filter((cycle) => !cycle.every((wait) => isComponent(body, wait, feature)))
+  check: (input) =>
+    findCycles(waitsOf(planOf(input.body, input.feature)))
+      .filter((cycle) => !cycle.every((wait) => isComponent(input, wait)))
       .map((cycle): Hit => {
         // The wait that points forward in the plan is the likely slip.
         const slip =
@@ -84,7 +82,7 @@ export const taskCycle: Rule = {
           // A task that names itself is often a range drawn too wide, or another plan's number.
           // A layout's phases overlap, so each may need a part of the other.
           severity:
-            cycle.length === 1 || (isInLayout(feature) && slip.task.kind === "phase")
+            cycle.length === 1 || (isInLayout(input.feature) && slip.task.kind === "phase")
               ? "MEDIUM"
               : undefined,
           message: `These wait for each other, so none can start: ${chain}. Remove one of the dependencies, or split a task.`,

@@ -3,7 +3,7 @@ import type { Body } from "../markdown/body.js";
 import { escapeRegExp } from "../support/text.js";
 import type { Rule } from "./rule.js";
 import { keyOf, labelsOf } from "./support/ids.js";
-import { planOf, type Task, taskSection } from "./support/plan.js";
+import { planOf, taskSection } from "./support/plan.js";
 import { code, listOf } from "./support/prose.js";
 
 // The numbers in such a field are not those of this plan's tasks.
@@ -24,13 +24,6 @@ function mayBeDefined(body: Body, name: string, shapes: ReadonlySet<string>): bo
   );
 }
 
-/** "Task 3-5" may be three tasks, or a part of Task 3. */
-function spannedBy({ kind, label }: Task): string[] {
-  const [, word, first, last] = (kind && /^(\D+)(\d+)(?:[-–](\d{1,3})$|[-–.])/.exec(label)) || [];
-  const length = first ? Math.max(Number(last ?? first) - Number(first), 0) + 1 : 0;
-  return Array.from({ length }, (_, step) => keyOf(`${word}${Number(first) + step}`));
-}
-
 const FIRST = taskSection("Task 1: Schema", "**Depends On:** None");
 
 export const unknownTask: Rule = {
@@ -43,7 +36,6 @@ export const unknownTask: Rule = {
     // A plan whose numbers do not start at 1 carries on from another, or is numbered in a way that was not read.
     if (tasks.length < 2 || !tasks.some(({ id }) => /^[A-Z]*[01](?!\d)/.test(id))) return [];
     const shapes = new Set(tasks.map(({ id }) => shapeOf(id)));
-    const spanned = new Set(tasks.flatMap(spannedBy));
     const known = listOf(
       tasks.map(({ label }) => label),
       8,
@@ -54,7 +46,6 @@ export const unknownTask: Rule = {
           .filter(
             (name) => !mayBeDefined(body, name, shapes) && !OTHER_KIND.test(field?.text ?? ""),
           )
-          .filter((name) => !spanned.has(keyOf(name)))
           // A layout's workflow has phases of its own, which all of its documents cite.
           .filter((name) => !(isInLayout(feature) && /^phase/i.test(name)))
           .map((name) => ({

@@ -39,7 +39,8 @@ their precision.
 - In a layout, a link to code counts only if the file is there and the link misses it: finished features outlive their code.
 - Outside a plan, unnumbered headings with dependencies are read as components, which may use each other.
 - A number used twice in a checklist or in a part of a plan that adds no task, a token inside a test's assertion, and a layout's unknown task or cycle of phases are MEDIUM.
-  So is a Google API key, since many are made to be public, unless its line names Gemini, a server or a secret.
+  So is a Google API key, since many are made to be public, unless its line or the text that leads to it names Gemini,
+  \`GOOGLE_API_KEY\`, a server or a secret.
 
 A rule listed as off is too often wrong on real documents to run unasked. In the config, give a rule a
 severity to switch it on or to re-grade it, or switch it off:

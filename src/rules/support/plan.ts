@@ -10,7 +10,12 @@ import { passagesOf } from "./prose.js";
 const KINDS = "task|milestone|phase|step";
 const NUMBER = /\d{1,5}(?:\.\d{1,3}){0,3}[a-z]?(?![\w])/.source;
 // In "Task P0-1" and "Task 3.a", all of it is the number.
-const PARTS = /(?:[-–.](?:\d{1,3}[a-z]?|[a-z])(?=[\s:.)*-]|$)){0,3}/.source;
+const PART = /(?:[-–.](?:\d{1,3}[a-z]?|[a-z])(?=[\s:.)*-]|$))/.source;
+const PARTS = `${PART}{0,3}`;
+const PART_NUMBER = new RegExp(
+  `(?<=^(?:(?:${KINDS})s?\\s+#?)?)[A-Z]{0,4}-?${NUMBER}(?!\\.\\d)${PART}{1,3}`,
+  "i",
+);
 const HEAD = new RegExp(
   `^(?:(${KINDS})\\s+#?([A-Z]{0,4}-?${NUMBER}${PARTS})|((?:T|M|TASK)-?${NUMBER}${PARTS}))[\\s:.)—–*-]*(.*)`,
   "i",
@@ -174,12 +179,25 @@ function attachInlineDependency(task: Task): void {
   task.dependsOn ??= { at, text, isNone: false, tasks: [], unknown: [] };
 }
 
+/** "Task 3-5" may be three tasks, or a part of Task 3. */
+function spannedBy({ kind, label }: Task): string[] {
+  const [, word, first, last] = (kind && /^(\D+)(\d+)(?:[-–](\d{1,3})$|[-–.])/.exec(label)) || [];
+  const length = first ? Math.max(Number(last ?? first) - Number(first), 0) + 1 : 0;
+  return Array.from({ length }, (_, step) => keyOf(`${word}${Number(first) + step}`));
+}
+
+const partNumberIn = (text: string): string | undefined =>
+  PART_NUMBER.exec(text)?.[0].toUpperCase();
+
 function resolveFields(tasks: Task[]): void {
   const byId = groupBy(tasks, ({ id }) => id);
-  // Where there is a Task 1-2, that is no range.
   const byPartNumber = groupBy(
-    tasks.filter(({ kind, label }) => kind !== "" && /\d[-–]\d/.test(label)),
-    ({ id }) => id,
+    tasks.filter(({ kind }) => kind !== ""),
+    ({ label }) => partNumberIn(label),
+  );
+  const bySpan = groupBy(
+    tasks.flatMap((task) => spannedBy(task).map((name) => ({ name, task }))),
+    ({ name }) => name,
   );
   const byTitle = groupBy(tasks, ({ title }) => wordsKey(title));
   const families = new Set(
@@ -204,13 +222,17 @@ function resolveFields(tasks: Task[]): void {
         ? exact
         : (byId.get(digits) ?? []).filter((task) => kinds.includes(task.kind));
     const task = found.length > 1 ? found.find(({ scope }) => scope === from.scope) : found[0];
+    const name = word ? `${word} ${written}` : written;
+    const [span, another] = (found.length === 0 && bySpan.get(keyOf(name))) || [];
     if (task) field.tasks.push(task);
-    else if (
+    else if (span) {
+      if (!another && span.task !== from) field.tasks.push(span.task);
+    } else if (
       !mayBeGap &&
       found.length === 0 &&
       (letters ? [letters, spelled ?? "?"] : kinds).some((family) => families.has(family))
     )
-      field.unknown.push(word ? `${word} ${written}` : written);
+      field.unknown.push(name);
   };
   for (const task of tasks) {
     for (const field of [task.dependsOn, task.blocks]) {
@@ -230,16 +252,20 @@ function resolveFields(tasks: Task[]): void {
         );
         // As in "feeds Phases 5 and 6", which holds to the end of its list.
         const lead = part.slice(0, matches[0]?.index);
-        const carriesOn: boolean = isAside && lead === "" && !/^[;\n]/.test(piece);
-        isAside = carriesOn || (matches.length > 0 && IS_NO_WAIT.test(lead));
-        if (isAside || IS_NO_WAIT_AFTER.test(part.slice(lead.length))) continue;
+        const carriesOn: boolean =
+          isAside && matches[0]?.[0] === part.replace(/\.$/, "") && !/^[;\n]/.test(piece);
+        const isNoWait: boolean = carriesOn || IS_NO_WAIT.test(lead);
+        isAside = isNoWait && matches.length > 0 && !/^not\s*$/i.test(lead);
+        if (isNoWait || IS_NO_WAIT_AFTER.test(part.slice(lead.length))) continue;
         // "Milestone 2 Task 1" names one thing in another's numbering.
         if (new Set(matches.map((match) => match[1]?.toLowerCase()).filter(Boolean)).size > 1)
           continue;
-        for (const [all, kind, first = "", last] of matches) {
+        for (const { 0: all, 1: kind, 2: first = "", 3: last, index } of matches) {
           word = kind?.toLowerCase() ?? word;
           if (!kind && /^\d/.test(first) && all !== part.replace(/\.$/, "")) continue;
-          const [whole] = (last && byPartNumber.get(keyOf(`${first}.${last}`))) || [];
+          // Where there is a Task 1-2, that is no range.
+          const number = partNumberIn(part.slice(index));
+          const [whole] = (number && byPartNumber.get(number)) || [];
           if (whole) {
             field.tasks.push(whole);
             continue;

@@ -1,4 +1,4 @@
-import type { Feature } from "../layouts/place.js";
+import type { Feature } from "./place.js";
 export const MODES = ["spec", "impl"] as const;
 export type Mode = (typeof MODES)[number];
 
