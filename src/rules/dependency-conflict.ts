@@ -1,5 +1,6 @@
 import type { Hit, Rule } from "./rule.js";
-import { type Field, planOf, type Task, taskSection } from "./support/plan.js";
+import { planOf, taskSection } from "./support/plan.js";
+import type { Field, Task } from "./support/task.js";
 
 const MAX_TASKS_FOLLOWED = 200;
 

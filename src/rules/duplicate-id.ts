@@ -7,8 +7,9 @@ import { truncate } from "../support/text.js";
 import { likeness } from "../threads/similarity.js";
 import type { Hit, Rule } from "./rule.js";
 import { type IdUse, idsOf } from "./support/ids.js";
-import { planOf, type Task } from "./support/plan.js";
+import { planOf } from "./support/plan.js";
 import { code, sectionName, withContext } from "./support/prose.js";
+import type { Task } from "./support/task.js";
 
 // A remark on a requirement, or a column of priorities, has these words in other cases.
 const OBLIGES = /\b(?:MUST|SHALL|SHOULD)\b|^\W*(?:[Tt]he )?\w+ (?:must|shall|should) \w/;

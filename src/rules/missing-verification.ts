@@ -1,7 +1,8 @@
 import type { Body } from "../markdown/body.js";
 import { groupBy } from "../support/collections.js";
 import type { Hit, Rule } from "./rule.js";
-import { type Field, planOf, type Task, taskSection } from "./support/plan.js";
+import { planOf, taskSection } from "./support/plan.js";
+import type { Field, Task } from "./support/task.js";
 
 const LABELLED =
   /^[ \t]{0,8}(?:[-*] (?:\[.\] )?)?(?:\*\*|#{1,6} )?(?:Verification\b|Verify[:*]|Expected:)/im;

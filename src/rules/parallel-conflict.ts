@@ -1,6 +1,7 @@
 import type { Hit, Rule } from "./rule.js";
-import { planOf, type Task } from "./support/plan.js";
+import { planOf } from "./support/plan.js";
 import { code } from "./support/prose.js";
+import type { Task } from "./support/task.js";
 import { targetOf } from "./support/task-files.js";
 
 /** The author has seen that tasks share a file. The template's own notes on this name no task. */

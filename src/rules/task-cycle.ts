@@ -1,6 +1,7 @@
 import { isInLayout } from "../layouts/index.js";
 import type { Hit, Rule, RuleInput } from "./rule.js";
-import { type Field, planOf, type Task, taskSection } from "./support/plan.js";
+import { planOf, taskSection } from "./support/plan.js";
+import type { Field, Task } from "./support/task.js";
 
 interface Wait {
   task: Task;
