@@ -23,10 +23,13 @@ export interface Layout {
   principlesIn?(text: string): string;
 }
 
-/** For a glob: what teams call the folder of finished work, where their tool has none. */
-export const ARCHIVE = `{${["archive", "archives", "archived", "done", "completed"]
-  .flatMap((name) => [name, name.toUpperCase(), `_${name}`, `.${name}`])
-  .join(",")}}`;
+/** What teams call the folder of finished work, where their tool has none. */
+export const ARCHIVE_NAMES = ["archive", "archives", "archived", "done", "completed"];
+
+const spellings = (name: string): string[] => [name, name.toUpperCase(), `_${name}`, `.${name}`];
+
+/** Those names, for a glob. */
+export const ARCHIVE = `{${ARCHIVE_NAMES.flatMap(spellings).join(",")}}`;
 
 export function isFeatureRole(role: Role): boolean {
   return FEATURE_ROLES.some((each) => each === role);

@@ -8,7 +8,7 @@ export const specKit: Layout = {
     supporting: ["specs/{feature}/**/*.md"],
     principles: [".specify/memory/constitution.md"],
     template: [".specify/{templates,extensions,presets}/**/*.md", ".specify/memory/*checklist*.md"],
-    archive: [`specs/${ARCHIVE}/{feature}/**/*.md`],
+    archive: [`specs/${ARCHIVE}/{feature}/**/*.md`, `specs/${ARCHIVE}/*/{feature}/**/*.md`],
   },
   featureName: /^\d{3,}-/,
   notation: {

@@ -251,6 +251,7 @@ test.each([
 
 test.each([
   ["specs/001-a/spec.md", "specs/archived", "002-b/tasks.md"],
+  ["specs/001-a/spec.md", "specs/archive", "2026/002-b/checklists/ux.md"],
   [".kiro/specs/archive/design.md", ".kiro/specs/_done", "b/tasks.md"],
   ["docs/superpowers/plans/a.md", "docs/superpowers/plans/archive", "b.md"],
   ["docs/stories/a.md", "docs/stories/COMPLETED", "v1/b.md"],
@@ -327,4 +328,21 @@ test("a layout's task list may track open work, but its requirements may have no
       threads.map(({ quote }) => quote),
     ),
   ).toEqual([["TBD"], []]);
+});
+
+test.each([
+  [["specs/001-a/spec.md", "tests/fixtures/specs/001-b/spec.md", "examples/rfcs/a.md"], "specs"],
+  [
+    ["rfcs/a.md", "rfcs/Archive/2025/b.md", "rfcs/_templates/c.md"],
+    "rfcs",
+    "rfcs/Archive",
+    "rfcs/_templates",
+  ],
+  [["specs/001-a/spec.md", "specs/001-a/examples/b.md"], "specs"],
+  [["openspec/specs/templates/spec.md", "openspec/specs/templates/notes.md"], "openspec/specs"],
+])("of %j, init takes %s and leaves out only what is not live", async (files, folder, ...left) => {
+  const space = workspace(Object.fromEntries(files.map((file) => [file, "Text.\n"])));
+  await space.run(["init"]);
+  const { include, exclude = [] } = JSON.parse(space.read("spec-review.config.json"));
+  expect([include, exclude]).toEqual([[folder], left]);
 });

@@ -6,14 +6,9 @@ import { packagePath } from "../../files/package.js";
 import { CONFIG_NAME } from "../../project/config.js";
 import { errorCode, fileError, UserError } from "../../support/errors.js";
 import { oneLine } from "../../support/text.js";
+import { detectSpecs } from "../detect.js";
 import { HOOK_SETTINGS, withHook } from "../hook-settings.js";
-import {
-  actionSource,
-  configText,
-  detectSpecs,
-  UNKNOWN_ACTION,
-  workflowText,
-} from "../scaffold.js";
+import { actionSource, configText, UNKNOWN_ACTION, workflowText } from "../scaffold.js";
 import { print } from "../streams.js";
 
 /** Claude Code reads the first. Codex, Cursor, Gemini and Copilot read the second. */
