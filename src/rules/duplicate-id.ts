@@ -51,17 +51,31 @@ function defineAlike(body: Body, a: IdUse, b: IdUse): boolean {
   );
 }
 
+/** A list of tasks holds nothing else, while a list of remarks may open some with a task's id. */
+function isAmongRemarks(body: Body, { start }: Span): boolean {
+  const list = body.blockAt(start)?.within?.list.node;
+  return (
+    list?.type === "list" &&
+    list.children
+      .slice(0, 50)
+      .some(
+        (item) => !/^[^\p{L}]*(?:[xX]\]\W*)?T[A-Z]*-?\d/u.test(body.sourceOf(item).slice(0, 20)),
+      )
+  );
+}
+
 /** The id opens an entry, as it does not on a wrapped line or in "M1 NOT required: …". */
 function introduces(body: Body, { isDefinition, id, at, passage, rest }: IdUse): boolean {
   const margin = body.text.slice(passage.start, at.start).slice(-40);
   // Only a task's id runs straight into its text. Elsewhere, T1 may as well be a tier.
-  const isTask = /^T/.test(id) && (/\d{3}/.test(id) || isInChecklist(body, at));
+  const isTask =
+    /^T/.test(id) && (isInChecklist(body, at) || (/\d{3}/.test(id) && !isAmongRemarks(body, at)));
   return (
     isDefinition &&
     !/\n\s*$/.test(margin) &&
     /\p{L}{3}/u.test(rest) &&
-    // "FR-3 (original)" and "FR-3(2)" say which of the two it is.
-    !/^[*_]* \(\p{Ll}|^\((?:\d+|[a-z]+)\)/u.test(rest) &&
+    // "FR-3 (original)", "FR-3(2)" and "FR-3.a" say which of the two it is.
+    !/^[*_]* \(\p{Ll}|^\((?:\d+|[a-z]+)\)|^\.[a-z]\b/u.test(rest) &&
     (isTask || !/^ +\p{L}/u.test(rest))
   );
 }
@@ -147,6 +161,8 @@ export const duplicateId: Rule = {
   check: ({ body, feature }) => [...requirements(body, feature), ...tasks(body, feature)],
   valid: [
     "### Task P0-1: Skeleton\n\nText.\n\n### Task P0-2: Migrations\n\nText.",
+    "- T071 (Green) adds the types\n- No copy may remain\n- T071 Green must come from them",
+    "### T060 — Regression\n\nText.\n\n### T060.a — Evidence of the screens\n\nText.",
     "- ECMA-376: the run properties\n- ECMA-376: how paragraphs change",
     "- **S1(1)**: The duty to pay\n- **S1(4)**: An election to reduce it\n- **S2**: Appeals",
     "## Tasks\n\n- [ ] Task 5: Stop leaks\n\n## Left to do\n\n- [ ] Task 5: A filter for each role",

@@ -40,6 +40,8 @@ test.each([
     "a.md",
     "## Login preview\n\n- **FR-1**: Export.\n- **FR-1**: Send mail.",
   ],
+  ["duplicate-id", "HIGH", "a.md", "- T001 Add the view\n- T001 Send mail\n- T002 Ship"],
+  ["duplicate-id", "HIGH", "a.md", "- T001: Add the view\n- T001: Send mail\n- Then rest"],
   ["duplicate-id", "MEDIUM", KIRO, "- [ ] 1.2 Write the mailer\n- [ ]* 1.2 Measure coverage"],
   ["duplicate-id", "MEDIUM", KIRO, "- [ ] **T002** Write the mailer\n- [x] **T002** Measure it"],
   ["duplicate-id", "HIGH", KIRO, "### Task 2: Write the mailer\n\nText.\n\n### Task 2: Measure it"],
