@@ -70,13 +70,14 @@ function sharedIds(input: RuleInput, unknown: readonly IdUse[]): Hit[] {
   const specs = readSiblings(input, "requirements") ?? [];
   return sharedIds.flatMap((family) => {
     const spelling = spelledIds[family];
+    const spelledIn = (text: string): string[] =>
+      (spelling ? [...text.matchAll(spelling)] : []).map(([, n]) => family + Number(n));
     const known = new Set(
-      specs.flatMap(({ body: spec }) => [
-        ...mentionsOf(spec),
-        ...(spelling ? [...spec.text.matchAll(spelling)] : []).map(([, n]) => family + Number(n)),
-      ]),
+      specs.flatMap(({ body: spec }) => [...mentionsOf(spec), ...spelledIn(spec.text)]),
     );
     if (!known.has(`${family}1`)) return [];
+    // A plan may add a story of its own, under a heading.
+    for (const key of body.sections.flatMap(({ title }) => spelledIn(title))) known.add(key);
     const names = listOf(
       specs.map(({ name }) => code(name)),
       2,

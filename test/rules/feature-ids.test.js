@@ -17,6 +17,16 @@ test.each([
     SPEC,
     ["`US9`", "`FR-077`"],
   ],
+  [`${KIT}/tasks.md`, "## Phase 4: User Story 9 - Mail\n\n- [ ] T002 [US9] Mail", SPEC, []],
+  [
+    "docs/stories/1.1.md",
+    "It ends UJ-3, and starts UJ-4.",
+    {
+      "docs/prd.md": "- UJ-1: Export.\n",
+      "docs/ux-designs/ux-web/flows.md": "**UJ-3 — Sign up**\n",
+    },
+    ["`UJ-4`"],
+  ],
   [`${KIT}/tasks.md`, "- [ ] T001 Keep spec 002 FR-077", SPEC, []],
   [`${KIT}/tasks.md`, "- [ ] T001 Mail (FR-077)", {}, []],
   [`${KIT}/tasks.md`, "- 所属的故事（例如：US1、US2）", SPEC, []],

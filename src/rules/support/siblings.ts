@@ -3,6 +3,8 @@ import { isFeatureRole, type Role } from "../../layouts/layout.js";
 import type { Body } from "../../markdown/body.js";
 import type { RuleInput } from "../rule.js";
 
+const SPLIT_DOCUMENT = /(?:requirements?|prd|epics?|^ux\b.*)\/$/i;
+
 /** The feature's other documents in these roles. Undefined if one cannot be read: it may hold anything. */
 export function readSiblings(
   { feature, read }: RuleInput,
@@ -25,16 +27,15 @@ export function readCounterparts({ feature, read, list }: RuleInput, path: strin
   );
 }
 
-/** Every document in the folders of the feature's own files, and in those that long requirements are split into. */
+/** Every document in the folders of the feature's own files, and in those that long documents are split into. */
 export function readNearby({ feature, read, list }: RuleInput): Body[] {
   const own = feature?.siblings.filter(({ role }) => isFeatureRole(role)) ?? [];
   const folders = new Set(
     (feature ? [feature, ...own] : []).map(({ path }) => posix.dirname(path)),
   );
-  const namesIn = (folder: string): string[] =>
-    (list(`/${folder}`) ?? []).map((name) => posix.join(folder, name));
-  return [...folders]
-    .flatMap(namesIn)
-    .flatMap((path) => (/(?:requirements?|prd|epics?)\/$/i.test(path) ? namesIn(path) : path))
-    .flatMap((path) => read(`/${path}`) ?? []);
+  const filesIn = (folder: string): string[] =>
+    (list(`/${folder}`) ?? []).flatMap((name) =>
+      SPLIT_DOCUMENT.test(name) ? filesIn(posix.join(folder, name)) : posix.join(folder, name),
+    );
+  return [...folders].flatMap(filesIn).flatMap((path) => read(`/${path}`) ?? []);
 }
