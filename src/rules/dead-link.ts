@@ -23,6 +23,8 @@ const anchorsOf = perBody((body: Body) => {
     // Site generators trim the slug, fold its hyphens and number repeats their own way.
     const folded = slug.replace(/-+/g, "-").replace(/^-|-$/g, "");
     for (const variant of [slug, folded, folded.replace(/-(\d+)$/, "_$1")]) known.add(variant);
+    // Some tables of contents drop the unseen mark that follows an emoji.
+    known.add(slug.replaceAll("\ufe0f", ""));
     // MkDocs drops icons and accents, and Pandoc a leading number.
     const plain = title
       .replace(/:[a-z][\w+-]*:|\{[^{}]*\}/g, "")
@@ -100,6 +102,7 @@ export const deadLink: Rule = {
     '# Limits {#caps}\n\nSee [caps](#caps) and [the note](#note).\n\n<a id="note"></a>',
     "# Notes\n\n# Notes\n\nSee [the second](#notes-1) or go to [the top](#top).",
     "# 设计\n\n见[设计](#%E8%AE%BE%E8%AE%A1)。",
+    "# Tests ⚠️\n\nSee [the tests](#tests-).",
     "# Summary\n\n[unused]: #nothing",
     { markdown: "See [the caps](api.md#limits).", files: { "api.md": "# Limits\n" } },
   ],

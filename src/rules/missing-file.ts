@@ -10,7 +10,7 @@ import { isTemplate } from "./support/unfilled.js";
 /** Routes of a site, templates and bare host names are not paths in the repository. */
 function namesFile(path: string): boolean {
   if (
-    /[{}<>$*]|^(?:www\.|~|@)|^[\w-]+\.(?:com|org|io|net|dev)(?:\/|$)|@\w+\.\w+$|\.html?$/i.test(
+    /[{}<>$*]|^(?:www\.|~|@|\W*path\/to\/)|^[\w-]+\.(?:com|org|io|net|dev)(?:\/|$)|@\w+\.\w+$|\.html?$/i.test(
       path,
     )
   )
@@ -36,7 +36,7 @@ const withoutClimb = (path: string): string => path.replace(/^(?:\.\.\/)+/, "");
 
 /** The line says that the file is yet to be written. */
 function isPromised(body: Body, at: Span): boolean {
-  return /^[^[]*\((?:TBD|planned|coming soon|to be (?:written|created|generated|added))\)/i.test(
+  return /^[^[]*\((?:TBD|planned|coming soon|(?:to|will) be (?:written|created|generated|added))\)/i.test(
     lineAround(body, at)[1],
   );
 }
@@ -112,6 +112,7 @@ export const missingFile: Rule = {
       files: { ".gitmodules": '[submodule "a"]\n\tpath = ref\n' },
     },
     "- [ADR 2](002-hosting.md) - Hosting (to be written)",
+    "Link to [the page](path/to/page.md) and [the guide](guide.md) (will be created).",
     "It goes in [the registry](src/icons.ts).",
     "- [ ] Write [the guide](guide.md)",
     "```markdown\n## Tree\n```\nsrc\n```\n\n```sh\nmake\n```\n\nSee [the licence](LICENSE.md).\n```",

@@ -10,6 +10,15 @@ const REFERENCE = /(?<![\w\])\\])\[([^[\]]{1,200})\]\[([^[\]\n^]{0,100})\](?![[(
 
 const normal = (label: string): string => label.trim().replace(/\s+/g, " ").toLowerCase();
 
+/** Words of a running sentence, as `[Review][Patch]` and `[row][col]` are not. */
+function readsAsLink(words: string, { index, 0: all, 1: text = "" }: RegExpExecArray): boolean {
+  return (
+    /\p{L} $/u.test(words.slice(Math.max(index - 2, 0), index)) &&
+    /\p{L}[\s-]\p{L}|·/u.test(text) &&
+    !/\]\[[A-Z]/.test(all)
+  );
+}
+
 export const undefinedLabel: Rule = {
   id: "undefined-label",
   reviewer: "CompletenessReviewer",
@@ -27,6 +36,9 @@ export const undefinedLabel: Rule = {
         (node) => spanOf(node).start,
       ),
     );
+    const hasReferences = body
+      .nodes("linkReference")
+      .some(({ referenceType }) => referenceType !== "shortcut");
     // Dialects that define labels inside indented blocks, which read as code here.
     for (const [, label = ""] of body.text.matchAll(/^[ \t]{4,40}\[([^[\]\n]{1,100})\]:/gm))
       defined.add(normal(label));
@@ -51,9 +63,7 @@ export const undefinedLabel: Rule = {
             !isFootnote &&
             (/\[[^\]\s]*(?:a-z|A-Z|0-9|a-f|\\[dws])/.test(written) ||
               /^[+?{]/.test(source.charAt(match.index + written.length)) ||
-              (labels.length === 0 &&
-                (!/\p{L} $/u.test(words.slice(0, match.index).slice(-2)) ||
-                  /\]\[[A-Z]/.test(written))));
+              (!hasReferences && !readsAsLink(words, match) && !nearest(label, labels)));
           if (isLookalike || defined.has(label) || resolved.has(at.start) || isNotation) return [];
           return [
             {
@@ -76,6 +86,7 @@ export const undefinedLabel: Rule = {
   },
   valid: [
     "See [the guide][guide].[^1]\n\n[guide]: https://example.com\n[^1]: A note.",
+    "- [Review][Patch] Cells are read by [row][col].\n- [Build]: passed",
     "The editor colours footnotes ([^1]).",
     "Read grid[row][col], and match [^a-z] or `[a][b]`.",
   ],
@@ -84,6 +95,8 @@ export const undefinedLabel: Rule = {
       markdown: "See [the guide][gide].\n\n[guide]: https://example.com",
       says: "The nearest is `[guide]`",
     },
+    { markdown: "It follows [the style guide][guide].", says: "not as a link" },
+    { markdown: "[Ours][a] and [Theirs][Other]\n\n[a]: https://example.com", says: "`[other]`" },
     { markdown: "It is cheap.[^cost]", says: "not as a footnote" },
   ],
 };
