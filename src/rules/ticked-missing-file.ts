@@ -48,7 +48,7 @@ export const tickedMissingFile: Rule = {
   severity: "LOW",
   keysAreKinds: true,
   summary:
-    "A ticked task of the newest feature that writes a file which is not in the project. A new extension, and whole folders that have gone, are spared.",
+    "A ticked task of the newest feature that writes a file which is not in the project. A new extension, whole folders that have gone, and lists that mostly miss are spared.",
   check(input) {
     const { body, feature, exists, list } = input;
     if (OTHER_REPOSITORY.test(body.text)) return [];
@@ -58,6 +58,12 @@ export const tickedMissingFile: Rule = {
       item && MAY_BE_GONE.test(item.text) ? [item.text] : [],
     );
     const roots = ["/", `/${feature?.base ?? ""}`, ""];
+    const isAbsent = (path: string): boolean =>
+      roots.every((root) => exists(root + path) === false);
+    const written = tasks.flatMap(({ item }) => (item?.isTicked && targetOf(item.text)) || []);
+    const absent = written.filter(isAbsent).length;
+    // A list that mostly misses is about another project, or about this one as it once was.
+    if (absent > 3 && absent > written.length / 2) return [];
     const hits = tasks.flatMap(({ item, at, end, label }): Hit[] => {
       if (HAS_NOTE.test(body.text.slice(at.start, end))) return [];
       const file = item?.isTicked ? targetOf(item.text) : undefined;
@@ -65,7 +71,7 @@ export const tickedMissingFile: Rule = {
         return [];
       // Without its first folder, the path may start from some package that is not named.
       const isRooted = roots.some((root) => exists(root + file.split("/")[0]));
-      if (!isRooted || roots.some((root) => exists(root + file) !== false)) return [];
+      if (!isRooted || !isAbsent(file)) return [];
       // It was written, and has since become a folder or changed its language.
       const { dir, name } = posix.parse(file);
       const beside = roots.flatMap((root) => list(root + dir) ?? []);
@@ -83,6 +89,10 @@ export const tickedMissingFile: Rule = {
     {
       markdown:
         "- [x] T001 Create src/db/a.ts\n- [x] T002 Create src/db/b.ts\n- [x] T003 Create src/api/c.ts",
+      files: { "src/c.ts": "" },
+    },
+    {
+      markdown: [1, 2, 3, 4].map((n) => `- [x] T00${n} Create src/part${n}.ts`).join("\n"),
       files: { "src/c.ts": "" },
     },
     {
