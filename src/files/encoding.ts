@@ -23,6 +23,11 @@ async function codec(): Promise<typeof import("iconv-lite")> {
   return (await import("iconv-lite")).default;
 }
 
+/** Agents that write `"\0"` in a plan's listing sometimes write the byte itself. */
+function hasStrayNulsOnly(text: string): boolean {
+  return text.length - text.replaceAll("\0", "").length < text.length / 100;
+}
+
 export async function decode(bytes: Buffer, named?: string): Promise<Decoded> {
   if (named !== undefined && !(await codec()).encodingExists(named)) {
     throw new UserError(`the encoding "${named}" is unknown. ${NAME_IT}.`);
@@ -35,7 +40,7 @@ export async function decode(bytes: Buffer, named?: string): Promise<Decoded> {
   const text = isPlain
     ? bytes.toString()
     : (await codec()).decode(bytes, encoding, { stripBOM: false });
-  if (text.includes("\0")) {
+  if (text.includes("\0") && !(isPlain && hasStrayNulsOnly(text))) {
     const line = new Lines(text).numberAt(text.indexOf("\0"));
     throw new UserError(
       `line ${line} holds a NUL byte, as binary files do. If this is Markdown, delete the byte or spell it as \\0.`,

@@ -43,6 +43,24 @@ test.each([
   expect([code, stderr]).toEqual([2, expect.stringMatching(/doc\.md: .*--encoding/)]);
 });
 
+test("a stray NUL byte is reviewed around, and kept", async () => {
+  const text = `# Keys\n\nThe limit on a\0b is TBD.\n\n\`\`\`js\nparts.join("\0");\n\`\`\`\n\n${"More text. ".repeat(30)}Done.\n`;
+  const space = workspace({ "doc.md": text });
+  const model = await fakeOpenAi(({ who }) =>
+    who === "SecurityReviewer" ? [add('parts.join("\0");')] : [],
+  );
+  const { code, report } = await space.json(["doc.md", ...model.flags]);
+  expect([code, report.files[0].threads.map(({ targetLine }) => targetLine)]).toEqual([
+    1,
+    [3, expect.any(Number)],
+  ]);
+  const reviewed = space.read();
+  await space.run(["doc.md", ...model.flags]);
+  expect([space.read(), reviewed.split("\0").length - 1]).toEqual([reviewed, 2]);
+  await space.run(["strip", "doc.md"]);
+  expect(space.read()).toBe(text);
+});
+
 test("--encoding is the document's, and a comment file in UTF-8 is still read as UTF-8", async () => {
   const space = workspace({
     "doc.md": iconv.encode(CHINESE, "gbk"),
