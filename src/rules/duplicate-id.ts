@@ -140,6 +140,13 @@ function tasks(body: Body, feature?: Feature): Hit[] {
   const groups = [...groupBy(named, (task) => `${runOf(task)} ${task.kind} ${task.id}`).values()];
   // A part of the plan that adds no task of its own may only report on the earlier ones.
   const defining = new Set(groups.map(([first]) => first?.parent));
+  const lastNew = groups.at(-1)?.[0]?.at.start ?? 0;
+  const cited = new Set(
+    named.flatMap(({ dependsOn, blocks }) => [
+      ...(dependsOn?.tasks ?? []),
+      ...(blocks?.tasks ?? []),
+    ]),
+  );
   return groups.flatMap(([first, second]) => {
     const isRepeat =
       !first ||
@@ -148,7 +155,9 @@ function tasks(body: Body, feature?: Feature): Hit[] {
       likeness(first.title, second.title).share >= 0.7 ||
       /cont(?:inued|\.)|(?:\(|[—–-] )(?:revised|amended)(?: in place)?\W*$/i.test(second.title);
     if (isRepeat) return [];
-    const isProven = defining.has(second.parent);
+    // So may an entry after the plan's last task that goes back to an earlier number.
+    const isAppendix = first.at.start < lastNew && lastNew < second.at.start && !cited.has(first);
+    const isProven = defining.has(second.parent) && !isAppendix;
     return [hit(body, second.label, second.at, first.at, first.title, isProven)];
   });
 }
