@@ -7,7 +7,7 @@ import { exampleLine, fence, isBrokenOnPurpose } from "./support/examples.js";
 
 const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.)*"?|'[^'\n]*'|\/\/.*|#.*|\/\*[\s\S]*?(?:\*\/|$)/g;
 // Elisions, stand-ins, templates, unions, optional keys, diffs and numbers written for the eye.
-const NOTATION = /\. ?\.|[…⋮<|?$%(]|\{\{|^[+-][ \t]|\d_\d|: \+\d/m;
+const NOTATION = /\. ?\.|[…⋮<|?$%(]|\{\{|^[+-][ \t]|\d_\d|: \+\d|\w\/\w/m;
 // A string that stands for what is left out, or an object that only names its keys.
 const ABRIDGED = /"(?:\.{3}|…)|\{\s*"[^"\n]{0,200}"\s*[},]/;
 /** The parser that explains an error recurses on nesting. */
@@ -38,7 +38,8 @@ function firstError(source: string): { offset: number; cause: string } | undefin
     );
   if (!/^\s*[{[]/.test(text) || NOTATION.test(skeleton) || ABRIDGED.test(text) || isSketch)
     return undefined;
-  if (isTooDeep(skeleton)) return undefined;
+  // A last comma shows that this is the top of something longer.
+  if (skeleton.trimEnd().endsWith(",") || isTooDeep(skeleton)) return undefined;
 
   const errors: ParseError[] = [];
   // TypeScript reads its config as JSONC.
@@ -99,6 +100,8 @@ export const invalidJson: Rule = {
     fence("json", '{ "user": { "id", "email" } }'),
     fence("json", '{ "tags": [{ "seen": "..." },] }'),
     fence("json", '"retries": 3,'),
+    fence("json", '{ "passed": true/false }'),
+    fence("json", '{\n  "exports": { "a": "b" },'),
     fence("json", '{ "id": <uuid>, "size": number }'),
     fence("json", '{"event": "start"}\n{"event": "stop"}'),
     `This body is malformed:\n\n${fence("json", '{ "id": 7, }')}`,

@@ -4,6 +4,7 @@ import type { Span } from "../support/splice.js";
 import { wordsKey } from "../threads/similarity.js";
 import type { Rule } from "./rule.js";
 import { code, matchSpan, passagesOf } from "./support/prose.js";
+import { headingTrail } from "./support/sentences.js";
 import { readCounterparts, readSiblings } from "./support/siblings.js";
 
 interface Entry {
@@ -13,7 +14,7 @@ interface Entry {
   at: Span;
 }
 
-const RENAME = /^(FROM|TO): *`?#* *Requirement: *(.+?)`?$/gm;
+const RENAME = /^(FROM|TO): *`?#* *(?:Requirement: *)?(.+?)`?$/gm;
 
 const entriesOf = perBody((body): Entry[] => {
   let action = "";
@@ -22,13 +23,18 @@ const entriesOf = perBody((body): Entry[] => {
     const name = /^Requirement: *(.+)/i.exec(title)?.[1];
     return heading && name ? [{ action, name, at: spanOf(heading) }] : [];
   });
-  const renames = passagesOf(body).flatMap(({ source, start }) =>
-    [...source.matchAll(RENAME)].map((match) => ({
-      action: match[1] ?? "",
-      name: match[2] ?? "",
-      at: matchSpan(start, match),
-    })),
-  );
+  const renames = passagesOf(body)
+    .filter(
+      ({ source, start }) =>
+        source.includes("Requirement:") || /RENAMED/.test(headingTrail(body, start)),
+    )
+    .flatMap(({ source, start }) =>
+      [...source.matchAll(RENAME)].map((match) => ({
+        action: match[1] ?? "",
+        name: match[2] ?? "",
+        at: matchSpan(start, match),
+      })),
+    );
   return [...headings, ...renames];
 });
 
@@ -82,6 +88,11 @@ export const unknownRequirement: Rule = {
       }));
   },
   valid: [
+    {
+      markdown:
+        "## RENAMED Requirements\n\n- FROM: `Export`\n- TO: `Mail`\n\n## MODIFIED Requirements\n\n### Requirement: Mail\n\nIt SHALL mail.",
+      files: FILES,
+    },
     {
       markdown:
         "## RENAMED Requirements\n\n- FROM: `### Requirement: Export`\n- TO: `### Requirement: Mail`\n\n## MODIFIED Requirements\n\n### Requirement: Mail\n\nIt SHALL mail.",
