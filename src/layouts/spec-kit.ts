@@ -13,7 +13,9 @@ export const specKit: Layout = {
   featureName: /^\d{3,}-/,
   notation: {
     sharedIds: ["FR", "NFR", "SC", "US"],
-    spelledIds: { US: /\b(?:User )?Story (\d+)/gi },
+    spelledIds: {
+      US: /(?:\bStory|ストーリー|故事|스토리|Hist[oó]ria(?: de \S+)?|история) ?(\d+)/giu,
+    },
   },
   placeholders: [
     /\bNEEDS CLARIFICATION\b/,

@@ -1,9 +1,10 @@
 import { posix } from "node:path";
 import { isInLayout } from "../layouts/index.js";
 import type { Body } from "../markdown/body.js";
-import type { Span } from "../support/splice.js";
-import type { Hit, Rule } from "./rule.js";
+import { isWithin, type Span } from "../support/splice.js";
+import type { Hit, Rule, RuleInput } from "./rule.js";
 import { linksOf, localPath } from "./support/links.js";
+import { planOf } from "./support/plan.js";
 import { code, isInQuotation, lineAround } from "./support/prose.js";
 import { isTemplate } from "./support/unfilled.js";
 
@@ -32,6 +33,14 @@ function isInTask(body: Body, { start }: Span): boolean {
   return own?.item.checked === false || outer !== undefined;
 }
 
+/** In a layout's plan, what stands under the tasks' headings is mostly text for the files that they write. */
+function stepsOf({ body, feature }: RuleInput): Span[] {
+  if (!isInLayout(feature) || feature.role !== "tasks") return [];
+  const tasks = planOf(body, feature).filter(({ kind, item }) => kind === "task" && !item);
+  const [first, last] = [tasks[0], tasks.at(-1)];
+  return first && last ? [{ start: first.at.start, end: last.end }] : [];
+}
+
 const withoutClimb = (path: string): string => path.replace(/^(?:\.\.\/)+/, "");
 
 /** The line says that the file is yet to be written. */
@@ -47,12 +56,15 @@ export const missingFile: Rule = {
   severity: "MEDIUM",
   summary:
     "A relative link to a document, an image or a line of code that is not in the project. Other code may be yet to come.",
-  check({ body, exists, feature }) {
+  check(input) {
+    const { body, exists, feature } = input;
     // A template's links start from where its copy will be.
     if (isTemplate(feature)) return [];
     const isFromRoot = (path: string): boolean =>
       !/^(?:\.\.)?\//.test(path) && exists(`/${path}`) === true;
+    const steps = stepsOf(input);
     const links = linksOf(body)
+      .filter(({ at }) => !isWithin(steps, at.start))
       .filter(({ at }) => !isInQuotation(body, at) && !isInTask(body, at) && !isPromised(body, at))
       .flatMap(({ url, at }) => {
         const written = localPath(url);

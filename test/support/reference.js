@@ -34,11 +34,14 @@ their precision.
 - Where a listing holds fences of its own and so ends early, the text up to its last fence counts as listing, except for rules that can block.
 - A path that git ignores or that lies in a submodule is never called missing, nor is a template's link, or one marked "(planned)" or the like.
 - In a [layout](layouts.md), a template's leftovers share one thread, as do its unanswered questions. A bare
-  \`TBD\` counts there in place of a paragraph or in "is TBD", and not as a field's value, which is mostly an owner or a date.
+  \`TBD\` counts in the requirements and the design, in place of a paragraph or in "is TBD", and not as a field's value, which is mostly an owner or a date.
   A plan's bare \`NEEDS CLARIFICATION\` gets no thread once its \`research.md\` exists.
 - In a layout, a link to code counts only if the file is there and the link misses it: finished features outlive their code.
+  Links under a plan's \`Task\` headings are taken for text of the files that the tasks write.
 - Outside a plan, unnumbered headings with dependencies are read as components, which may use each other.
-- A number used twice in a checklist or in a part of a plan that adds no task, a token inside a test's assertion, and a layout's unknown task or cycle of phases are MEDIUM.
+- A number used twice is MEDIUM in a checklist, in a part of a plan that adds no task, and after the plan's last task
+  if no task waits on it: those mostly report on the first.
+- A token inside a test's assertion, and a layout's unknown task or cycle of phases, are MEDIUM.
   So is a Google API key, since many are made to be public, unless its line or the text that leads to it names Gemini,
   \`GOOGLE_API_KEY\`, a server or a secret.
 

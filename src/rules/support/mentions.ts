@@ -94,8 +94,8 @@ export function awaitsMeasurement(body: Body, offset: number): boolean {
 
 /**
  * A layout's documents also track work: what the code has left to do, and fields such as an owner or
- * a sign-off that a later step fills in. There a bare mark counts only where a sentence says that
- * something is open, or in place of a paragraph of the requirements or the design.
+ * a sign-off that a later step fills in. There a bare mark counts only in the requirements or the
+ * design, where a sentence says that something is open, or in place of a paragraph.
  */
 export function isTracking(
   { words, node }: Passage,
@@ -104,11 +104,12 @@ export function isTracking(
 ): boolean {
   if (!isInLayout(feature)) return false;
   const [before, after] = [words.slice(0, index), words.slice(index + mark.length)];
-  if (/\b(?:is|are|still|remains?) +$/.test(before)) return mark === "TODO";
+  if (feature.role === "tasks" || feature.role === "supporting") return true;
+  // A sentence that runs on says how the choice will be made.
+  if (/\b(?:is|are|still|remains?) +$/.test(before)) return mark === "TODO" || /^[,;]/.test(after);
   // What was to be written has been written after it.
   if (feature.role === "standing" && /^(?::| [—–-]) \p{Lu}\S* (?:\S+ ){4}/u.test(after))
     return !/archiv|sync/i.test(after);
-  if (feature.role === "tasks" || feature.role === "supporting") return true;
   const opensParagraph = node.type === "paragraph" && /^[^\p{L}]*$/u.test(before);
   return !opensParagraph || (/^(?:TODO|FIXME)/i.test(mark) && !/^[*_]*(?::|\s*$)/.test(after));
 }
