@@ -29,7 +29,7 @@ const MARK =
 const TEMPLATE_TEXT = new RegExp(
   [
     /\blorem ipsum dolor\b|^lorem ipsum\b/,
-    /\bfill (?:me|this) (?:in|out)\b(?= with|\s*[.…)]|$)/,
+    /(?<!\b(?:will|to|can|may|shall|they|we) )\bfill (?:me|this) (?:in|out)\b(?= with|\s*[.…)]|$)/,
     /\[NEEDS CLARIFICATION\b[^\]\n]{0,400}\]/,
     /\[TO[_ ]BE[_ ](?:PROVIDED|DETERMINED|DEFINED|DECIDED|ADDED|FILLED(?:[_ ]IN)?)\](?![([:])/,
     /(?<![\w[\]])\[(?:(?:insert|enter|describe|add|your) (?!it\b|them\b|this\b)\w|brief description|placeholder)[^[\]\n]{0,80}\](?![([:])/,
@@ -53,7 +53,7 @@ const UNFILLED_VALUE =
 const STATUS = /\b(?:DONE|IN[_ ]PROGRESS|DOING)\b/;
 // Where being undecided is the point.
 const OPEN_BY_DESIGN =
-  /open (?:question|issue|item)|clarification|unresolved|future|follow-?up|next steps|to-?dos?\b|backlog/i;
+  /(?:open|outstanding|pending|remaining) (?:question|issue|item|decision|point)|clarification|unresolved|future|follow-?up|next steps|to-?dos?\b|backlog/i;
 
 const QUESTION = /^\[?NEEDS CLARIFICATION/i;
 
@@ -230,6 +230,8 @@ export const placeholder: Rule = {
     "**Status:** TODO\n\n| Tool | Action |\n| - | - |\n| adb | [Enter Path...] |",
     "State: TODO present (TODO var), see note 1 - TODO flags are unset. It styles [Links](url).",
     "Each user has a TODO list, and a card moves TODO → DOING → DONE.",
+    "The body is empty for now, and the next task will fill this in.",
+    "## Outstanding questions\n\n- [NEEDS CLARIFICATION: which currency?]",
     "## Open questions\n\n- The price is TBD.",
     "Implement the handler and drop its TODO in `api.ts`.",
     'The page reads "Pricing is TBD for now".',
