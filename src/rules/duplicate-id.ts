@@ -75,7 +75,7 @@ function introduces(body: Body, { isDefinition, id, at, passage, rest }: IdUse):
     !/\n\s*$/.test(margin) &&
     /\p{L}{3}/u.test(rest) &&
     // "FR-3 (original)", "FR-3(2)" and "FR-3.a" say which of the two it is.
-    !/^[*_]* \(\p{Ll}|^\((?:\d+|[a-z]+)\)|^\.[a-z]\b/u.test(rest) &&
+    !/^[*_]* [*_]*\(\p{Ll}|^\((?:\d+|[a-z]+)\)|^\.[a-z]\b/u.test(rest) &&
     (isTask || !/^ +\p{L}/u.test(rest))
   );
 }
@@ -91,6 +91,8 @@ function isCounted(name: string, uses: readonly IdUse[]): boolean {
       .some((number, index) => number < 2 || number - (numbers[index - 1] ?? -Infinity) <= 10)
   );
 }
+
+const hasAside = ({ rest }: IdUse): boolean => /^[*_ ]*\(/.test(rest);
 
 function requirements(body: Body, feature?: Feature): Hit[] {
   // A layout's other documents list requirements as often as they like, and define none.
@@ -113,7 +115,10 @@ function requirements(body: Body, feature?: Feature): Hit[] {
       // In another section it may be the same thing in other words, and a bare AC4 or M1 may be a remark's subject.
       const isProven =
         body.sectionAt(first.at.start) === body.sectionAt(second.at.start) &&
-        /^T|-$/.test(first.family);
+        /^T|-$/.test(first.family) &&
+        !onlyCites &&
+        // "FR-3 (Update):" below a plain "FR-3:" may be a note on it.
+        hasAside(first) === hasAside(second);
       return [hit(body, second.id, withContext(body, second.at), first.at, first.rest, isProven)];
     });
     // When most ids repeat, they label groups or restart in each section.
@@ -156,8 +161,10 @@ function tasks(body: Body, feature?: Feature): Hit[] {
       /cont(?:inued|\.)|(?:\(|[—–-] )(?:revised|amended)(?: in place)?\W*$/i.test(second.title);
     if (isRepeat) return [];
     // So may an entry after the plan's last task that goes back to an earlier number.
-    const isAppendix = first.at.start < lastNew && lastNew < second.at.start && !cited.has(first);
-    const isProven = defining.has(second.parent) && !isAppendix;
+    const isAppendix = first.at.start < lastNew && lastNew < second.at.start;
+    // A layout's plan is worked from the top, so a number misleads only a task that waits on it.
+    const isProven =
+      defining.has(second.parent) && (cited.has(first) || !(isAppendix || isInLayout(feature)));
     return [hit(body, second.label, second.at, first.at, first.title, isProven)];
   });
 }
@@ -172,6 +179,7 @@ export const duplicateId: Rule = {
     "### Task P0-1: Skeleton\n\nText.\n\n### Task P0-2: Migrations\n\nText.",
     "- T071 (Green) adds the types\n- No copy may remain\n- T071 Green must come from them",
     "### T060 — Regression\n\nText.\n\n### T060.a — Evidence of the screens\n\nText.",
+    "- **FR-3**: It MUST export.\n- **FR-3** *(extended)*: Totals MUST be in each file.",
     "- ECMA-376: the run properties\n- ECMA-376: how paragraphs change",
     "- **S1(1)**: The duty to pay\n- **S1(4)**: An election to reduce it\n- **S2**: Appeals",
     "## Tasks\n\n- [ ] Task 5: Stop leaks\n\n## Left to do\n\n- [ ] Task 5: A filter for each role",

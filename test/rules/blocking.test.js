@@ -13,6 +13,7 @@ const cycle = (first) =>
 const byName = (field) => `### Schema\n\n**${field}:** Reads\n\n### Reads\n\n**${field}:** Schema`;
 const twoParts = (later) =>
   `## First\n\n### Task 1: Schema\n\n### Task 2: Mailer\n\n## Later\n\n${later}`;
+const TWICE = "### Task 2: Write the mailer\n\nText.\n\n### Task 2: Measure it";
 const listing = (language, text) => `\`\`\`${language}\n${text}\n\`\`\`\n`;
 const LATER = `Run this\n${listing("", "make")}`;
 
@@ -62,7 +63,13 @@ test.each([
   ["duplicate-id", "HIGH", "a.md", "- T001: Add the view\n- T001: Send mail\n- Then rest"],
   ["duplicate-id", "MEDIUM", KIRO, "- [ ] 1.2 Write the mailer\n- [ ]* 1.2 Measure coverage"],
   ["duplicate-id", "MEDIUM", KIRO, "- [ ] **T002** Write the mailer\n- [x] **T002** Measure it"],
-  ["duplicate-id", "HIGH", KIRO, "### Task 2: Write the mailer\n\nText.\n\n### Task 2: Measure it"],
+  ["duplicate-id", "MEDIUM", KIRO, TWICE],
+  ["duplicate-id", "HIGH", KIRO, `${TWICE}\n\n### Task 3: Ship\n\n**Depends On:** Task 2`],
+  ["duplicate-id", "HIGH", "a-impl.md", TWICE],
+  ["duplicate-id", "MEDIUM", KIRO, "- T001: Add the view\n- T001: Send mail"],
+  ["duplicate-id", "MEDIUM", "a.md", "- **FR-1**: Export.\n- **FR-1** (Update): Send mail."],
+  ["duplicate-id", "HIGH", "a.md", "- **FR-1** (P1): Export.\n- **FR-1** (P2): `mail` is sent."],
+  ["duplicate-id", "HIGH", "a.md", "- **FR-1:** Export.\n- **FR-1**: **Mail** is sent."],
   [
     "duplicate-id",
     "HIGH",

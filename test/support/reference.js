@@ -39,8 +39,8 @@ their precision.
 - In a layout, a link to code counts only if the file is there and the link misses it: finished features outlive their code.
   Links under a plan's \`Task\` headings are taken for text of the files that the tasks write.
 - Outside a plan, unnumbered headings with dependencies are read as components, which may use each other.
-- A number used twice is MEDIUM in a checklist, in a part of a plan that adds no task, and after the plan's last task
-  if no task waits on it: those mostly report on the first.
+- A number used twice is MEDIUM in a checklist, in a part of a plan that adds no task, and where only one of the two
+  has an aside, as in "FR-3 (Update)". In a layout, and after any plan's last task, a task's number blocks only if a task waits on it.
 - A token inside a test's assertion, and a layout's unknown task or cycle of phases, are MEDIUM.
   So is a Google API key, since many are made to be public, unless its line or the text that leads to it names Gemini,
   \`GOOGLE_API_KEY\`, a server or a secret.
