@@ -7,7 +7,7 @@ import { exampleLine, fence, isBrokenOnPurpose } from "./support/examples.js";
 
 const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.)*"?|'[^'\n]*'|\/\/.*|#.*|\/\*[\s\S]*?(?:\*\/|$)/g;
 // Elisions, stand-ins, templates, unions, optional keys, diffs and numbers written for the eye.
-const NOTATION = /\. ?\.|[…⋮<|?$%(]|\{\{|^[+-][ \t]|\d_\d|: \+\d|\w\/\w/m;
+const NOTATION = /\. ?\.|[…⋮<|?$%(]|\{\{|^[+-][ \t]|\d[_-]\d|: \+\d|\w\/\w/m;
 // A string that stands for what is left out, or an object that only names its keys.
 const ABRIDGED = /"(?:\.{3}|…)|\{\s*"[^"\n]{0,200}"\s*[},]/;
 /** The parser that explains an error recurses on nesting. */
@@ -101,6 +101,7 @@ export const invalidJson: Rule = {
     fence("json", '{ "tags": [{ "seen": "..." },] }'),
     fence("json", '"retries": 3,'),
     fence("json", '{ "passed": true/false }'),
+    fence("json", '{ "rows": 300-1000 }'),
     fence("json", '{\n  "exports": { "a": "b" },'),
     fence("json", '{ "id": <uuid>, "size": number }'),
     fence("json", '{"event": "start"}\n{"event": "stop"}'),

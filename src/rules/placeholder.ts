@@ -29,7 +29,7 @@ const MARK =
 const TEMPLATE_TEXT = new RegExp(
   [
     /\blorem ipsum dolor\b|^lorem ipsum\b/,
-    /(?<!\b(?:will|to|can|may|shall|they|we) )\bfill (?:me|this) (?:in|out)\b(?= with|\s*[.…)]|$)/,
+    /(?<!\b(?:will|can|may|shall|they|we) )\bfill (?:me|this) (?:in|out)\b(?= with|\s*[.…)]|$)/,
     /\[NEEDS CLARIFICATION\b[^\]\n]{0,400}\]/,
     /\[TO[_ ]BE[_ ](?:PROVIDED|DETERMINED|DEFINED|DECIDED|ADDED|FILLED(?:[_ ]IN)?)\](?![([:])/,
     /(?<![\w[\]])\[(?:(?:insert|enter|describe|add|your) (?!it\b|them\b|this\b)\w|brief description|placeholder)[^[\]\n]{0,80}\](?![([:])/,
@@ -53,7 +53,7 @@ const UNFILLED_VALUE =
 const STATUS = /\b(?:DONE|IN[_ ]PROGRESS|DOING)\b/;
 // Where being undecided is the point.
 const OPEN_BY_DESIGN =
-  /(?:open|outstanding|pending|remaining) (?:question|issue|item|decision|point)|clarification|unresolved|future|follow-?up|next steps|to-?dos?\b|backlog/i;
+  /open (?:issue|item|point)|(?:open|outstanding|pending|remaining) (?:question|decision)|clarification|unresolved|future|follow-?up|next steps|to-?dos?\b|\bTBDs\b|backlog/i;
 
 const QUESTION = /^\[?NEEDS CLARIFICATION/i;
 
@@ -146,7 +146,7 @@ function inProse(body: Body, markers: readonly RegExp[], feature: Feature | unde
       return [];
     const trail = headingTrail(body, start);
     if (OPEN_BY_DESIGN.test(trail) || FILLED_LATER.test(trail)) return [];
-    const isExample = isInLayout(feature) && /^\W*example of\b/i.test(leadIn(body, start));
+    const isExample = isInLayout(feature) && /^[\W_]*example of\b/i.test(leadIn(body, start));
     return all
       .filter((match) => !isInQuotation(body, matchSpan(start, match)))
       .filter(([found]) => !QUESTION.test(found) || !mayAsk(found, feature))
@@ -232,6 +232,7 @@ export const placeholder: Rule = {
     "Each user has a TODO list, and a card moves TODO → DOING → DONE.",
     "The body is empty for now, and the next task will fill this in.",
     "## Outstanding questions\n\n- [NEEDS CLARIFICATION: which currency?]",
+    "## Architecture TBDs\n\n- The source of prices is TBD.",
     "## Open questions\n\n- The price is TBD.",
     "Implement the handler and drop its TODO in `api.ts`.",
     'The page reads "Pricing is TBD for now".',
