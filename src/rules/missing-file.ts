@@ -6,6 +6,7 @@ import type { Hit, Rule, RuleInput } from "./rule.js";
 import { linksOf, localPath } from "./support/links.js";
 import { planOf } from "./support/plan.js";
 import { code, isInQuotation, lineAround } from "./support/prose.js";
+import { leadIn } from "./support/sentences.js";
 import { isTemplate } from "./support/unfilled.js";
 
 /** Routes of a site, templates and bare host names are not paths in the repository. */
@@ -41,6 +42,15 @@ function stepsOf({ body, feature }: RuleInput): Span[] {
   return first && last ? [{ start: first.at.start, end: last.end }] : [];
 }
 
+/** In a layout, a block quote after "Add to the guide:" is text for that other file. */
+function isDictated({ body, feature }: RuleInput, { start }: Span): boolean {
+  return (
+    isInLayout(feature) &&
+    body.blockAt(start)?.node.type === "blockquote" &&
+    /:[*_]*$/.test(leadIn(body, start))
+  );
+}
+
 const withoutClimb = (path: string): string => path.replace(/^(?:\.\.\/)+/, "");
 
 /** The line says that the file is yet to be written. */
@@ -64,7 +74,7 @@ export const missingFile: Rule = {
       !/^(?:\.\.)?\//.test(path) && exists(`/${path}`) === true;
     const steps = stepsOf(input);
     const links = linksOf(body)
-      .filter(({ at }) => !isWithin(steps, at.start))
+      .filter(({ at }) => !isWithin(steps, at.start) && !isDictated(input, at))
       .filter(({ at }) => !isInQuotation(body, at) && !isInTask(body, at) && !isPromised(body, at))
       .flatMap(({ url, at }) => {
         const written = localPath(url);
