@@ -31,6 +31,10 @@ const spellings = (name: string): string[] => [name, name.toUpperCase(), `_${nam
 /** Those names, for a glob. */
 export const ARCHIVE = `{${ARCHIVE_NAMES.flatMap(spellings).join(",")}}`;
 
+export function statesRequirements(role: Role): boolean {
+  return role === "requirements" || role === "standing";
+}
+
 export function isFeatureRole(role: Role): boolean {
   return FEATURE_ROLES.some((each) => each === role);
 }

@@ -1,4 +1,5 @@
 import { isInLayout } from "../layouts/index.js";
+import { statesRequirements } from "../layouts/layout.js";
 import type { Feature } from "../layouts/place.js";
 import type { Body } from "../markdown/body.js";
 import { groupBy } from "../support/collections.js";
@@ -6,7 +7,7 @@ import type { Span } from "../support/splice.js";
 import { truncate } from "../support/text.js";
 import { likeness } from "../threads/similarity.js";
 import type { Hit, Rule } from "./rule.js";
-import { type IdUse, idsOf } from "./support/ids.js";
+import { type IdUse, idsOf, isUsualFamily } from "./support/ids.js";
 import { planOf } from "./support/plan.js";
 import { code, sectionName, withContext } from "./support/prose.js";
 import type { Task } from "./support/task.js";
@@ -84,7 +85,7 @@ function introduces(body: Body, { isDefinition, id, at, passage, rest }: IdUse):
 function isCounted(name: string, uses: readonly IdUse[]): boolean {
   const numbers = [...new Set(uses.map(({ id }) => Number(id.slice(name.length))))];
   return (
-    /^(?:N?FR|REQ|[AS]C|US|T|TASK)\b/.test(name) ||
+    isUsualFamily(name) ||
     uses.some(({ rest }) => OBLIGES.test(rest)) ||
     numbers
       .sort((a, b) => a - b)
@@ -92,13 +93,20 @@ function isCounted(name: string, uses: readonly IdUse[]): boolean {
   );
 }
 
-const hasAside = ({ rest }: IdUse): boolean => /^[*_ ]*\(/.test(rest);
+/** A layout says where ids are defined. Its other documents list them as often as they like. */
+function mayDefine({ id, family, rest }: IdUse, feature?: Feature): boolean {
+  if (!isInLayout(feature) || /^T(?:ASK)?-?\d{3}/.test(id)) return true;
+  if (feature.role === "tasks") return /^T-?$|^TASK/.test(family);
+  // F1 or G2 is as likely the name of another feature or a goal.
+  const isRequirement = family.endsWith("-") || isUsualFamily(family) || OBLIGES.test(rest);
+  return isRequirement && statesRequirements(feature.role);
+}
+
+const hasAside = ({ rest }: IdUse): boolean => /^[*_ ]*\([^)]*\p{Ll}{3}/u.test(rest);
 
 function requirements(body: Body, feature?: Feature): Hit[] {
-  // A layout's other documents list requirements as often as they like, and define none.
-  const onlyCites = isInLayout(feature) && !["requirements", "standing"].includes(feature.role);
   const definitions = idsOf(body)
-    .filter((use) => introduces(body, use) && (!onlyCites || /^T-?$|^TASK/.test(use.family)))
+    .filter((use) => introduces(body, use) && mayDefine(use, feature))
     .map((use) => ({ ...use, rest: use.rest.replace(/<!--.*/, "") }));
   return [...groupBy(definitions, ({ family }) => family)].flatMap(([name, family]) => {
     if (!isCounted(name, family)) return [];
@@ -116,7 +124,7 @@ function requirements(body: Body, feature?: Feature): Hit[] {
       const isProven =
         body.sectionAt(first.at.start) === body.sectionAt(second.at.start) &&
         /^T|-$/.test(first.family) &&
-        !onlyCites &&
+        (!isInLayout(feature) || statesRequirements(feature.role)) &&
         // "FR-3 (Update):" below a plain "FR-3:" may be a note on it.
         hasAside(first) === hasAside(second);
       return [hit(body, second.id, withContext(body, second.at), first.at, first.rest, isProven)];
@@ -134,7 +142,8 @@ function declares(body: Body, { kind, id, label, at }: Task): boolean {
   // One phase or milestone is often told twice, as in a summary or a schedule.
   if ((kind !== "task" && kind !== "item") || id === "") return false;
   const after = body.text.slice(at.start, at.end).split(label)[1] ?? "";
-  return kind === "item" || /^\** ?[:.)—–-]/.test(after);
+  // In "Task 2-FE:", the letters are part of the number.
+  return kind === "item" || /^(?!-[A-Z]+\**:)\** ?[:.)—–-]/.test(after);
 }
 
 function tasks(body: Body, feature?: Feature): Hit[] {
@@ -147,7 +156,7 @@ function tasks(body: Body, feature?: Feature): Hit[] {
   const defining = new Set(groups.map(([first]) => first?.parent));
   const lastNew = groups.at(-1)?.[0]?.at.start ?? 0;
   const cited = new Set(
-    named.flatMap(({ dependsOn, blocks }) => [
+    planOf(body, feature).flatMap(({ dependsOn, blocks }) => [
       ...(dependsOn?.tasks ?? []),
       ...(blocks?.tasks ?? []),
     ]),
@@ -180,6 +189,7 @@ export const duplicateId: Rule = {
     "- T071 (Green) adds the types\n- No copy may remain\n- T071 Green must come from them",
     "### T060 — Regression\n\nText.\n\n### T060.a — Evidence of the screens\n\nText.",
     "- **FR-3**: It MUST export.\n- **FR-3** *(extended)*: Totals MUST be in each file.",
+    "### Task 2: Payout tracking\n\nText.\n\n### Task 2-FE: The schedule's screen\n\nText.",
     "- ECMA-376: the run properties\n- ECMA-376: how paragraphs change",
     "- **S1(1)**: The duty to pay\n- **S1(4)**: An election to reduce it\n- **S2**: Appeals",
     "## Tasks\n\n- [ ] Task 5: Stop leaks\n\n## Left to do\n\n- [ ] Task 5: A filter for each role",

@@ -1,10 +1,11 @@
 import { posix } from "node:path";
 import { isInLayout } from "../layouts/index.js";
+import { statesRequirements } from "../layouts/layout.js";
 import type { Body } from "../markdown/body.js";
 import { groupBy } from "../support/collections.js";
 import type { Hit, Rule, RuleInput } from "./rule.js";
 import { unknownCriteria } from "./support/criteria.js";
-import { type IdUse, idsOf, labelsOf, mentionsOf } from "./support/ids.js";
+import { type IdUse, idsOf, isUsualFamily, labelsOf, mentionsOf } from "./support/ids.js";
 import { includesOtherFiles } from "./support/links.js";
 import { planOf } from "./support/plan.js";
 import { code, listOf, sectionName, withContext } from "./support/prose.js";
@@ -123,8 +124,11 @@ export const unknownId: Rule = {
     );
     const isShared = ({ family }: IdUse): boolean =>
       feature?.layout.notation?.sharedIds?.includes(family.replace(/-$/, "")) ?? false;
+    // A layout's other documents also number risks, review findings and audits, often in passing.
+    const countsAll = !isInLayout(feature) || statesRequirements(feature.role);
     const unknown = idsOf(body).filter(
       (use) =>
+        (countsAll || isShared(use) || isUsualFamily(use.family)) &&
         !labelsOf(body).has(wholeOf(use.key)) &&
         (isShared(use) || !inFields.has(body.lines.numberAt(use.at.start))),
     );

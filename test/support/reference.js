@@ -37,7 +37,9 @@ their precision.
   \`TBD\` counts in the requirements and the design, in place of a paragraph or in "is TBD", and not as a field's value, which is mostly an owner or a date.
   A plan's bare \`NEEDS CLARIFICATION\` gets no thread once its \`research.md\` exists.
 - In a layout, a link to code counts only if the file is there and the link misses it: finished features outlive their code.
-  Links under a plan's \`Task\` headings are taken for text of the files that the tasks write.
+  Links under a plan's \`Task\` headings, or in a block quote that a colon introduces, are taken for text of other files.
+- In a layout, only the requirements define ids, but for those of tasks. In its other documents, only the usual
+  families (FR, NFR, REQ, AC, SC, US, T, TASK) and the layout's own are looked up.
 - Outside a plan, unnumbered headings with dependencies are read as components, which may use each other.
 - A number used twice is MEDIUM in a checklist, in a part of a plan that adds no task, and where only one of the two
   has an aside, as in "FR-3 (Update)". In a layout, and after any plan's last task, a task's number blocks only if a task waits on it.

@@ -20,6 +20,11 @@ export interface IdUse {
   rest: string;
 }
 
+/** The usual names of requirements, criteria, stories and tasks. */
+export function isUsualFamily(family: string): boolean {
+  return /^(?:N?FR|REQ|[AS]C|US|T|TASK)\b/.test(family);
+}
+
 export function keyOf(id: string): string {
   return id.toUpperCase().replace(/-|(?<!\d)0+(?=\d)/g, "");
 }
