@@ -17,8 +17,11 @@ const shapeOf = (id: string): string =>
 function mayBeDefined(body: Body, name: string, shapes: ReadonlySet<string>): boolean {
   const number = escapeRegExp(name.replace(/^\D+/, ""));
   const label = new RegExp(`^[^\\w\\n]{0,40}(?:x\\]\\W{1,9})?(?:[a-z]+ )?${number}\\b`, "im");
+  // As in "Main Task 2: Operator".
+  const title = new RegExp(`^\\W*\\w+ ${escapeRegExp(name)} ?[:—–]`, "i");
   return (
     labelsOf(body).has(keyOf(name)) ||
+    body.sections.some((section) => title.test(section.title)) ||
     !shapes.has(shapeOf(name)) ||
     (shapeOf(name) !== "0" && label.test(body.text))
   );
@@ -69,6 +72,9 @@ export const unknownTask: Rule = {
         "**Depends On:** the schema. The separate Task 0 was dropped.",
       ),
     FIRST + taskSection("Task 2: Backfill", "**Depends On:** Task 1B"),
+    FIRST +
+      taskSection("Main Task 2: Copy", "Text.") +
+      taskSection("Main Task 3: Reads", "**Depends On:** Task 2"),
     FIRST + taskSection("Task 2.1: Copy", "**Depends On:** Task 1.2", "", "- 1.2 Add the index"),
     taskSection("Task 1-3: Schema", "Text.") +
       taskSection("Task 4: Backfill", "**Depends On:** Tasks 1 and 3"),
