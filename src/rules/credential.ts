@@ -13,6 +13,7 @@ const ILLUSTRATION =
   /\b(?:examples?|samples?|e\.g|tests?|testing|mock\w*|fake|dummy|quick ?start)\b/i;
 // The last is "Hello!" in base 32, the usual example of a one-time password's seed.
 const STOCK_VALUE = /p[a@]ss|secure|s[e3]cr[e3]t|admin|abcdef|JBSWY3DP/i;
+const WORD = /[A-Z]?[a-z]{3,}|(?<=^|_)[A-Z]{4,}(?=_)/g;
 const OPEN_ASSERTION = /(?:\b(?:expect|assert\w*) ?[(.!][^)]*|\bassert [^)\n]*)$/;
 const NAMED_FOR_TESTS = /(?<![A-Za-z])(?:test|TEST|fixture|FIXTURE)|[a-z]Test[A-Z]/;
 const FOR_A_SERVER = /gemini|gen(?:erative)?[_ -]?(?:ai|language)|\bGOOGLE_API_KEY|secret|server/i;
@@ -26,8 +27,8 @@ function assertionAt(body: Body, offset: number): string | undefined {
 
 /** In any language, a made-up value is mostly words, and a generated one is not. */
 function isMostlyWords(value: string): boolean {
-  const words = value.match(/[A-Z]?[a-z]{3,}/g)?.filter((run) => /[aeiou]/i.test(run)) ?? [];
-  return words.join("").length >= value.length / 2;
+  const words = value.match(WORD)?.filter((run) => /[aeiou]/i.test(run)) ?? [];
+  return words.join("").length >= value.replace(/^\*+/, "").length / 2;
 }
 
 /** These are still masked, which costs nothing if the guess is wrong. */
@@ -76,6 +77,8 @@ export const credential: Rule = {
         message: `This looks like ${secret.kind}, and anyone who can read the document or its history can use it. Revoke it, and write a stand-in such as \`<secret>\` here.`,
       })),
   valid: [
+    "Write `DB_PASSWORD=CANARY_MARKER_7f21`, and look for it in the output.",
+    "- access_token = **ES384-signed JWT**, valid for an hour",
     "Set `AWS_ACCESS_KEY_ID=AKIAIOSFODNN7EXAMPLE`.",
     fence(
       "yaml",
