@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { isInLayout } from "../layouts/index.js";
 import { statesRequirements } from "../layouts/layout.js";
+import type { Feature } from "../layouts/place.js";
 import type { Body } from "../markdown/body.js";
 import { groupBy } from "../support/collections.js";
 import type { Hit, Rule, RuleInput } from "./rule.js";
@@ -9,7 +10,7 @@ import { type IdUse, idsOf, isUsualFamily, labelsOf, mentionsOf } from "./suppor
 import { includesOtherFiles } from "./support/links.js";
 import { planOf } from "./support/plan.js";
 import { code, listOf, sectionName, withContext } from "./support/prose.js";
-import { readCounterparts, readNearby, readSiblings } from "./support/siblings.js";
+import { readCounterparts, readNearby, readOtherPrds, readSiblings } from "./support/siblings.js";
 
 // What stands before or after an id that is gone, is yet to come, or belongs to another document.
 const EXCUSE_BEFORE =
@@ -22,6 +23,12 @@ const CITES =
 const RECORD = /research|analy|report|review|summary|audit|^(?:spec|plan|tasks)[-_.]/i;
 const numberOf = (id: string): number => Number(/\d+/.exec(id)?.[0]);
 const wholeOf = (key: string): string => key.replace(/\.\d+$/, "");
+
+function isRecord(feature: Feature | undefined): boolean {
+  if (feature?.role !== "supporting") return false;
+  const inFeature = posix.relative(posix.join(feature.home, feature.feature ?? ""), feature.path);
+  return inFeature.split("/").some((name) => RECORD.test(name));
+}
 
 function isExcused(body: Body, { at, passage, family }: IdUse): boolean {
   // Work that belongs to no story is often tagged with a spare number, such as US0.
@@ -102,7 +109,7 @@ function sourcesOf(input: RuleInput): Body[] | undefined {
   const specs = [input.feature, ...input.feature.siblings]
     .filter(({ role }) => role === "requirements")
     .flatMap(({ path }) => readCounterparts(input, path));
-  return [...siblings, ...readNearby(input), ...specs];
+  return [...siblings, ...readNearby(input), ...readOtherPrds(input), ...specs];
 }
 
 export const unknownId: Rule = {
@@ -112,8 +119,7 @@ export const unknownId: Rule = {
   summary: "A requirement, criterion or story id that no document of the feature defines.",
   check(input) {
     const { body, feature } = input;
-    const isRecord = feature?.role === "supporting" && RECORD.test(posix.basename(feature.path));
-    if (isRecord || includesOtherFiles(body)) return [];
+    if (isRecord(feature) || includesOtherFiles(body)) return [];
     // The plan rules answer for the tasks that a dependency field names.
     const inFields = new Set(
       planOf(body, feature).flatMap(({ dependsOn, blocks }) =>

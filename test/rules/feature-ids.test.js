@@ -6,6 +6,7 @@ const KIT = "specs/001-a";
 const KIRO = ".kiro/specs/a";
 const DELTA = "openspec/changes/b/specs/a/spec.md";
 const SPEC = { [`${KIT}/spec.md`]: "### User Story 1 - Export\n\n- **FR-001**: It MUST export.\n" };
+const REPORTS = { "specs/002-reports/spec.md": "- **FR-001**: It MUST export.\n" };
 const CRITERIA = { [`${KIRO}/requirements.md`]: "### Requirement 1\n\n1. WHEN a\n2. WHEN b\n" };
 const STANDING = { "openspec/specs/a/spec.md": "### Requirement: Export\n\nText.\n" };
 const mail = (action) => `## ${action} Requirements\n\n### Requirement: Mail\n\nText.\n`;
@@ -250,6 +251,14 @@ test.each([
   [`${KIT}/plan.md`, "- CR-1: Export.\n- CR-2: Mail.\n\nThe audit is CR-19.", {}, []],
   [`${KIT}/spec.md`, "- SEC-1: Sign in.\n- SEC-2: Log it.\n\nIt meets SEC-9.", {}, ["`SEC-9`"]],
   ["docs/stories/1.md", "- AC-1: Export.\n- AC-2: Mail.\n\nIt meets AC-9.", {}, ["`AC-9`"]],
+  [
+    "docs/stories/1.md",
+    "It meets FR7 and FR8.",
+    { "docs/prd.md": "- FR1: Export.\n", "docs/features/mail/prd.md": "- FR7: Send it.\n" },
+    ["`FR8`"],
+  ],
+  [`${KIT}/reports/drift.md`, "The spec's flags: FR-030 is out of date.", SPEC, []],
+  ["specs/002-reports/quickstart.md", "It meets FR-030.", REPORTS, ["`FR-030`"]],
   [DELTA, mail("MODIFIED"), STANDING, ["no requirement `Mail`"]],
   [DELTA, mail("REMOVED"), { ...STANDING, "openspec/changes/b/tasks.md": "- [x] 1.1 Do it\n" }, []],
   [

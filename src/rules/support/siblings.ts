@@ -3,6 +3,7 @@ import { isFeatureRole, type Role } from "../../layouts/layout.js";
 import type { Body } from "../../markdown/body.js";
 import type { RuleInput } from "../rule.js";
 
+const PRD = /\bprd\b/i;
 const SPLIT_DOCUMENT = /(?:requirements?|prd|epics?|^ux\b.*)\/$/i;
 
 /** The feature's other documents in these roles. Undefined if one cannot be read: it may hold anything. */
@@ -38,4 +39,21 @@ export function readNearby({ feature, read, list }: RuleInput): Body[] {
       SPLIT_DOCUMENT.test(name) ? filesIn(posix.join(folder, name)) : posix.join(folder, name),
     );
   return [...folders].flatMap(filesIn).flatMap((path) => read(`/${path}`) ?? []);
+}
+
+/** A product may have a PRD for each of its parts, anywhere near the main one. */
+export function readOtherPrds({ feature, read, list }: RuleInput): Body[] {
+  const main = feature?.siblings.find(
+    ({ role, path }) => role === "requirements" && PRD.test(path),
+  );
+  if (!feature || !main) return [];
+  const [top = ""] = posix.relative(feature.base, main.path).split("/");
+  const filesIn = (folder: string, depth: number): string[] =>
+    (list(`/${folder}`) ?? []).flatMap((name) => {
+      const path = posix.join(folder, name);
+      return name.endsWith("/") && depth > 0 ? filesIn(path, depth - 1) : path;
+    });
+  return filesIn(posix.join(feature.base, top), 3)
+    .filter((path) => PRD.test(path.slice(feature.base.length)))
+    .flatMap((path) => read(`/${path}`) ?? []);
 }
