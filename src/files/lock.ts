@@ -47,9 +47,22 @@ async function removeIfDead(lockPath: string): Promise<void> {
   release();
 }
 
-/** Runs `work` as the only writer of the file. */
-export async function withLock<T>(path: string, work: () => Promise<T>): Promise<T> {
-  const lockPath = join(dirname(path), `.${basename(path).slice(0, 60)}.lock`);
+function lockPathOf(path: string): string {
+  return join(dirname(path), `.${basename(path).slice(0, 60)}.lock`);
+}
+
+/** Runs `work` as the only writer of the files. The fixed order keeps two writers from deadlock. */
+export function withLocks<T>(paths: string[], work: () => Promise<T>): Promise<T> {
+  const first = paths.map(lockPathOf).sort()[0];
+  const path = paths.find((each) => lockPathOf(each) === first);
+  if (path === undefined) return work();
+  // Long names that begin alike share one lock.
+  const rest = paths.filter((each) => lockPathOf(each) !== first);
+  return withLock(path, () => withLocks(rest, work));
+}
+
+async function withLock<T>(path: string, work: () => Promise<T>): Promise<T> {
+  const lockPath = lockPathOf(path);
   const wasHeld = existsSync(lockPath);
   const deadline = Date.now() + PATIENCE_MS;
   for (;;) {
