@@ -41,19 +41,19 @@ function checked(text: string, what: string): string {
   return line;
 }
 
+export function describeUnknownId(id: string, known: readonly string[]): string {
+  const listing =
+    known.length > 0 ? `Its threads are ${truncate(known.join(", "), 120)}.` : "It has no threads.";
+  return `no thread has the id "${id}". ${id.includes(" ") ? 'To add words to a thread, use "reply".' : listing}`;
+}
+
 function threadsWithIds(document: Document, ids: readonly string[]): Thread[] {
   const lookup = new ThreadLookup(document);
   return ids.flatMap((id) => {
     const threads = lookup.withId(id);
     if (threads.length > 0) return threads;
     const known = threadsOf(document).map((thread) => thread.id);
-    const listing =
-      known.length > 0
-        ? `Its threads are ${truncate(known.join(", "), 120)}.`
-        : "It has no threads.";
-    throw new UserError(
-      `no thread has the id "${id}". ${id.includes(" ") ? 'To add words to a thread, use "reply".' : listing}`,
-    );
+    throw new UserError(describeUnknownId(id, known));
   });
 }
 
