@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
 import { findRoot, isPermitted, realPath } from "../files/bounds.js";
@@ -7,7 +8,7 @@ import { isRecord } from "../support/json.js";
 
 export type Decision = "approved" | "changes-requested";
 
-export type JournalEvent =
+type Entry =
   | { type: "opened"; pid: number }
   /** `revision` is the text that was judged, and `blocks` the digests of its blocks. */
   | { type: Decision; by: string; revision: string; blocks: string[] }
@@ -16,6 +17,17 @@ export type JournalEvent =
   | { type: "watching"; pid: number }
   /** The agent has been told of the first `count` events. */
   | { type: "delivered"; by: string; count: number };
+
+/** Earlier releases wrote neither field. */
+export type JournalEvent = Entry & {
+  /** The process that wrote it. A pid would not do, since a later process can have the same one. */
+  writer?: string;
+  /** From the journal's root. */
+  document?: string;
+};
+
+const FOLDER = ".spec-review";
+const WRITER = randomUUID();
 
 const FIELDS: Record<JournalEvent["type"], string[]> = {
   opened: ["pid"],
@@ -48,35 +60,50 @@ export function isAlive(pid: number): boolean {
   }
 }
 
+function readEvents(root: string, path: string): JournalEvent[] {
+  try {
+    const text = isPermitted(root, path) ? fs.readFileSync(path, "utf8") : "";
+    return text.split("\n").flatMap(parseLine);
+  } catch {
+    return [];
+  }
+}
+
+/** The documents under `root` that one of these processes approved, as absolute paths. */
+export function approvedBy(root: string, writers: ReadonlySet<string | undefined>): string[] {
+  const folder = join(root, FOLDER);
+  return (fs.existsSync(folder) ? fs.readdirSync(folder) : [])
+    .flatMap((name) => readEvents(root, join(folder, name)))
+    .flatMap(({ type, writer, document }) =>
+      type === "approved" && typeof document === "string" && writers.has(writer)
+        ? join(root, document)
+        : [],
+    );
+}
+
 /** The events of a document's review rounds. It holds no thread, and can be deleted at any time. */
 export class Journal {
   readonly path: string;
-  private readonly root: string;
+  readonly root: string;
+  private readonly document: string;
 
   constructor(document: string) {
     const real = realPath(document);
     // Found from the document, so that it does not matter where each side was started.
     this.root = findRoot(dirname(real));
+    this.document = relative(this.root, real);
     this.path = join(
       this.root,
-      ".spec-review",
-      `${basename(real).slice(0, 40)}-${shortDigest(6, relative(this.root, real))}.jsonl`,
+      FOLDER,
+      `${basename(real).slice(0, 40)}-${shortDigest(6, this.document)}.jsonl`,
     );
   }
 
-  private text(): string {
-    try {
-      return isPermitted(this.root, this.path) ? fs.readFileSync(this.path, "utf8") : "";
-    } catch {
-      return "";
-    }
-  }
-
   read(): JournalEvent[] {
-    return this.text().split("\n").flatMap(parseLine);
+    return readEvents(this.root, this.path);
   }
 
-  append(event: JournalEvent): void {
+  append(entry: Entry): void {
     try {
       const ignore = join(dirname(this.path), ".gitignore");
       if (realPath(dirname(this.path)) !== dirname(this.path))
@@ -85,6 +112,7 @@ export class Journal {
       if (!fs.lstatSync(ignore, { throwIfNoEntry: false })) fs.writeFileSync(ignore, "*\n");
       const { O_WRONLY, O_APPEND, O_CREAT, O_NOFOLLOW = 0 } = fs.constants;
       const descriptor = fs.openSync(this.path, O_WRONLY | O_APPEND | O_CREAT | O_NOFOLLOW);
+      const event: JournalEvent = { ...entry, writer: WRITER, document: this.document };
       // The leading line end keeps this event apart from a line that a crash cut short.
       fs.writeFileSync(
         descriptor,

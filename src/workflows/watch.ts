@@ -1,6 +1,10 @@
+import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { isInside, realPath } from "../files/bounds.js";
 import { POLL_MS, stampOf } from "../files/stamp.js";
+import { documentsAt } from "../project/documents-at.js";
+import type { Settings } from "../project/settings.js";
 import { fileSource } from "../project/source.js";
 import type { Session } from "../review/session.js";
 import { AUTHOR } from "../reviewers/author/answers.js";
@@ -10,22 +14,32 @@ import { masked } from "../threads/anchoring/masking.js";
 import { type Document, LineMap, threadsOf } from "../threads/document.js";
 import { describeThreads, type ThreadInfo } from "../threads/list.js";
 import type { Thread } from "../threads/thread.js";
-import { type Decision, isAlive, Journal, type JournalEvent } from "./journal.js";
+import { approvedBy, type Decision, Journal } from "./journal.js";
+import { decisionIn, type History, openViewers, roundEvent } from "./watch-event.js";
 
 const LINES_AROUND = 3;
 
 export interface WatchedThread extends ThreadInfo {
+  path: string;
   /** The author's lines around the quoted text. */
   context: { line: number; text: string }[];
 }
 
 export interface Wake {
   event: Decision | "left" | "threads" | "timeout";
-  /** Whether a person still has the document open. */
+  /** Whether a person still has a document open. */
   isOpen: boolean;
   threads: WatchedThread[];
   /** Call it once the agent has really been told. */
   acknowledge(): void;
+}
+
+interface WatchedFile extends History {
+  path: string;
+  journal: Journal;
+  stamp: string;
+  /** The last text that could be read, which stands in while the file is half saved or has conflict markers. */
+  document?: Document;
 }
 
 export function revisionOf({ body }: Document): string {
@@ -41,39 +55,12 @@ function awaitsAgent(
   return status === "OPEN" && isPersons && !others.has(last?.author ?? reviewer);
 }
 
-/** The processes that opened the document and never said that they had left. There can be several. */
-function openViewers(events: readonly JournalEvent[]): number[] {
-  const pids = new Set<number>();
-  for (const event of events) {
-    if (event.type === "opened") pids.add(event.pid);
-    if (event.type === "left") pids.delete(event.pid);
-  }
-  return [...pids];
-}
-
-/** The round event that the agent has not heard of, if there is one that still holds. */
-function roundEvent(
-  events: readonly JournalEvent[],
-  agent: string,
-  document: Document,
-): { event?: Decision | "left"; isOpen: boolean } {
-  const start = events.findLastIndex(({ type }) => type === "opened");
-  const isOpen = openViewers(events).some(isAlive);
-  const told = events.findLast((event) => event.type === "delivered" && event.by === agent);
-  const heard = told?.type === "delivered" ? told.count : 0;
-  const news = events.slice(Math.max(heard, start + 1));
-  const decision = news.findLast(({ type }) => type === "approved" || type === "changes-requested");
-  if (decision?.type === "changes-requested") return { event: decision.type, isOpen };
-  const isVoid =
-    decision?.type !== "approved" ||
-    decision.revision !== revisionOf(document) ||
-    threadsOf(document).some(({ status }) => status === "OPEN");
-  if (!isVoid) return { event: "approved", isOpen };
-  const hasEnded = openViewers(events).length > 0 || news.some(({ type }) => type === "left");
-  return { event: hasEnded && !isOpen ? "left" : undefined, isOpen };
-}
-
-function withContext(document: Document, ids: ReadonlySet<string>): WatchedThread[] {
+function withContext(
+  { path, document }: WatchedFile,
+  isWanted: (thread: Thread) => boolean,
+): WatchedThread[] {
+  const ids = new Set((document ? threadsOf(document) : []).filter(isWanted).map(({ id }) => id));
+  if (!document || ids.size === 0) return [];
   const map = new LineMap(document);
   const { lines } = document.body;
   return describeThreads(document)
@@ -86,6 +73,7 @@ function withContext(document: Document, ids: ReadonlySet<string>): WatchedThrea
       ).filter((line) => line >= 1 && line <= lines.count);
       return {
         ...thread,
+        path,
         context: numbers.map((line) => ({
           line: map.toFile(line),
           text: masked(document.body, lines.text(line).slice(0, 1000)),
@@ -94,47 +82,95 @@ function withContext(document: Document, ids: ReadonlySet<string>): WatchedThrea
     });
 }
 
-/** Waits for a person. Unanswered threads are read from the document itself, so none can be missed. */
+function ignoreUserError(error: unknown): undefined {
+  if (!(error instanceof UserError)) throw error;
+}
+
+/** The documents at `path` as they are now. Only those that have changed since `before` are read. */
+async function poll(
+  path: string,
+  before: readonly WatchedFile[],
+  settings: Settings,
+  onError: (error: unknown) => undefined,
+): Promise<WatchedFile[]> {
+  const known = new Map(before.map((file) => [file.path, file]));
+  const files: WatchedFile[] = [];
+  for (const each of (await documentsAt(path, settings).catch(onError)) ?? []) {
+    const last = known.get(each);
+    const journal = last?.journal ?? new Journal(resolve(settings.cwd, each));
+    // The journal first, so that the text is never older than a decision on it.
+    const events = journal.read();
+    const stamp = stampOf(resolve(settings.cwd, each));
+    if (stamp === last?.stamp) {
+      files.push({ ...last, events });
+      continue;
+    }
+    const fresh = await fileSource(each, settings).read().catch(onError);
+    if (fresh && !last?.document) journal.append({ type: "watching", pid: process.pid });
+    const isSettled = fresh && threadsOf(fresh).every(({ status }) => status !== "OPEN");
+    const approvable = isSettled ? revisionOf(fresh) : undefined;
+    files.push({
+      path: each,
+      journal,
+      events,
+      stamp,
+      approvable,
+      document: fresh ?? last?.document,
+    });
+  }
+  return files;
+}
+
+/** Whether a document in `folder` that was approved together with these has been deleted. */
+function lacksApproved(folder: string, files: readonly WatchedFile[]): boolean {
+  const writers = new Set(files.map(({ events }) => decisionIn(events)?.writer));
+  return [...new Set(files.map(({ journal }) => journal.root))]
+    .flatMap((root) => approvedBy(root, writers))
+    .some((file) => isInside(folder, file) && !existsSync(file));
+}
+
+function markDelivered({ journal, events }: WatchedFile, agent: string, isOpen: boolean): void {
+  const crashed = isOpen ? [] : openViewers(events);
+  for (const pid of crashed) journal.append({ type: "left", pid });
+  journal.append({ type: "delivered", by: agent, count: events.length + crashed.length });
+}
+
+/**
+ * Waits for a person, on a file or on all the documents of a folder. Unanswered threads are read
+ * from the documents themselves, so none can be missed.
+ */
 export async function watch(
   path: string,
   agent: string,
   { settings, personas }: Session,
   seconds = Infinity,
 ): Promise<Wake> {
-  const file = resolve(settings.cwd, path);
-  const source = fileSource(path, settings);
-  const journal = new Journal(file);
+  const folder = realPath(resolve(settings.cwd, path));
   const others = new Set([agent, AUTHOR, ...personas.map(({ name }) => name)]);
   const deadline = Date.now() + seconds * 1000;
-  let document = await source.read();
-  journal.append({ type: "watching", pid: process.pid });
+  let files = await poll(path, [], settings, (error) => {
+    throw error;
+  });
 
-  for (let stamp = ""; ; await sleep(POLL_MS)) {
-    if (stamp !== stampOf(file)) {
-      stamp = stampOf(file);
-      // While the file is half saved or has conflict markers, keep the last text that could be read.
-      document = await source.read().catch((error: unknown) => {
-        if (error instanceof UserError) return document;
-        throw error;
-      });
-    }
-    const events = journal.read();
-    const { event, isOpen } = roundEvent(events, agent, document);
-    const wanted = threadsOf(document).filter((thread) =>
-      event === "changes-requested" ? thread.status === "OPEN" : awaitsAgent(thread, others),
+  for (; ; await sleep(POLL_MS)) {
+    files = await poll(path, files, settings, ignoreUserError);
+    const { event, isOpen } = roundEvent(files, agent, () => lacksApproved(folder, files));
+    // A review that ended while the journals were being read would look like a crash.
+    if (event && files.some(({ journal, events }) => journal.read().length !== events.length))
+      continue;
+    const threads = files.flatMap((file) =>
+      withContext(file, (thread) =>
+        event === "changes-requested" ? thread.status === "OPEN" : awaitsAgent(thread, others),
+      ),
     );
-    if (!event && wanted.length === 0 && Date.now() < deadline) continue;
-    const acknowledge = (): void => {
-      if (!event) return;
-      const crashed = isOpen ? [] : openViewers(events);
-      for (const pid of crashed) journal.append({ type: "left", pid });
-      journal.append({ type: "delivered", by: agent, count: events.length + crashed.length });
-    };
+    if (!event && threads.length === 0 && Date.now() < deadline) continue;
     return {
-      event: event ?? (wanted.length > 0 ? "threads" : "timeout"),
+      event: event ?? (threads.length > 0 ? "threads" : "timeout"),
       isOpen,
-      threads: withContext(document, new Set(wanted.map(({ id }) => id))),
-      acknowledge,
+      threads,
+      acknowledge() {
+        if (event) for (const file of files) markDelivered(file, agent, isOpen);
+      },
     };
   }
 }

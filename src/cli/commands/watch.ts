@@ -1,3 +1,4 @@
+import { documentsAt } from "../../project/documents-at.js";
 import { authorName } from "../../project/identity.js";
 import { resolveSettings } from "../../project/settings.js";
 import { formatJson } from "../../report/json.js";
@@ -16,11 +17,18 @@ const HEADLINES: Record<Wake["event"], string> = {
   timeout: "Nothing happened before the time-out.",
 };
 
-function formatThread(path: string, thread: WatchedThread & { command: string }): string {
+const FOLDER_HEADLINES: typeof HEADLINES = {
+  ...HEADLINES,
+  "changes-requested": "Changes were requested. Edit the documents, and answer each open thread.",
+  approved: "Every document was approved.",
+  left: "The person left, and the folder as it now stands is not approved.",
+};
+
+function formatThread(thread: WatchedThread & { command: string }): string {
   const { id, severity, reviewer, comment, replies, quote, context, targetLine, line, command } =
     thread;
   return [
-    `Thread ${id} (${severity}) at ${oneLine(path)}:${targetLine ?? line}${quote ? `, on "${oneLine(quote)}"` : ""}`,
+    `Thread ${id} (${severity}) at ${oneLine(thread.path)}:${targetLine ?? line}${quote ? `, on "${oneLine(quote)}"` : ""}`,
     ...context.map((each) => `  ${String(each.line).padStart(5)} | ${printable(each.text)}`),
     ...[{ author: reviewer, text: comment }, ...replies].map(
       ({ author, text }) => `  ${oneLine(author) || "someone"}: ${text}`,
@@ -30,16 +38,18 @@ function formatThread(path: string, thread: WatchedThread & { command: string })
 }
 
 export async function run([path = ""]: string[], flags: EditFlags): Promise<number> {
-  checkOutput(flags, [path]);
   const session = await openSession(
     await resolveSettings({ ...flags, timeout: undefined, backend: "offline" }),
   );
+  const paths = await documentsAt(path, session.settings);
+  checkOutput(flags, paths);
   const agent = authorName(flags.as ?? "agent", session.settings);
   const { event, isOpen, acknowledge, ...wake } = await watch(path, agent, session, flags.timeout);
   const common = `--as ${shellWord(agent)}${flags.encoding ? ` --encoding ${shellWord(flags.encoding)}` : ""}`;
+  // The file is named, since another one in the folder can hold the same id.
   const threads = wake.threads.map((thread) => ({
     ...thread,
-    command: `spec-review reply ${shellWord(path)} ${thread.id} 'YOUR ANSWER' ${common}`,
+    command: `spec-review reply ${shellWord(thread.path)} ${thread.id} 'YOUR ANSWER' ${common}`,
   }));
   const isOver = event === "approved" || event === "left";
   const isClosed = event === "changes-requested" && !isOpen;
@@ -49,8 +59,8 @@ export async function run([path = ""]: string[], flags: EditFlags): Promise<numb
       ? `spec-review open ${shellWord(path)}`
       : `spec-review watch ${shellWord(path)} ${common}`;
   const text = [
-    HEADLINES[event],
-    ...threads.map((thread) => formatThread(path, thread)),
+    (paths.includes(path) ? HEADLINES : FOLDER_HEADLINES)[event],
+    ...threads.map(formatThread),
     next && `Then: ${next}`,
   ];
   deliver(
