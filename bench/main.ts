@@ -1,37 +1,15 @@
 // Measures whole processes, beside markdownlint-cli2 on the same files.
 // Arguments choose rows by a word in their name: `npm run bench -- table corpus`.
 import { spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { cpus, tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { cpus } from "node:os";
+import { join } from "node:path";
+import { features } from "./feature-rows.js";
 import { commentsOn, OVER_THE_LIMITS, SHAPES, sampleSpec } from "./inputs.js";
-import { CLI, compare, type Job, PEER, type Sample } from "./measure.js";
+import { CLI, compare, type Job, PEER } from "./measure.js";
 import { PLAN, writeRepository } from "./repository.js";
 import { slowServer } from "./slow-server.js";
-
-const scratch = mkdtempSync(join(tmpdir(), "spec-review-bench-"));
-const cwd = join(scratch, "project");
-
-/** A job that starts from exactly these files every time. */
-function on(files: Record<string, string | Buffer>, ...args: string[]): Job {
-  const prepare = (): void => {
-    rmSync(cwd, { recursive: true, force: true });
-    for (const [name, content] of Object.entries(files)) {
-      mkdirSync(dirname(join(cwd, name)), { recursive: true });
-      writeFileSync(join(cwd, name), content);
-    }
-  };
-  return { args, cwd, prepare };
-}
-
-const show = ({ seconds, megabytes }: Sample): string =>
-  `${seconds.toFixed(2)} s, ${megabytes.toFixed(0)} MB`;
-const times = (a: number, b: number): string => `${(a / b).toFixed(2)}×`;
-const row = (...cells: string[]): void => console.log(`| ${cells.join(" | ")} |`);
-
-const words = process.argv.slice(2).map((word) => word.toLowerCase());
-const isChosen = (name: string): boolean =>
-  words.length === 0 || words.some((word) => name.toLowerCase().includes(word));
+import { cwd, isChosen, on, row, scratch, show, times } from "./table.js";
 
 async function oneSpec(): Promise<void> {
   const name = "One 10 KB spec, rules only";
@@ -188,7 +166,8 @@ console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}\n`
 row("Case", "spec-review", "Beside", "Result", "Target");
 row("---", "---", "---", "---", "---");
 try {
-  for (const group of [oneSpec, corpus, models, largeRepository, growth, limits]) await group();
+  for (const group of [oneSpec, corpus, models, largeRepository, growth, features, limits])
+    await group();
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

@@ -2,7 +2,8 @@ import { spawn } from "node:child_process";
 import { readFileSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 
-export const CLI = resolve("dist/cli.js");
+/** `BENCH_CLI` names the `dist/cli.js` of another build, to measure that one. */
+export const CLI = resolve(process.env.BENCH_CLI ?? "dist/cli.js");
 export const PEER = resolve("node_modules/markdownlint-cli2/markdownlint-cli2-bin.mjs");
 
 export interface Sample {

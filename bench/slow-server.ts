@@ -1,24 +1,35 @@
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
+import { json } from "node:stream/consumers";
+import type { Message } from "../src/models/model.js";
 
-/** A Chat Completions server on loopback that takes a fixed time, and finds one thing. */
+const FINDING = {
+  action: "add",
+  anchor: "under their token",
+  severity: "LOW",
+  comment: "Store a hash.",
+};
+
+export interface ModelServer {
+  flags: string[];
+  /** The messages of each call. */
+  prompts: Message[][];
+  close(): void;
+}
+
+/** A Chat Completions server on loopback that takes a fixed time, and by default finds one thing. */
 export async function slowServer(
   milliseconds: number,
-): Promise<{ flags: string[]; close(): void }> {
-  const content = JSON.stringify({
-    comments: [
-      { action: "add", anchor: "under their token", severity: "LOW", comment: "Store a hash." },
-    ],
-  });
-  const server = createServer((request, response) => {
-    request
-      .resume()
-      .on("end", () =>
-        setTimeout(
-          () => response.end(JSON.stringify({ choices: [{ message: { content } }] })),
-          milliseconds,
-        ),
-      );
+  comments: object[] = [FINDING],
+): Promise<ModelServer> {
+  const content = JSON.stringify({ comments });
+  const prompts: Message[][] = [];
+  const server = createServer(async (request, response) => {
+    prompts.push(((await json(request)) as { messages: Message[] }).messages);
+    setTimeout(
+      () => response.end(JSON.stringify({ choices: [{ message: { content } }] })),
+      milliseconds,
+    );
   });
   await new Promise<void>((listening) => server.listen(0, "127.0.0.1", listening));
   return {
@@ -28,6 +39,7 @@ export async function slowServer(
       "--model",
       "slow",
     ],
+    prompts,
     close: () => server.close(),
   };
 }
