@@ -21,7 +21,7 @@ export interface Sibling {
 /** A document's place, and the documents that go with it. */
 export interface Feature extends Place {
   path: string;
-  siblings: Sibling[];
+  siblings: readonly Sibling[];
 }
 
 /** The names in a folder, given as `base` is. Those of folders end in a slash. */
@@ -69,7 +69,7 @@ function homeOf(path: string, base: string, pattern: string): string {
 }
 
 /** Templates and archives lie among the features, so they are tried first. The rest go in the layout's order. */
-export function placeIn(layout: Layout, path: string): Place | undefined {
+function findPlace(layout: Layout, path: string): Place | undefined {
   const roles = new Set(["template", "archive", ...Object.keys(layout.documents)] as Role[]);
   for (const role of roles) {
     for (const pattern of layout.documents[role] ?? []) {
@@ -82,6 +82,15 @@ export function placeIn(layout: Layout, path: string): Place | undefined {
     }
   }
   return undefined;
+}
+
+const places = new WeakMap<Layout, Map<string, Place | undefined>>();
+
+/** The answer is kept, since each document of a feature asks about all the others. */
+export function placeIn(layout: Layout, path: string): Place | undefined {
+  const known = places.get(layout) ?? new Map<string, Place | undefined>();
+  if (!known.has(path)) places.set(layout, known.set(path, findPlace(layout, path)));
+  return known.get(path);
 }
 
 export function placeOf(layouts: readonly Layout[], path: string): Place | undefined {
@@ -139,29 +148,32 @@ function principlesFor(place: Place, base: string, list: ListFolder): string[] {
     : principlesFor(place, base.replace(/[^/]*\/$/, ""), list);
 }
 
-/** Most binding first, since a budget may leave out the last. */
-export function siblingsOf(path: string, place: Place, list: ListFolder): Sibling[] {
+/** The files that have a role in a document's feature, itself included. */
+export function membersAs(role: Role, place: Place, list: ListFolder): Sibling[] {
+  const files =
+    role === "principles"
+      ? principlesFor(place, place.base, list)
+      : filesAs(role, place, place.base, list).filter(
+          (file) => placeIn(place.layout, file)?.role === role,
+        );
+  return files.map((path) => ({ path, role }));
+}
+
+/** Most binding first, since a budget may leave out the last. `members` answers as `membersAs` does. */
+export function siblingsOf(
+  path: string,
+  place: Place,
+  members: (role: Role, place: Place) => readonly Sibling[],
+): Sibling[] {
   if (!isFeatureRole(place.role) && place.role !== "standing") return [];
-  const own = (role: Role): Sibling[] =>
+  const roles: Role[] =
     place.role === "standing"
-      ? []
-      : filesAs(role, place, place.base, list)
-          .filter((file) => placeIn(place.layout, file)?.role === role)
-          .map((file) => ({ path: file, role }));
-  const principles = principlesFor(place, place.base, list).map(
-    (file): Sibling => ({ path: file, role: "principles" }),
-  );
-  const all = [
-    ...own("standing"),
-    ...own("requirements"),
-    ...principles,
-    ...own("design"),
-    ...own("tasks"),
-    ...own("supporting"),
-  ];
-  return [...new Map(all.map((sibling) => [sibling.path, sibling])).values()].filter(
-    (sibling) => sibling.path !== path,
-  );
+      ? ["principles"]
+      : ["standing", "requirements", "principles", "design", "tasks", "supporting"];
+  const byPath = new Map<string, Sibling>();
+  for (const role of roles) for (const each of members(role, place)) byPath.set(each.path, each);
+  byPath.delete(path);
+  return [...byPath.values()];
 }
 
 /** Whether the layout itself keeps its documents in this hidden folder. */

@@ -6,6 +6,8 @@ import { callsItselfPlan, citedSpecs, DESIGN_FOLDERS, sameTopic } from "../layou
 import {
   type Feature,
   type ListFolder,
+  membersAs,
+  type Place,
   placeIn,
   placeOf,
   type Sibling,
@@ -43,21 +45,38 @@ function originsOf(path: string, text: string, list: ListFolder, settings: Setti
   return design ? [design] : [];
 }
 
-/** What the layouts make of a document, and which files go with it. */
-export function featureOf(given: string, settings: Settings): Feature | undefined {
-  if (given === "-") return undefined;
+/** A link can come to lead elsewhere without any change to its folder. */
+function isPermittedNow(bound: string, path: string, { root, shelf }: Settings): boolean {
+  const file = join(root, path);
+  if (realPath(file) !== file) shelf.memo.dependOn(file);
+  return isPermitted(bound, file);
+}
+
+function findFeature(file: string, settings: Settings): Feature | undefined {
   const { root, layouts, shelf } = settings;
-  const file = realPath(resolve(settings.cwd, given));
   const path = toPosix(relative(root, file));
   const place = placeOf(layouts, path);
   if (!place) return undefined;
   // A document named outside the project may still have its own siblings.
   const bound = isInside(root, file) ? root : dirname(file);
   const list: ListFolder = (folder) => shelf.list(join(root, folder));
+  const refused = new Set<Sibling>();
+  const isRefused = (sibling: Sibling): boolean => !isPermittedNow(bound, sibling.path, settings);
+  // All the documents of a feature get the same answer.
+  const members = (role: Role, at: Place): Sibling[] => {
+    const capability = role === "standing" ? at.capability : undefined;
+    const key = [membersAs, root, bound, at.layout, at.base, at.feature, capability, role];
+    const found = shelf.memo.get(key, () => {
+      const all = membersAs(role, at, list);
+      return { all, refused: all.filter(isRefused) };
+    });
+    for (const sibling of found.refused) refused.add(sibling);
+    return found.all;
+  };
   const paired = placeIn(pair, path);
   const siblings = [
-    ...siblingsOf(path, place, list),
-    ...(paired && place.layout !== pair ? siblingsOf(path, paired, list) : []),
+    ...siblingsOf(path, place, members),
+    ...(paired && place.layout !== pair ? siblingsOf(path, paired, members) : []),
   ];
 
   let { role } = place;
@@ -65,21 +84,25 @@ export function featureOf(given: string, settings: Settings): Feature | undefine
     !siblings.some((sibling) => precedes(sibling.role, "tasks")) &&
     (role === "tasks" || place.layout === pair || place.layout === folder)
   ) {
+    shelf.memo.dependOn(file);
     const text = (glance(file) ?? "").replace(/^\ufeff/, "");
     if (place.layout === pair && role === "requirements" && callsItselfPlan(text)) role = "tasks";
     if (role === "tasks" || posix.basename(path) === "plan.md")
       siblings.push(
-        ...originsOf(path, text, list, settings).map(
-          (origin): Sibling => ({ path: origin, role: "requirements" }),
-        ),
+        ...originsOf(path, text, list, settings)
+          .map((origin): Sibling => ({ path: origin, role: "requirements" }))
+          .filter((origin) => !isRefused(origin)),
       );
   }
-  return {
-    ...place,
-    role,
-    path,
-    siblings: siblings.filter((sibling) => isPermitted(bound, join(root, sibling.path))),
-  };
+  return { ...place, role, path, siblings: siblings.filter((sibling) => !refused.has(sibling)) };
+}
+
+/** What the layouts make of a document, and which files go with it. Callers share the result. */
+export function featureOf(given: string, settings: Settings): Feature | undefined {
+  if (given === "-") return undefined;
+  const { root, layouts, shelf } = settings;
+  const file = realPath(resolve(settings.cwd, given));
+  return shelf.memo.get([findFeature, root, file, ...layouts], () => findFeature(file, settings));
 }
 
 /** Documents that give the same name are reviewed as one. */

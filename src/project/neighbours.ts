@@ -7,7 +7,7 @@ import { withoutScratchpad } from "../markdown/scratchpad.js";
 import { MARKDOWN_FILE } from "../markdown/syntax.js";
 import type { RuleInput } from "../rules/rule.js";
 import type { Settings } from "./settings.js";
-export type Neighbours = Pick<RuleInput, "exists" | "read" | "list">;
+export type Neighbours = Pick<RuleInput, "exists" | "read" | "list" | "share">;
 
 /** The project's files at some time: now, or at the merge base. */
 export interface FileView {
@@ -20,6 +20,7 @@ export const NO_NEIGHBOURS: Neighbours = {
   exists: () => undefined,
   read: () => undefined,
   list: () => undefined,
+  share: (derive, ...args) => derive(NO_NEIGHBOURS, ...args),
 };
 
 function submodulesOf(root: string): string[] {
@@ -30,9 +31,10 @@ function submodulesOf(root: string): string[] {
 /** How the rules look at the files around a document. Nothing outside the project answers. */
 export function neighboursOf(
   document: string,
-  { root, shelf }: Settings,
+  settings: Settings,
   view: FileView = ON_DISK,
 ): Neighbours {
+  const { root, shelf } = settings;
   const once = <Value>(look: (file: string) => Value): ((path: string) => Value | undefined) => {
     const answers = new Map<string, Value | undefined>();
     return (path) => {
@@ -52,8 +54,15 @@ export function neighboursOf(
     exists: once((file) => view.has(file) || (mayBeElsewhere(file) ? undefined : false)),
     list: once((folder) => shelf.list(folder)),
     read: once((file) => {
-      const body = MARKDOWN_FILE.test(file) ? shelf.bodyOf(file, view.text(file)) : undefined;
+      if (!MARKDOWN_FILE.test(file)) return undefined;
+      shelf.memo.dependOn(file);
+      const body = shelf.bodyOf(file, view.text(file));
       return body && withoutScratchpad(body);
     }),
+    share: (derive, ...args) =>
+      shelf.memo.get([derive, root, view, ...args], () =>
+        // Not this document's own answers: the memo has to see each file being read.
+        derive(neighboursOf(document, settings, view), ...args),
+      ),
   };
 }

@@ -1,23 +1,30 @@
 import { readdirSync } from "node:fs";
 import { resolve } from "node:path";
 import { realPath } from "../files/bounds.js";
-import { stampOf } from "../files/stamp.js";
-import type { Body } from "../markdown/body.js";
+import { type Body, perBody } from "../markdown/body.js";
 import { isMdxPath, MARKDOWN_FILE } from "../markdown/syntax.js";
+import { digest } from "../support/digest.js";
 import { naming, UserError } from "../support/errors.js";
 import type { Document } from "../threads/document.js";
 import { separate } from "../threads/syntax/separate.js";
+import { Memo } from "./memo.js";
 
 /** A tree takes some forty times the room of its text. */
 const MAX_KEPT_CHARACTERS = 2_000_000;
 
+const digestOf = perBody(({ text }) => digest(text));
+
 /** The project's files as one session sees them, so that each text is parsed once whoever reads it. */
 export class Shelf {
+  readonly memo = new Memo();
   private readonly documents = new Map<string, { file: string; document: Document }>();
-  private readonly listings = new Map<string, { stamp: string; names: string[] }>();
   /** By file, how many are still going to read it. */
   private readonly readers = new Map<string, number>();
+  /** By file, the digest of the body that was last opened or kept. */
+  private readonly digests = new Map<string, string>();
   private size = 0;
+  /** Every document was reserved at the last look, so there is no use in looking for one to drop. */
+  private isAllReserved = false;
 
   /** Paths are absolute, or start from `cwd`. `isListedAsMdx` says which files are MDX whatever their extension. */
   constructor(
@@ -29,33 +36,55 @@ export class Shelf {
     return realPath(resolve(this.cwd, path));
   }
 
-  /** Once parsed, these files stay whatever room they take, until the returned function is called. */
+  /**
+   * Until the returned function is called, these files stay once parsed, whatever room they take,
+   * and the memo is held: it sees what `keep` is given, but may miss what others save meanwhile.
+   */
   reserve(paths: readonly string[]): () => void {
     const files = paths.map((path) => this.fileAt(path));
     const count = (change: number): void => {
       for (const file of files) this.readers.set(file, (this.readers.get(file) ?? 0) + change);
     };
     count(1);
-    return () => count(-1);
+    const release = this.memo.hold();
+    return () => {
+      count(-1);
+      this.isAllReserved = false;
+      release();
+    };
   }
 
   /** Keeps a document that was made in memory, under the text that it has on disk. */
   keep(path: string, text: string, document: Document): void {
+    const file = this.fileAt(path);
+    // New threads change nothing that the memo holds, but an edit to the author's text may.
+    if (this.digests.get(file) !== digestOf(document.body)) this.memo.checkAgain();
+    this.store(file, text, document);
+  }
+
+  private store(file: string, text: string, document: Document): void {
+    this.digests.set(file, digestOf(document.body));
     if (!this.documents.delete(text)) this.size += text.length;
-    this.documents.set(text, { file: this.fileAt(path), document });
+    this.documents.set(text, { file, document });
+    if (!this.isAllReserved) this.dropOldest(text);
+    if (!this.readers.get(file)) this.isAllReserved = false;
+  }
+
+  private dropOldest(newest: string): void {
     for (const [oldest, { file }] of this.documents) {
-      if (this.size <= MAX_KEPT_CHARACTERS || oldest === text) break;
-      if (this.readers.get(file)) continue;
+      if (this.size <= MAX_KEPT_CHARACTERS) return;
+      if (oldest === newest || this.readers.get(file)) continue;
       this.documents.delete(oldest);
       this.size -= oldest.length;
     }
+    this.isAllReserved = true;
   }
 
   open(path: string, text: string): Document {
     const mdx = isMdxPath(path) || this.isListedAsMdx(path);
     const known = this.documents.get(text)?.document;
     const document = known?.body.mdx === mdx ? known : naming(path, () => separate(text, { mdx }));
-    this.keep(path, text, document);
+    this.store(this.fileAt(path), text, document);
     return document;
   }
 
@@ -72,19 +101,17 @@ export class Shelf {
   }
 
   /** Sorted. The names of folders end in a slash, and links to folders are not followed. */
-  list(folder: string): string[] {
-    const stamp = stampOf(folder);
-    const known = this.listings.get(folder);
-    if (known?.stamp === stamp) return known.names;
-    let names: string[] = [];
-    try {
-      names = readdirSync(folder, { withFileTypes: true })
-        .map((entry) => entry.name + (entry.isDirectory() ? "/" : ""))
-        .sort();
-    } catch {
-      // What cannot be listed holds no sibling.
-    }
-    this.listings.set(folder, { stamp, names });
-    return names;
+  list(folder: string): readonly string[] {
+    return this.memo.get(["list", folder], () => {
+      this.memo.dependOn(folder);
+      try {
+        return readdirSync(folder, { withFileTypes: true })
+          .map((entry) => entry.name + (entry.isDirectory() ? "/" : ""))
+          .sort();
+      } catch {
+        // What cannot be listed holds no sibling.
+        return [];
+      }
+    });
   }
 }

@@ -1,73 +1,117 @@
 import { buildStamp } from "../files/package.js";
+import type { Cache } from "../models/cache.js";
 import type { Context } from "../project/context.js";
 import type { Neighbours } from "../project/neighbours.js";
+import type { ProjectFiles } from "../rules/rule.js";
 import { digest } from "../support/digest.js";
 import type { FileReport } from "./report.js";
 import type { Session } from "./session.js";
 
+type Files = ProjectFiles & Partial<Pick<Neighbours, "exists">>;
+type Look = [how: keyof Files, path: string];
+
 interface CachedReport {
   report: FileReport;
-  /** The files that the rules looked at, and what they found. */
-  probes: [look: Look, path: string, found: unknown][];
+  /** The files that the rules looked at, and a digest of what they found. */
+  looks: Look[];
+  found: string;
+  /** For each shared value that they used, the key of the files behind it. */
+  shared: string[];
 }
 
-type Look = keyof Neighbours;
+function digestOf(looks: readonly Look[], files: Files): string {
+  const found = looks.map(([how, path]) =>
+    digest(how === "read" ? files.read(path)?.text : files[how]?.(path)),
+  );
+  return digest("looks", looks, found);
+}
+
+class Recorder {
+  private readonly byName = new Map<string, Look>();
+
+  get looks(): Look[] {
+    return [...this.byName.values()];
+  }
+
+  wrap<Value>(how: Look[0], answer: (path: string) => Value): (path: string) => Value {
+    return (path) => {
+      this.byName.set(`${how} ${path}`, [how, path]);
+      return answer(path);
+    };
+  }
+}
+
+/** The files behind a shared value are stored once, under a digest of what they held. */
+function deriveAndStore<Args extends unknown[], Value>(
+  files: ProjectFiles,
+  cache: Cache,
+  derive: (files: ProjectFiles, ...args: Args) => Value,
+  ...args: Args
+): { value: Value; key: string } {
+  const recorder = new Recorder();
+  const value = derive(
+    { read: recorder.wrap("read", files.read), list: recorder.wrap("list", files.list) },
+    ...args,
+  );
+  const key = digestOf(recorder.looks, files);
+  cache.set(key, recorder.looks);
+  return { value, key };
+}
+
+function isUnchanged(files: ProjectFiles, cache: Cache, key: string): boolean {
+  const looks = cache.get(key) as Look[] | undefined;
+  return looks !== undefined && digestOf(looks, files) === key;
+}
+
+/** All that shapes a report but the document's text and the files that the rules look at. */
+function keyOf(path: string, { rules, settings }: Session, context: Context): string {
+  return digest(
+    "rules",
+    buildStamp(),
+    path,
+    settings.mode,
+    rules.map(({ rule, grade }) => [rule.id, grade]),
+    settings.project.values.layouts,
+    settings.project.values.mdx,
+    context.feature?.siblings,
+    context.acceptanceCriteria,
+    context.requiredSections,
+  );
+}
 
 /** Remembers documents that the rules have nothing more to say about, so that they need no parsing. */
 export class RuleCache {
   /** The context to run the rules with. It records each file that they look for. */
   readonly context: Context;
-  private readonly looks = new Map<string, [Look, string]>();
+  private readonly key: string;
+  private readonly recorder = new Recorder();
+  private readonly shared = new Set<string>();
 
   constructor(
-    private readonly path: string,
+    path: string,
     private readonly session: Session,
     private readonly real: Context,
   ) {
-    const noting =
-      <Value>(look: Look, answer: (file: string) => Value) =>
-      (file: string): Value => {
-        this.looks.set(`${look} ${file}`, [look, file]);
-        return answer(file);
-      };
+    this.key = keyOf(path, session, real);
     this.context = {
       ...real,
-      exists: noting("exists", real.exists),
-      read: noting("read", real.read),
-      list: noting("list", real.list),
+      exists: this.recorder.wrap("exists", real.exists),
+      read: this.recorder.wrap("read", real.read),
+      list: this.recorder.wrap("list", real.list),
+      share: (derive, ...args) => {
+        const { value, key } = real.share(deriveAndStore, session.caches.answers, derive, ...args);
+        this.shared.add(key);
+        return value;
+      },
     };
   }
 
-  private probe(look: Look, file: string): unknown {
-    return digest(look === "read" ? this.real.read(file)?.text : this.real[look](file));
-  }
-
-  private keyFor(markdown: string): string {
-    const { rules, settings } = this.session;
-    const { acceptanceCriteria, requiredSections, feature } = this.real;
-    const grades = rules.map(({ rule, grade }) => [rule.id, grade]);
-    return digest(
-      "rules",
-      buildStamp(),
-      this.path,
-      settings.mode,
-      grades,
-      settings.project.values.layouts,
-      settings.project.values.mdx,
-      feature?.siblings,
-      acceptanceCriteria,
-      requiredSections,
-      markdown,
-    );
-  }
-
   recall(markdown: string): FileReport | undefined {
-    const entry = this.session.caches.answers.get(this.keyFor(markdown)) as
-      | CachedReport
-      | undefined;
-    const stillHolds = entry?.probes.every(
-      ([look, file, found]) => this.probe(look, file) === found,
-    );
+    const cache = this.session.caches.answers;
+    const entry = cache.get(digest(this.key, markdown)) as CachedReport | undefined;
+    const stillHolds =
+      entry?.shared.every((key) => this.real.share(isUnchanged, cache, key)) &&
+      digestOf(entry.looks, this.real) === entry.found;
     return entry && stillHolds
       ? { ...entry.report, ...(this.session.settings.dryRun && { diff: "" }) }
       : undefined;
@@ -77,10 +121,13 @@ export class RuleCache {
   keep(markdown: string, { diff, ...report }: FileReport): void {
     // A dry run that found something describes threads that are not on disk.
     if (diff) return;
+    const { looks } = this.recorder;
     const entry: CachedReport = {
       report: { ...report, changes: { added: 0, reopened: 0, removed: 0 } },
-      probes: [...this.looks.values()].map(([look, file]) => [look, file, this.probe(look, file)]),
+      looks,
+      found: digestOf(looks, this.real),
+      shared: [...this.shared],
     };
-    this.session.caches.answers.set(this.keyFor(markdown), entry);
+    this.session.caches.answers.set(digest(this.key, markdown), entry);
   }
 }

@@ -7,6 +7,9 @@ import type { Severity } from "../threads/thread.js";
 export type BuiltInReviewer =
   "CompletenessReviewer" | "EfficiencyReviewer" | "MaintainabilityReviewer" | "SecurityReviewer";
 
+/** The project's files, by paths that start with a slash. */
+export type ProjectFiles = Pick<RuleInput, "read" | "list">;
+
 export interface RuleInput {
   body: Body;
   mode: Mode;
@@ -18,6 +21,14 @@ export interface RuleInput {
   read(path: string): Body | undefined;
   /** The names in a folder. Those of folders end in a slash. */
   list(path: string): readonly string[] | undefined;
+  /**
+   * What `derive` makes of many files, worked out once for all the documents that pass the same
+   * function and arguments. The value is kept, so it should hold no body.
+   */
+  share<Args extends unknown[], Value>(
+    derive: (files: ProjectFiles, ...args: Args) => Value,
+    ...args: Args
+  ): Value;
   /** The document's layout, role and siblings. Absent on standard input. */
   feature?: Feature;
 }

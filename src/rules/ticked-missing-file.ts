@@ -53,14 +53,14 @@ export const tickedMissingFile: Rule = {
     const { body, feature, exists, list } = input;
     if (OTHER_REPOSITORY.test(body.text)) return [];
     const tasks = planOf(body, feature);
-    if (isHistory(input)) return [];
+    const written = tasks.flatMap(({ item }) => (item?.isTicked && targetOf(item.text)) || []);
+    if (written.length === 0 || isHistory(input)) return [];
     const removals = tasks.flatMap(({ item }) =>
       item && MAY_BE_GONE.test(item.text) ? [item.text] : [],
     );
     const roots = ["/", `/${feature?.base ?? ""}`, ""];
     const isAbsent = (path: string): boolean =>
       roots.every((root) => exists(root + path) === false);
-    const written = tasks.flatMap(({ item }) => (item?.isTicked && targetOf(item.text)) || []);
     const absent = written.filter(isAbsent).length;
     // A list that mostly misses is about another project, or about this one as it once was.
     if (absent > 3 && absent > written.length / 2) return [];

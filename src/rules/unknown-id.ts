@@ -4,13 +4,14 @@ import { statesRequirements } from "../layouts/layout.js";
 import type { Feature } from "../layouts/place.js";
 import type { Body } from "../markdown/body.js";
 import { groupBy } from "../support/collections.js";
-import type { Hit, Rule, RuleInput } from "./rule.js";
+import type { Hit, ProjectFiles, Rule, RuleInput } from "./rule.js";
 import { unknownCriteria } from "./support/criteria.js";
+import { labelsElsewhere } from "./support/id-sources.js";
 import { type IdUse, idsOf, isUsualFamily, labelsOf, mentionsOf } from "./support/ids.js";
 import { includesOtherFiles } from "./support/links.js";
 import { planOf } from "./support/plan.js";
 import { code, listOf, sectionName, withContext } from "./support/prose.js";
-import { readCounterparts, readNearby, readOtherPrds, readSiblings } from "./support/siblings.js";
+import { pathsAs, readAll } from "./support/siblings.js";
 
 // What stands before or after an id that is gone, is yet to come, or belongs to another document.
 const EXCUSE_BEFORE =
@@ -71,45 +72,50 @@ function ownIds(body: Body, unknown: readonly IdUse[]): Hit[] {
   });
 }
 
+function spelledIn(text: string, family: string, spelling: RegExp | undefined): string[] {
+  return (spelling ? [...text.matchAll(spelling)] : []).map(([, n]) => family + Number(n));
+}
+
+/** Empty if one of the specs cannot be read. */
+function idsInSpecs(
+  files: ProjectFiles,
+  paths: readonly string[],
+  family: string,
+  spelling: RegExp | undefined,
+): ReadonlySet<string> {
+  return new Set(
+    readAll(files, paths)?.flatMap(({ body }) => [
+      ...mentionsOf(body),
+      ...spelledIn(body.text, family, spelling),
+    ]),
+  );
+}
+
 /** Families that the feature's requirements define. */
-function sharedIds(input: RuleInput, unknown: readonly IdUse[]): Hit[] {
-  const { body, feature } = input;
+function sharedIds({ body, feature, share }: RuleInput, unknown: readonly IdUse[]): Hit[] {
   const { sharedIds = [], spelledIds = {} } = feature?.layout.notation ?? {};
-  const specs = readSiblings(input, "requirements") ?? [];
   return sharedIds.flatMap((family) => {
+    const uses = unknown.filter((use) => use.family.replace(/-$/, "") === family);
+    if (uses.length === 0) return [];
+    const specs = pathsAs(feature?.siblings ?? [], "requirements");
     const spelling = spelledIds[family];
-    const spelledIn = (text: string): string[] =>
-      (spelling ? [...text.matchAll(spelling)] : []).map(([, n]) => family + Number(n));
-    const known = new Set(
-      specs.flatMap(({ body: spec }) => [...mentionsOf(spec), ...spelledIn(spec.text)]),
-    );
+    const known = share(idsInSpecs, specs, family, spelling);
     if (!known.has(`${family}1`)) return [];
     // A plan may add a story of its own, under a heading.
-    for (const key of body.sections.flatMap(({ title }) => spelledIn(title))) known.add(key);
+    const own = new Set(body.sections.flatMap(({ title }) => spelledIn(title, family, spelling)));
     const names = listOf(
-      specs.map(({ name }) => code(name)),
+      specs.map((path) => code(posix.basename(path))),
       2,
     );
-    return unknown
-      .filter((use) => use.family.replace(/-$/, "") === family)
-      .filter((use) => !known.has(wholeOf(use.key)) && !isExcused(body, use))
+    return uses
+      .filter(({ key }) => !known.has(wholeOf(key)) && !own.has(wholeOf(key)))
+      .filter((use) => !isExcused(body, use))
       .map(({ id, key, at }) => ({
         key,
         at: withContext(body, at),
         message: `${code(id)} is never defined, here or in ${names}. Name the one that is meant, or add it.`,
       }));
   });
-}
-
-/** Where an id may be defined. Undefined if a sibling cannot be read. */
-function sourcesOf(input: RuleInput): Body[] | undefined {
-  const siblings = readSiblings(input, "requirements", "design", "tasks")?.map(({ body }) => body);
-  if (!siblings || !isInLayout(input.feature)) return siblings;
-  // Epics and stories add requirements of their own, and a feature builds on the specs of others.
-  const specs = [input.feature, ...input.feature.siblings]
-    .filter(({ role }) => role === "requirements")
-    .flatMap(({ path }) => readCounterparts(input, path));
-  return [...siblings, ...readNearby(input), ...readOtherPrds(input), ...specs];
 }
 
 export const unknownId: Rule = {
@@ -145,9 +151,9 @@ export const unknownId: Rule = {
       return [...sharedIds(input, uses.filter(isCitedOnly)), ...ownIds(body, own)];
     };
     // Most documents have no suspect, and need not read their siblings.
-    const sources = findAmong(unknown).length > 0 ? sourcesOf(input) : undefined;
+    const sources = findAmong(unknown).length > 0 ? labelsElsewhere(input) : undefined;
     const left = sources
-      ? unknown.filter(({ key }) => !sources.some((other) => labelsOf(other).has(wholeOf(key))))
+      ? unknown.filter(({ key }) => !sources.some((labels) => labels.has(wholeOf(key))))
       : [];
     return [...findAmong(left), ...unknownCriteria(input)];
   },

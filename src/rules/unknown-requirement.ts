@@ -5,7 +5,7 @@ import { wordsKey } from "../threads/similarity.js";
 import type { Rule } from "./rule.js";
 import { code, matchSpan, passagesOf } from "./support/prose.js";
 import { headingTrail } from "./support/sentences.js";
-import { readCounterparts, readSiblings } from "./support/siblings.js";
+import { readCounterparts, readSiblings, withinFeature } from "./support/siblings.js";
 
 interface Entry {
   /** ADDED, MODIFIED, REMOVED, FROM or TO. Empty in a standing spec. */
@@ -59,9 +59,10 @@ export const unknownRequirement: Rule = {
   severity: "MEDIUM",
   summary: "A change modifies, removes or renames a requirement that the standing spec lacks.",
   check(input) {
-    const { body } = input;
+    const { body, feature } = input;
     const [spec] = readSiblings(input, "standing") ?? [];
     const standing = new Set(spec && namesIn(spec.body, "", "ADDED", "MODIFIED"));
+    if (!feature || standing.size === 0) return [];
     const added = namesIn(body, "ADDED", "TO");
     // Once a change has been applied, what it removed is rightly gone.
     const isApplied =
@@ -73,12 +74,9 @@ export const unknownRequirement: Rule = {
     const lacking = entriesOf(body).filter(
       ({ action, name }) => needs.includes(action) && !standing.has(wordsKey(name)),
     );
-    if (standing.size === 0 || lacking.length === 0) return [];
-    const pending = new Set(
-      [body, ...readCounterparts(input, input.feature?.path ?? "")].flatMap((delta) =>
-        namesIn(delta, "ADDED", "TO"),
-      ),
-    );
+    if (lacking.length === 0) return [];
+    const others = readCounterparts(input, feature.home, withinFeature(feature, [feature.path]));
+    const pending = new Set([body, ...others].flatMap((delta) => namesIn(delta, "ADDED", "TO")));
     return lacking
       .filter(({ name }) => !pending.has(wordsKey(name)))
       .map(({ name, at }) => ({

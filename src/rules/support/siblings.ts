@@ -1,59 +1,43 @@
 import { posix } from "node:path";
-import { isFeatureRole, type Role } from "../../layouts/layout.js";
+import type { Role } from "../../layouts/layout.js";
+import type { Feature } from "../../layouts/place.js";
 import type { Body } from "../../markdown/body.js";
-import type { RuleInput } from "../rule.js";
+import type { ProjectFiles, RuleInput } from "../rule.js";
 
-const PRD = /\bprd\b/i;
-const SPLIT_DOCUMENT = /(?:requirements?|prd|epics?|^ux\b.*)\/$/i;
+export function pathsAs(documents: Feature["siblings"], ...roles: Role[]): string[] {
+  return documents.filter(({ role }) => roles.includes(role)).map(({ path }) => path);
+}
 
-/** The feature's other documents in these roles. Undefined if one cannot be read: it may hold anything. */
-export function readSiblings(
-  { feature, read }: RuleInput,
-  ...roles: Role[]
+/** Undefined if one cannot be read: it may hold anything. */
+export function readAll(
+  { read }: ProjectFiles,
+  paths: readonly string[],
 ): { name: string; body: Body }[] | undefined {
-  const wanted = feature?.siblings.filter(({ role }) => roles.includes(role)) ?? [];
-  const found = wanted.flatMap(({ path }) => {
+  const found = paths.flatMap((path) => {
     const body = read(`/${path}`);
     return body ? [{ name: posix.basename(path), body }] : [];
   });
-  return found.length === wanted.length ? found : undefined;
+  return found.length === paths.length ? found : undefined;
 }
 
-/** The file that has this one's place, in each of the layout's features. */
-export function readCounterparts({ feature, read, list }: RuleInput, path: string): Body[] {
-  const own = `${feature?.home}/${feature?.feature}/`;
-  if (!feature || !path.startsWith(own)) return [];
-  return (list(`/${feature.home}`) ?? []).flatMap(
-    (other) => read(`/${feature.home}/${other}${path.slice(own.length)}`) ?? [],
-  );
+/** The feature's other documents in these roles. */
+export function readSiblings(input: RuleInput, ...roles: Role[]): ReturnType<typeof readAll> {
+  return readAll(input, pathsAs(input.feature?.siblings ?? [], ...roles));
 }
 
-/** Every document in the folders of the feature's own files, and in those that long documents are split into. */
-export function readNearby({ feature, read, list }: RuleInput): Body[] {
-  const own = feature?.siblings.filter(({ role }) => isFeatureRole(role)) ?? [];
-  const folders = new Set(
-    (feature ? [feature, ...own] : []).map(({ path }) => posix.dirname(path)),
-  );
-  const filesIn = (folder: string): string[] =>
-    (list(`/${folder}`) ?? []).flatMap((name) =>
-      SPLIT_DOCUMENT.test(name) ? filesIn(posix.join(folder, name)) : posix.join(folder, name),
-    );
-  return [...folders].flatMap(filesIn).flatMap((path) => read(`/${path}`) ?? []);
+/** Of these files, those that lie in the feature's own folder, by their paths from it. */
+export function withinFeature({ home, feature }: Feature, paths: readonly string[]): string[] {
+  const own = `${home}/${feature}/`;
+  return paths.filter((path) => path.startsWith(own)).map((path) => path.slice(own.length));
 }
 
-/** A product may have a PRD for each of its parts, anywhere near the main one. */
-export function readOtherPrds({ feature, read, list }: RuleInput): Body[] {
-  const main = feature?.siblings.find(
-    ({ role, path }) => role === "requirements" && PRD.test(path),
+/** The files that have these paths in each of the features under `home`. */
+export function readCounterparts(
+  { read, list }: ProjectFiles,
+  home: string,
+  paths: readonly string[],
+): Body[] {
+  return paths.flatMap((path) =>
+    (list(`/${home}`) ?? []).flatMap((other) => read(`/${home}/${other}${path}`) ?? []),
   );
-  if (!feature || !main) return [];
-  const [top = ""] = posix.relative(feature.base, main.path).split("/");
-  const filesIn = (folder: string, depth: number): string[] =>
-    (list(`/${folder}`) ?? []).flatMap((name) => {
-      const path = posix.join(folder, name);
-      return name.endsWith("/") && depth > 0 ? filesIn(path, depth - 1) : path;
-    });
-  return filesIn(posix.join(feature.base, top), 3)
-    .filter((path) => PRD.test(path.slice(feature.base.length)))
-    .flatMap((path) => read(`/${path}`) ?? []);
 }
