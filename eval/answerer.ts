@@ -1,4 +1,3 @@
-import OpenAI from "openai";
 import { Caller } from "../src/models/caller.js";
 import { DEFAULT_MODEL } from "../src/models/choose.js";
 import {
@@ -12,7 +11,7 @@ import { estimatePrompt, estimateTokens } from "../src/models/tokens.js";
 import type { Settings } from "../src/project/settings.js";
 import { errorMessage } from "../src/support/errors.js";
 
-/** Answers the calls that one source makes about one document. */
+/** Answers the calls that one source makes about one document or feature. */
 export type Answerer = (
   who: string,
   messages: readonly Message[],
@@ -22,11 +21,15 @@ export type Answerer = (
 /** Stands in for a schema where the reply is free text. */
 export const PROSE: ReplySchema = { key: "", schema: {} };
 
+/** What every turn of a conversation begins with, and so what tells it from the others. */
+export function openingOf(messages: readonly Message[]): string {
+  const end = messages.findIndex(({ role }) => role === "assistant");
+  return flatten(end < 0 ? messages : messages.slice(0, end));
+}
+
 /** The role that one of the product's prompts gives the model. */
 export function whoIsAsked(messages: readonly Message[]): string {
-  const end = messages.findIndex(({ role }) => role === "assistant");
-  const opening = flatten(end < 0 ? messages : messages.slice(0, end));
-  return [...opening.matchAll(/^# You are ([\w-]+)/gm)].at(-1)?.[1] ?? "Unnamed";
+  return [...openingOf(messages).matchAll(/^# You are ([\w-]+)/gm)].at(-1)?.[1] ?? "Unnamed";
 }
 
 /** Counts with the estimator, so that every backend is measured alike. The answerer sets the limits. */
@@ -49,6 +52,7 @@ export function liveAnswerer(model: Model, settings: Settings): Answerer {
   const { apiKey, baseUrl } = settings;
   const complete: Model["complete"] = async (request) => {
     if (request.reply !== PROSE || model.backend !== "openai") return model.complete(request);
+    const { OpenAI } = await import("openai");
     const { choices } = await new OpenAI({
       apiKey: apiKey ?? "none",
       baseURL: baseUrl,

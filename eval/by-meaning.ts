@@ -1,54 +1,61 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Answerer } from "./answerer.js";
+import type { Message } from "../src/models/model.js";
+import { estimatePrompt } from "../src/models/tokens.js";
+import { type Answerer, callerOf, PROSE } from "./answerer.js";
 import type { Exchange } from "./exchange.js";
-import { judge } from "./judge.js";
 import type { Defect } from "./score.js";
-import { type Review, SOURCES, type Subject } from "./sources.js";
+import {
+  chooseSources,
+  type Options,
+  reviewByProduct,
+  type Sources,
+  settingsFor,
+} from "./sources.js";
+import { split } from "./splitter.js";
 import { Stages } from "./stages.js";
-import { formatTable, type Outcome } from "./table.js";
+import { formatTable } from "./table.js";
+
+interface Subject {
+  file: string;
+  text: string;
+  options: Options;
+}
+
+const oneLinePrompt = (text: string): Message[] => [
+  { role: "user", content: `review this spec and list the problems\n\n${text}` },
+];
+
+const SOURCES: Sources<Subject> = {
+  async baseline({ text }, answer) {
+    const caller = callerOf(answer, "Baseline");
+    const prose = await caller.call(oneLinePrompt(text), PROSE);
+    return { findings: await split(prose, answer) };
+  },
+  default: async ({ file, options }, answer) =>
+    reviewByProduct([file], await settingsFor(options), answer),
+  quick: async ({ file, options }, answer) =>
+    reviewByProduct([file], await settingsFor({ ...options, quick: true }), answer),
+};
 
 /** Has every source review every document, and a judge score them blind. */
 export async function scoreByMeaning(
   files: readonly string[],
   defects: readonly Defect[],
-  options: Subject["options"] & { verbose?: boolean },
+  options: Options & { sources?: string; verbose?: boolean },
   model: Exchange | Answerer,
 ): Promise<void> {
+  const sources = chooseSources(SOURCES, options.sources);
   const stages = new Stages(model);
-
-  async function scoreFile(file: string): Promise<Outcome[]> {
-    const text = readFileSync(join(options.cwd, file), "utf8");
-    const known = defects.filter((defect) => defect.file === file);
-    const reviews: (Review & { source: string })[] = [];
-    for (const [source, run] of Object.entries(SOURCES)) {
-      const review = await stages.run(source, file, (answer) =>
-        run({ file, text, options }, answer),
-      );
-      if (review) reviews.push({ ...review, source });
-    }
-    // A review can finish without its repair or its grouping, and would then change.
-    if (reviews.length < Object.keys(SOURCES).length || stages.isWaiting(file)) return [];
-    const all = reviews.flatMap(({ source, findings }) => findings.map((f) => ({ ...f, source })));
-    const judged = await stages.run("judge", file, (answer) => judge(text, known, all, answer));
-    if (!judged) return [];
-    return reviews.map(({ source, inputTokens }) => ({
-      source,
-      file,
-      inputTokens,
-      knownDefects: known.length,
-      findings: judged.filter((finding) => finding.source === source),
-    }));
-  }
-
-  const scored = (await Promise.all(files.map(scoreFile))).filter(({ length }) => length > 0);
-  const outcomes = scored.flat();
-  if (options.verbose)
-    for (const { file, findings } of outcomes)
-      for (const finding of findings) console.log(JSON.stringify({ file, ...finding }));
-  if (scored.length > 0)
-    console.log(
-      `Scored ${scored.length} of ${files.length} documents.\n\n${formatTable(outcomes)}\n`,
-    );
-  stages.finish();
+  const results = await Promise.all(
+    files.map(async (file) => {
+      const text = readFileSync(join(options.cwd, file), "utf8");
+      const known = defects.filter((defect) => defect.file === file).map(({ what }) => what);
+      const outcomes = await stages.score(file, { file, text, options }, sources, { text, known });
+      // The size of the baseline's prompt is known even when it is not asked.
+      const baselineTokens = estimatePrompt(oneLinePrompt(text));
+      return outcomes.map((outcome) => ({ ...outcome, baselineTokens }));
+    }),
+  );
+  stages.finish(results, "documents", formatTable, options.verbose);
 }

@@ -1,20 +1,20 @@
 import { join } from "node:path";
+import type { Report } from "../src/index.js";
 import { Caller } from "../src/models/caller.js";
 import { formatProblems } from "../src/report/summary.js";
-import { buildReport, type FileReport, type Report } from "../src/review/report.js";
 import { UserError } from "../src/support/errors.js";
 import { markdownlintMarks } from "./peer.js";
 import { recordedModel } from "./recorded.js";
 import { type Defect, marksAt, marksOf, scoreMarks, scoreModel } from "./score.js";
-import { reviewFile, type Subject, settingsFor } from "./sources.js";
+import { type Options, reviewWith, settingsFor } from "./sources.js";
 
-type Options = Subject["options"] & {
+type Flags = Options & {
   comments?: string;
   markdownlint?: boolean;
   verbose?: boolean;
 };
 
-async function reviewSet(files: readonly string[], flags: Options): Promise<Report> {
+async function reviewSet(files: readonly string[], flags: Flags): Promise<Report[]> {
   const { comments } = flags;
   const settings = await settingsFor(flags);
   let current = "";
@@ -24,19 +24,21 @@ async function reviewSet(files: readonly string[], flags: Options): Promise<Repo
         { ...settings, keys: [] },
       )
     : undefined;
-  const reports: FileReport[] = [];
-  for (current of files) reports.push(await reviewFile(current, settings, caller));
-  return buildReport(reports, settings, caller);
+  const reports: Report[] = [];
+  for (current of files) reports.push(await reviewWith(caller, [current], settings));
+  return reports;
 }
 
 /** Scores the rules, recorded replies or markdownlint by the lines that they mark, with no model. */
 export async function scoreByPlace(
   files: readonly string[],
   defects: readonly Defect[],
-  flags: Options,
+  flags: Flags,
 ): Promise<void> {
-  const report = flags.markdownlint ? undefined : await reviewSet(files, flags);
-  const marks = report ? marksOf(report) : markdownlintMarks(flags.cwd, files);
+  const reports = flags.markdownlint ? [] : await reviewSet(files, flags);
+  const marks = flags.markdownlint ? markdownlintMarks(flags.cwd, files) : reports.flatMap(marksOf);
+  // The reviews share one caller, so the last report has the usage of them all.
+  const last = reports.at(-1);
   for (const defect of defects) {
     const found = marksAt(defect, marks);
     console.log(
@@ -53,9 +55,10 @@ export async function scoreByPlace(
     for (const { file, line, text } of others) console.log(`other  ${file}:${line} ${text}`);
   const scores = {
     ...scoreMarks(defects, marks, files),
-    ...(report?.model && scoreModel(report, defects, marks)),
+    ...(last?.model && scoreModel(reports, last.usage, defects, marks)),
   };
-  console.log(`\n${report ? (report.model ?? "rules alone") : "markdownlint"}`);
+  console.log(`\n${last ? (last.model ?? "rules alone") : "markdownlint"}`);
   for (const [name, value] of Object.entries(scores)) console.log(`  ${name.padEnd(38)}${value}`);
-  if (report && !report.complete) throw new UserError(formatProblems(report).join("\n"));
+  const incomplete = reports.filter(({ complete }) => !complete);
+  if (incomplete.length > 0) throw new UserError(incomplete.flatMap(formatProblems).join("\n"));
 }

@@ -1,115 +1,98 @@
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { flatten, ModelError } from "../src/models/model.js";
-import { estimateTokens } from "../src/models/tokens.js";
 import type { ReviewOptions } from "../src/project/options.js";
 import { resolveSettings } from "../src/project/settings.js";
-import type { FileReport } from "../src/review/report.js";
-import { type Answerer, callerOf } from "./answerer.js";
+import { UserError } from "../src/support/errors.js";
+import { type Answerer, callerOf, PROSE } from "./answerer.js";
 import { enclose } from "./ask.js";
-import { type Exchange, LATER_STAGES } from "./exchange.js";
-import { judge } from "./judge.js";
-import { checkOut, type Plan } from "./plans.js";
-import { findingsOf, reviewFile } from "./sources.js";
+import { Exchange } from "./exchange.js";
+import type { Question } from "./judge.js";
+import { checkOut, type Plan, type PlanFeature, planFeature } from "./plans.js";
+import {
+  chooseSources,
+  type Options,
+  type Review,
+  reviewByProduct,
+  type Sources,
+} from "./sources.js";
+import { split } from "./splitter.js";
 import { Stages } from "./stages.js";
-import { formatPlanTable, type PlanOutcome } from "./table.js";
+import { formatPlanTable } from "./table.js";
 
-const CODE = /^<((?:code|map)-\w{8})>\n[\s\S]*?\n<\/\1>$/gm;
+interface Subject extends PlanFeature {
+  plan: string;
+  options: Options;
+}
 
-/** Asks each prompt once, so that the sources differ only by what `--code` adds. */
-function sharing(asked: Map<string, Promise<string>>, answer: Answerer): Answerer {
-  let isIncomplete = false;
-  return async (who, messages, reply) => {
-    if (isIncomplete && LATER_STAGES.includes(who)) throw new ModelError("its input is missing.");
-    const prompt = flatten(messages);
-    const text = asked.get(prompt) ?? answer(who, messages, reply);
-    asked.set(prompt, text);
-    return text.catch((error: unknown) => {
-      isIncomplete = true;
-      throw error;
-    });
+async function withCode(
+  { inputs, options }: Subject,
+  answer: Answerer,
+  quick: boolean,
+): Promise<Review> {
+  const settings = await resolveSettings({
+    ...options,
+    quick,
+    code: true,
+    dryRun: true,
+    cache: false,
+  });
+  return reviewByProduct(inputs, settings, answer);
+}
+
+const SOURCES: Sources<Subject> = {
+  code: (subject, answer) => withCode(subject, answer, false),
+  "quick-code": (subject, answer) => withCode(subject, answer, true),
+  async agent({ plan, documents, options }, answer) {
+    const content = `review this plan against the code\n\nPlan: ${plan}\nRepository: ${options.cwd}`;
+    const prose = await callerOf(answer, "Agent").call([{ role: "user", content }], PROSE);
+    return { findings: await split(prose, answer, documents) };
+  },
+};
+
+function sourcesFor(names: string | undefined, model: Exchange | Answerer): Sources<Subject> {
+  const chosen = chooseSources(SOURCES, names);
+  const { agent, ...others } = chosen;
+  if (!agent || model instanceof Exchange) return chosen;
+  const reason = "The agent is left out: it works outside the harness, so it needs --exchange.";
+  if (Object.keys(others).length === 0) throw new UserError(reason);
+  console.log(reason);
+  return others;
+}
+
+function questionFor({ defects }: Plan, { plan, documents, options: { cwd } }: Subject): Question {
+  const read = (path: string): string => readFileSync(join(cwd, path), "utf8");
+  const background = [
+    `The document is a plan, ${JSON.stringify(plan)}. The repository, as it stood when the plan was written, is at ${JSON.stringify(cwd)}. If you can, read it to check what a finding says about the code; run none of it, and change nothing. The feature's other documents follow, and count as part of the document. A finding's "file" is only a hint of where to look: one that describes a defect in another document still identifies it, and findings in different files can share a label.`,
+    ...documents
+      .filter((path) => path !== plan)
+      .map((path) => `${JSON.stringify(path)}:\n\n${enclose("sibling", read(path))}`),
+  ].join("\n\n");
+  return {
+    text: read(plan),
+    known: defects.map(
+      ({ file, what, evidence }) => `In ${file}: ${what} See ${evidence.join(", ")}.`,
+    ),
+    feature: { plan, background },
   };
 }
 
-async function reviewPlan(plan: string, options: ReviewOptions, answer: Answerer) {
-  let codeTokens = 0;
-  const caller = callerOf((who, messages, reply) => {
-    // A conversation's last turn holds all the code that it was shown.
-    const code = flatten(messages).match(CODE) ?? [];
-    codeTokens = Math.max(codeTokens, estimateTokens(code.join("")));
-    return answer(who, messages, reply);
-  });
-  const settings = await resolveSettings({ ...options, dryRun: true, cache: false });
-  const report = await reviewFile(plan, settings, caller);
-  return { findings: findingsOf(report), context: report.context, codeTokens };
-}
-
-function describeFeature(
-  { plan, defects }: Plan,
-  context: FileReport["context"],
-  folder: string,
-): string {
-  const paths = new Set([
-    ...context.filter(({ kind }) => kind === "spec" || kind === "sibling").map(({ path }) => path),
-    ...defects.map(({ file }) => file),
-  ]);
-  return [
-    `The document is a plan, ${JSON.stringify(plan)}. The repository, as it stood when the plan was written, is at ${JSON.stringify(folder)}. If you can, read it to check what a finding says about the code; run none of it, and change nothing. The feature's other documents follow, and count as part of the document: a finding that describes a defect in one of them identifies it, wherever the finding is placed.`,
-    ...[...paths]
-      .filter((path) => path !== plan && existsSync(join(folder, path)))
-      .map(
-        (path) =>
-          `${JSON.stringify(path)}:\n\n${enclose("sibling", readFileSync(join(folder, path), "utf8"))}`,
-      ),
-  ].join("\n\n");
-}
-
-/** Reviews each plan in its repository, with and without `--code`, and has a judge score both blind. */
+/** Has every source review each plan's whole feature in its repository, and a judge score them blind. */
 export async function scorePlans(
   plans: readonly Plan[],
   repos: string,
-  options: ReviewOptions & { verbose?: boolean },
+  flags: ReviewOptions & { sources?: string; verbose?: boolean },
   model: Exchange | Answerer,
 ): Promise<void> {
+  const sources = sourcesFor(flags.sources, model);
   const stages = new Stages(model);
-
-  async function scorePlan({ plan, cwd }: { plan: Plan; cwd: string }): Promise<PlanOutcome[]> {
-    const { name, defects } = plan;
-    const asked = new Map<string, Promise<string>>();
-    const reviewAs = async (source: string) => {
-      const review = await stages.run(source, name, (answer) =>
-        reviewPlan(plan.plan, { ...options, cwd, code: source === "code" }, sharing(asked, answer)),
-      );
-      return review && { ...review, source };
-    };
-    const plain = await reviewAs("default");
-    const withCode = await reviewAs("code");
-    if (!plain || !withCode || stages.isWaiting(name)) return [];
-    const reviews = [plain, withCode];
-    const all = reviews.flatMap(({ source, findings }) => findings.map((f) => ({ ...f, source })));
-    const known = defects.map(({ file, what, evidence }) => ({
-      what: `In ${file}: ${what} See ${evidence.join(", ")}.`,
-    }));
-    const text = readFileSync(join(cwd, plan.plan), "utf8");
-    const judged = await stages.run("judge", name, (answer) =>
-      judge(text, known, all, answer, describeFeature(plan, plain.context, cwd)),
-    );
-    if (!judged) return [];
-    if (options.verbose)
-      for (const finding of judged) console.log(JSON.stringify({ plan: name, ...finding }));
-    return reviews.map(({ source, codeTokens }) => ({
-      source,
-      codeTokens,
-      defects,
-      findings: judged.filter((finding) => finding.source === source),
-    }));
-  }
-
   const checkouts = plans.map((plan) => ({ plan, cwd: checkOut(plan, repos) }));
-  const scored = (await Promise.all(checkouts.map(scorePlan))).filter(({ length }) => length > 0);
-  if (scored.length > 0)
-    console.log(
-      `Scored ${scored.length} of ${plans.length} plans.\n\n${formatPlanTable(scored.flat())}\n`,
-    );
-  stages.finish();
+  const results = await Promise.all(
+    checkouts.map(async ({ plan, cwd }) => {
+      const options = { ...flags, cwd };
+      const feature = planFeature(plan, await resolveSettings(options));
+      const subject = { ...feature, plan: plan.plan, options };
+      return stages.score(plan.name, subject, sources, questionFor(plan, subject));
+    }),
+  );
+  stages.finish(results, "plans", formatPlanTable, flags.verbose);
 }

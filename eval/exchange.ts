@@ -1,64 +1,56 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { flatten, ModelError } from "../src/models/model.js";
-import type { Answerer } from "./answerer.js";
+import { writeAtomically } from "../src/files/atomic-write.js";
+import { flatten, type Message, ModelError } from "../src/models/model.js";
+import { shortDigest } from "../src/support/digest.js";
+import { type Answerer, openingOf } from "./answerer.js";
 
 /** Their prompts are built from the replies of others. */
-export const LATER_STAGES = ["Grouper", "Verifier"];
-/** An old reply of theirs describes other findings, so keeping it would falsify the scores. */
-const NEVER_KEPT = ["Splitter", "Judge"];
+const LATER_STAGES = ["Grouper", "Verifier"];
 
-const read = (path: string): string => (existsSync(path) ? readFileSync(path, "utf8") : "");
+/** The conversation, and after its first turn, the turn: `k3x9a1`, then `k3x9a1.2-7qpd`. */
+function idOf(messages: readonly Message[]): string {
+  const conversation = shortDigest(6, openingOf(messages));
+  const turn = messages.filter(({ role }) => role === "assistant").length + 1;
+  return turn > 1 ? `${conversation}.${turn}-${shortDigest(4, flatten(messages))}` : conversation;
+}
 
-/** A folder of prompts and replies, through which any outside agent can be the model. */
+function writeOnce(path: string, text: string): void {
+  if (existsSync(path)) return;
+  mkdirSync(dirname(path), { recursive: true });
+  writeAtomically(path, text);
+}
+
+/**
+ * A folder of prompts and replies, through which any outside agent can be the model. A prompt's text
+ * gives its name, so no file ever changes, runs can share the folder, and no reply is ever stale.
+ */
 export class Exchange {
-  readonly pending: { file: string; prompt: string }[] = [];
-  /** How many replies were to a prompt that has since changed. */
-  readonly stale = { kept: 0, askedAgain: 0 };
+  /** Each unanswered prompt's path, and the document or plan that it is about. */
+  readonly pending = new Map<string, string>();
 
-  constructor(
-    private readonly folder: string,
-    private readonly keepReplies = false,
-  ) {}
+  constructor(private readonly folder: string) {}
 
-  isWaiting(file: string): boolean {
-    return this.pending.some((call) => call.file === file);
+  isWaiting(name: string): boolean {
+    return [...this.pending.values()].includes(name);
   }
 
-  answerer(source: string, file: string): Answerer {
-    const turns = new Map<string, number>();
-    let isWaiting = false;
+  answerer(source: string, name: string): Answerer {
+    const waiting = new Set<string>();
     return async (who, messages) => {
-      if (isWaiting && LATER_STAGES.includes(who)) throw new ModelError("its input is pending.");
-      const turn = (turns.get(who) ?? 0) + 1;
-      turns.set(who, turn);
-      const name = file.replace(/\.md$/, "") + (turn > 1 ? `.${turn}` : "");
-      const stem = join(this.folder, source, who, name);
-      const reply = this.replyTo(flatten(messages), stem, !NEVER_KEPT.includes(who));
-      if (reply !== undefined) return reply;
+      if (LATER_STAGES.includes(who) && [...waiting].some((other) => other !== who))
+        throw new ModelError("its input is pending.");
+      const stem = join(this.folder, source, who, `${name.replace(/\.md$/, "")}.${idOf(messages)}`);
+      const reply = existsSync(`${stem}.reply.txt`)
+        ? readFileSync(`${stem}.reply.txt`, "utf8")
+        : "";
+      if (reply.trim()) return reply;
       const lastReply = messages.findLastIndex(({ role }) => role === "assistant");
-      if (lastReply >= 0) writeFileSync(`${stem}.new.md`, flatten(messages.slice(lastReply + 1)));
-      isWaiting = true;
-      this.pending.push({ file, prompt: `${stem}.prompt.md` });
+      if (lastReply >= 0) writeOnce(`${stem}.new.md`, flatten(messages.slice(lastReply + 1)));
+      writeOnce(`${stem}.prompt.md`, flatten(messages));
+      waiting.add(who);
+      this.pending.set(`${stem}.prompt.md`, name);
       throw new ModelError("its reply is pending.");
     };
-  }
-
-  /** The prompt on disk is the one that the reply beside it answers. */
-  private replyTo(prompt: string, stem: string, mayKeep: boolean): string | undefined {
-    const reply = read(`${stem}.reply.txt`);
-    const isCurrent = read(`${stem}.prompt.md`) === prompt;
-    if (reply.trim()) {
-      if (isCurrent) return reply;
-      if (this.keepReplies && mayKeep) {
-        this.stale.kept++;
-        return reply;
-      }
-      this.stale.askedAgain++;
-      renameSync(`${stem}.reply.txt`, `${stem}.stale.txt`);
-    }
-    mkdirSync(dirname(stem), { recursive: true });
-    if (!isCurrent) writeFileSync(`${stem}.prompt.md`, prompt);
-    return undefined;
   }
 }

@@ -5,7 +5,6 @@ import { withoutAgreement } from "../src/threads/agreement.js";
 import { withoutCitations } from "../src/threads/citations.js";
 import { type Answerer, callerOf } from "./answerer.js";
 import { askForList, enclose } from "./ask.js";
-import type { Defect } from "./score.js";
 import type { Finding } from "./sources.js";
 
 const VERDICT = z.object({
@@ -41,12 +40,19 @@ function blind(text: string): string {
     .trim();
 }
 
+/** What the findings are judged against. */
+export interface Question {
+  text: string;
+  /** The known defects. */
+  known: readonly string[];
+  /** Set when the text is a plan, and the findings may lie anywhere in its feature. */
+  feature?: { plan: string; background: string };
+}
+
 export async function judge<Each extends Finding>(
-  document: string,
-  defects: readonly Pick<Defect, "what">[],
+  { text: document, known: defects, feature }: Question,
   findings: readonly Each[],
   answer: Answerer,
-  background?: string,
 ): Promise<(Each & Verdict)[]> {
   if (findings.length === 0) return [];
   // The document seeds the shuffle, so that a later run asks the same question.
@@ -55,14 +61,20 @@ export async function judge<Each extends Finding>(
     .map((finding, index) => ({ finding, place: digest(seed, index) }))
     .sort((a, b) => compareText(a.place, b.place))
     .map(({ finding }) => finding);
-  const listed = shuffled.map(({ where, text }, index) =>
-    JSON.stringify({ n: index + 1, where: blind(where), finding: blind(text) }),
+  const listed = shuffled.map(({ file, where, text }, index) =>
+    JSON.stringify({
+      n: index + 1,
+      // Only the agent's findings can lack a file, so a blank would give them away.
+      file: feature && (file ?? feature.plan),
+      where: blind(where),
+      finding: blind(text),
+    }),
   );
-  const known = defects.map(({ what }, index) => `${index + 1}. ${what}`);
+  const known = defects.map((what, index) => `${index + 1}. ${what}`);
   const prompt = [
     JUDGE,
     enclose("document", document),
-    ...(background ? [background] : []),
+    ...(feature ? [feature.background] : []),
     enclose("known-defects", known.join("\n") || "None."),
     enclose("findings", listed.join("\n")),
     `Now reply with all ${listed.length} verdicts.`,

@@ -8,7 +8,6 @@ import { chooseModel } from "../src/models/choose.js";
 import { UserError } from "../src/support/errors.js";
 import { type Answerer, liveAnswerer } from "./answerer.js";
 import { scoreByMeaning } from "./by-meaning.js";
-import { scoreByPlace } from "./by-place.js";
 import { scorePlans } from "./by-plan.js";
 import { Exchange } from "./exchange.js";
 import { readPlans } from "./plans.js";
@@ -23,7 +22,7 @@ interface EvalFlags extends Flags {
   comments?: string;
   markdownlint?: boolean;
   exchange?: string;
-  keepReplies?: boolean;
+  sources?: string;
 }
 
 function chooseFiles({ set, only = "*" }: EvalFlags): string[] {
@@ -40,7 +39,7 @@ function chooseFiles({ set, only = "*" }: EvalFlags): string[] {
 }
 
 async function modelFor(flags: EvalFlags): Promise<Exchange | Answerer | undefined> {
-  if (flags.exchange) return new Exchange(resolve(flags.exchange), flags.keepReplies);
+  if (flags.exchange) return new Exchange(resolve(flags.exchange));
   const settings = await settingsFor({ ...flags, cwd: flags.set });
   const live = await chooseModel(settings);
   return live && liveAnswerer(live, settings);
@@ -61,10 +60,9 @@ async function evaluate(flags: EvalFlags): Promise<void> {
   const index: Defect[] = JSON.parse(readFileSync(join(flags.set, "index.json"), "utf8"));
   const defects = index.filter(({ file }) => files.includes(file));
   const options = { ...flags, cwd: flags.set };
-  if (flags.comments || flags.markdownlint) return scoreByPlace(files, defects, options);
-
-  const model = await modelFor(flags);
-  if (!model) return scoreByPlace(files, defects, options);
+  const model = flags.comments || flags.markdownlint ? undefined : await modelFor(flags);
+  // Loaded late, since markdownlint would slow every turn of an exchange.
+  if (!model) return (await import("./by-place.js")).scoreByPlace(files, defects, options);
   if (defects.some(({ what }) => !what))
     throw new UserError(
       `${flags.set}: index.json has an entry with no "what". Describe each defect.`,
@@ -79,13 +77,16 @@ const program = new Command("npm run eval --")
     (path) => resolve(path),
     resolve("fixtures/eval"),
   )
-  .option("--plans <file>", "score plans in their repositories, with and without --code")
+  .option("--plans <file>", "score plans as whole features, in their repositories")
   .option("--repos <dir>", "with --plans, holds each clone or git directory as <owner>+<name>")
   .option("--comments <dir>", "recorded replies: <dir>/<document>/comments-<Reviewer>.json")
   .option("--markdownlint", "score markdownlint instead")
-  .option("--only <names>", "comma-separated documents, with or without .md; * is a wildcard")
-  .option("--exchange <dir>", "write prompts there, and read an outside agent's replies")
-  .option("--keep-replies", "with --exchange, use a review whose prompt has since changed");
+  .option("--only <names>", "comma-separated documents or plans; * is a wildcard")
+  .option(
+    "--sources <names>",
+    "some of baseline,default,quick; with --plans, of code,quick-code,agent",
+  )
+  .option("--exchange <dir>", "write prompts there, and read an outside agent's replies");
 for (const option of modelFlags()) program.addOption(option);
 await evaluate(program.parse().opts<EvalFlags>()).catch((error: unknown) => {
   if (!(error instanceof UserError || (error instanceof Error && "syscall" in error))) throw error;

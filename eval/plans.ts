@@ -1,8 +1,19 @@
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { z } from "zod";
 import { Git } from "../src/files/git.js";
+import { isFeatureRole } from "../src/layouts/layout.js";
+import { featureOf } from "../src/project/feature.js";
+import type { Settings } from "../src/project/settings.js";
 import { shortDigest } from "../src/support/digest.js";
 import { errorMessage, UserError } from "../src/support/errors.js";
 import { SEVERITIES } from "../src/threads/thread.js";
@@ -37,28 +48,64 @@ export function readPlans(file: string): Plan[] {
   }
 }
 
-/**
- * The folder is the same on every run, since the judge's prompt names it. It borrows the objects
- * and has no refs, so its log does not show how the work turned out.
- */
-export function checkOut({ repo, commit, name }: Plan, repos: string): string {
-  const env = { ...process.env, GIT_LFS_SKIP_SMUDGE: "1" };
+// Without optional locks, `git status` leaves the index alone while other runs read it.
+const ENV = { ...process.env, GIT_LFS_SKIP_SMUDGE: "1", GIT_OPTIONAL_LOCKS: "0" };
+
+/** It borrows the objects and has no refs, so its log does not show how the work turned out. */
+function create(folder: string, { repo, commit }: Plan, repos: string): void {
   const source = resolve(repos, repo.replace("/", "+"));
-  const origin = new Git(source, env);
+  const origin = new Git(source, ENV);
   if (!existsSync(source) || !origin.commitOf(commit))
     throw new UserError(`${source}: commit ${commit} is not there. Clone ${repo} to that folder.`);
   const objects = resolve(source, origin.run("rev-parse", "--git-path", "objects"));
-  const folder = join(tmpdir(), "spec-review-eval", name);
-  const git = new Git(folder, env);
-  const isReady =
-    existsSync(join(folder, ".git")) &&
-    git.commitOf("HEAD") === commit &&
-    git.attempt("status", "--porcelain") === "";
-  if (isReady) return folder;
-  rmSync(folder, { recursive: true, force: true });
-  mkdirSync(folder, { recursive: true });
-  git.run("init", "--quiet");
-  writeFileSync(join(folder, ".git/objects/info/alternates"), `${objects}\n`);
-  git.run("checkout", "--quiet", "--detach", commit);
+  mkdirSync(dirname(folder), { recursive: true });
+  const draft = mkdtempSync(`${folder}.`);
+  try {
+    const git = new Git(draft, ENV);
+    git.run("init", "--quiet");
+    writeFileSync(join(draft, ".git/objects/info/alternates"), `${objects}\n`);
+    git.run("checkout", "--quiet", "--detach", commit);
+    renameSync(draft, folder);
+  } catch (error) {
+    rmSync(draft, { recursive: true, force: true });
+    // Another run may have made the same checkout first.
+    if (!existsSync(folder)) throw error;
+  }
+}
+
+/** The folder is the same on every run, since prompts name it. Others read it, so it is never deleted. */
+export function checkOut(plan: Plan, repos: string): string {
+  const folder = join(tmpdir(), "spec-review-eval", plan.name);
+  if (!existsSync(folder)) create(folder, plan, repos);
+  const git = new Git(folder, ENV);
+  if (git.commitOf("HEAD") !== plan.commit || git.attempt("status", "--porcelain") !== "")
+    throw new UserError(
+      `${folder}: it is not a clean checkout of ${plan.commit}. Undo the changes or delete it, and run again.`,
+    );
   return folder;
+}
+
+export interface PlanFeature {
+  /** What a user would name to have it all reviewed. */
+  inputs: string[];
+  /** The plan first. */
+  documents: string[];
+}
+
+export function planFeature({ plan, repo }: Plan, settings: Settings): PlanFeature {
+  if (!existsSync(join(settings.cwd, plan)))
+    throw new UserError(
+      `${plan}: it is not in that commit of ${repo}. Correct "plan" or "commit".`,
+    );
+  const place = featureOf(plan, settings);
+  const siblings = (place?.siblings ?? []).filter(({ role }) => isFeatureRole(role));
+  const documents = [plan, ...siblings.map(({ path }) => path)];
+  const hasFolder = place?.layout.documents[place.role]?.some((glob) =>
+    glob.includes("{feature}/"),
+  );
+  const folders = plan.split("/").slice(0, -1);
+  const depth = hasFolder
+    ? folders.findLastIndex((name) => name.endsWith(`${place?.feature}`)) + 1
+    : 0;
+  return { inputs: depth > 0 ? [folders.slice(0, depth).join("/")] : documents, documents };
 }

@@ -2,7 +2,6 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Model, ModelError } from "../src/models/model.js";
 import { estimatePrompt, estimateTokens } from "../src/models/tokens.js";
-import { commentFileName } from "../src/review/comment-files.js";
 import { whoIsAsked } from "./answerer.js";
 
 /** Plays back a folder of comment files, so that they pass the same screening as a live model's. */
@@ -12,7 +11,7 @@ export function recordedModel(folder: () => string): Model {
     name: "recorded replies (tokens estimated)",
     identity: "recorded",
     async complete({ messages }) {
-      const path = join(folder(), commentFileName(whoIsAsked(messages)));
+      const path = join(folder(), `comments-${whoIsAsked(messages)}.json`);
       if (!existsSync(path)) throw new ModelError(`${path} is missing.`);
       // A recording cannot mend its own mistakes.
       if (messages.some(({ role }) => role === "assistant"))

@@ -1,4 +1,4 @@
-import type { Report } from "../src/review/report.js";
+import type { Report } from "../src/index.js";
 import { saysTheSame } from "../src/threads/similarity.js";
 
 type Range = [first: number, last: number];
@@ -56,10 +56,12 @@ export function scoreMarks(
 }
 
 export function scoreModel(
-  { files, usage, heldBack }: Report,
+  reports: readonly Report[],
+  usage: Report["usage"],
   defects: readonly Defect[],
   marks: readonly Mark[],
 ): Record<string, string> {
+  const files = reports.flatMap((report) => report.files);
   const threads = files.flatMap((file) =>
     file.threads
       .filter(({ rule }) => rule === null)
@@ -76,7 +78,7 @@ export function scoreModel(
     "quotes that anchor": `${threads.filter(({ targetLine }) => targetLine !== null).length} of ${threads.length}`,
     "duplicates, by wording": String(alike.length),
     "further findings on a defect's lines": String(surplus),
-    "held back": String(heldBack),
+    "held back": String(reports.reduce((sum, { heldBack }) => sum + heldBack, 0)),
     calls: String(usage.calls),
     "tokens in, out": `${usage.inputTokens}, ${usage.outputTokens}`,
   };

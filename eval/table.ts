@@ -1,30 +1,29 @@
+import { groupBy } from "../src/support/collections.js";
 import type { Verdict } from "./judge.js";
-import type { Plan } from "./plans.js";
-import type { Finding } from "./sources.js";
+import type { Cost, Finding, Review } from "./sources.js";
 
-/** How one source did on one document. */
-export interface Outcome {
+type Judged = Finding & Verdict;
+
+/** How one source did on one document or plan. */
+export interface Outcome extends Review {
   source: string;
-  file: string;
+  name: string;
   knownDefects: number;
-  findings: (Finding & Verdict)[];
-  inputTokens: number;
-}
-
-/** How one source did on one plan. */
-export interface PlanOutcome extends Pick<Outcome, "source" | "findings"> {
-  defects: Plan["defects"];
-  codeTokens: number;
+  findings: Judged[];
 }
 
 const PLAN_HEADINGS = [
   "Source",
-  "Defects found",
-  "HIGH+ found",
-  "Findings that stand up",
-  "Threads, median",
-  "Code tokens, median",
-  "Code tokens, most",
+  "Calls",
+  "Input tokens",
+  "… last turns only",
+  "Serious found",
+  "… and graded HIGH+",
+  "HIGH+ that deserve to block",
+  "Findings",
+  "Worth an edit",
+  "Repeats",
+  "Known defects found",
 ];
 
 const HEADINGS = [
@@ -39,8 +38,7 @@ const HEADINGS = [
 
 const sum = (values: number[]): number => values.reduce((a, b) => a + b, 0);
 const distinct = (values: unknown[]): number => new Set(values).size;
-const isGrave = (severity: Finding["severity"]): boolean =>
-  severity === "CRITICAL" || severity === "HIGH";
+const isGrave = ({ severity }: Finding): boolean => severity === "CRITICAL" || severity === "HIGH";
 const share = (part: number, whole: number): string =>
   whole === 0 ? "-" : `${Math.round((100 * part) / whole)}% (${part}/${whole})`;
 
@@ -50,51 +48,73 @@ function median(values: number[]): number {
   return sum(central) / central.length;
 }
 
-export function formatTable(outcomes: readonly Outcome[]): string {
-  const of = (name: string): Outcome[] => outcomes.filter(({ source }) => source === name);
-  const tokens = (name: string): number => sum(of(name).map(({ inputTokens }) => inputTokens));
-  const rows = [...new Set(outcomes.map(({ source }) => source))].map((name) => {
-    const lists = of(name).map(({ findings }) => findings);
-    const all = lists.flat();
-    const grave = all.filter(({ severity }) => isGrave(severity));
-    const found = lists.map((list) => distinct(list.map(({ known }) => known).filter(Boolean)));
-    const defects = lists.map((list) =>
-      distinct(list.map(({ defect }) => defect.trim().toLowerCase())),
-    );
+const bySource = <Each extends Outcome>(outcomes: readonly Each[]): [string, Each[]][] => [
+  ...groupBy(outcomes, ({ source }) => source),
+];
+
+/** The findings of each defect. A label means nothing beyond its own document or plan. */
+function byDefect(outcomes: readonly Outcome[]): Map<string, Judged[]> {
+  const named = outcomes.flatMap(({ name, findings }) => findings.map((f) => ({ ...f, name })));
+  return groupBy(named, ({ name, defect }) => `${name} ${defect.trim().toLowerCase()}`);
+}
+
+/** The figures that both tables give for a source. */
+function figuresOf(outcomes: readonly Outcome[]) {
+  const all = outcomes.flatMap(({ findings }) => findings);
+  const grave = all.filter(isGrave);
+  const found = outcomes.map(({ findings }) =>
+    distinct(findings.map(({ known }) => known).filter(Boolean)),
+  );
+  return {
+    count: all.length,
+    known: `${sum(found)} of ${sum(outcomes.map(({ knownDefects }) => knownDefects))}`,
+    worthAnEdit: share(all.filter(({ edit }) => edit).length, all.length),
+    deserved: share(grave.filter(({ block }) => block).length, grave.length),
+    repeats: all.length - byDefect(outcomes).size,
+  };
+}
+
+export function formatTable(outcomes: readonly (Outcome & { baselineTokens: number })[]): string {
+  const rows = bySource(outcomes).map(([source, own]) => {
+    const { count, known, worthAnEdit, deserved, repeats } = figuresOf(own);
+    const tokens = sum(own.map(({ cost, baselineTokens }) => cost?.inputTokens ?? baselineTokens));
     return [
-      name,
-      `${sum(found)} of ${sum(of(name).map(({ knownDefects }) => knownDefects))}`,
-      median(lists.map(({ length }) => length)),
-      share(all.filter(({ edit }) => edit).length, all.length),
-      share(grave.filter(({ block }) => block).length, grave.length),
-      share(all.length - sum(defects), all.length),
-      `${(tokens(name) / tokens("baseline")).toFixed(2)}×`,
+      source,
+      known,
+      median(own.map(({ findings }) => findings.length)),
+      worthAnEdit,
+      deserved,
+      share(repeats, count),
+      `${(tokens / sum(own.map(({ baselineTokens }) => baselineTokens))).toFixed(2)}×`,
     ];
   });
   return tabulate(HEADINGS, rows);
 }
 
-export function formatPlanTable(outcomes: readonly PlanOutcome[]): string {
-  const rows = [...new Set(outcomes.map(({ source }) => source))].map((name) => {
-    const plans = outcomes.filter(({ source }) => source === name);
-    const all = plans.flatMap(({ findings }) => findings);
-    const known = plans.flatMap(({ defects, findings }) =>
-      defects.map(({ severity }, index) => ({
-        severity,
-        isFound: findings.some((finding) => finding.known === index + 1),
-      })),
-    );
-    const recall = (among: typeof known): string =>
-      share(among.filter(({ isFound }) => isFound).length, among.length);
-    const tokens = plans.map(({ codeTokens }) => codeTokens);
+/** A defect is serious if at least half of its findings, from all the sources, should block. */
+export function formatPlanTable(outcomes: readonly Outcome[]): string {
+  const serious = [...byDefect(outcomes)]
+    .filter(([, findings]) => 2 * findings.filter(({ block }) => block).length >= findings.length)
+    .map(([label]) => label);
+  const rows = bySource(outcomes).map(([source, own]) => {
+    const { count, known, worthAnEdit, deserved, repeats } = figuresOf(own);
+    const costs = own.flatMap(({ cost }) => cost ?? []);
+    const total = (key: keyof Cost): string =>
+      costs.length > 0 ? sum(costs.map((cost) => cost[key])).toLocaleString("en-US") : "";
+    const defects = byDefect(own);
+    const found = serious.filter((label) => defects.has(label));
     return [
-      name,
-      recall(known),
-      recall(known.filter(({ severity }) => isGrave(severity))),
-      share(all.filter(({ edit }) => edit).length, all.length),
-      median(plans.map(({ findings }) => findings.length)),
-      Math.round(median(tokens)),
-      Math.max(...tokens),
+      source,
+      total("calls"),
+      total("inputTokens"),
+      total("lastTurnTokens"),
+      share(found.length, serious.length),
+      share(found.filter((label) => defects.get(label)?.some(isGrave)).length, found.length),
+      deserved,
+      count,
+      worthAnEdit,
+      repeats,
+      known,
     ];
   });
   return tabulate(PLAN_HEADINGS, rows);
