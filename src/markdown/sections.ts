@@ -4,6 +4,7 @@ import { shortDigest } from "../support/digest.js";
 import type { Span } from "../support/splice.js";
 import { oneLine } from "../support/text.js";
 import { spanOf } from "./nodes.js";
+import { withoutProgress } from "./progress.js";
 
 /** A heading and the text up to the next heading of any depth. */
 export interface Section extends Span {
@@ -20,9 +21,9 @@ export function outlineOf(sections: readonly Section[]): string {
     .join("\n");
 }
 
-/** Equal for a section that only moved, or whose line ends or surrounding blank lines changed. */
+/** Equal for a section that only moved, or whose ticks, line ends or surrounding blank lines changed. */
 export function sectionDigest(text: string, { start, end }: Section): string {
-  return shortDigest(7, text.slice(start, end).trim().replace(/\r\n?/g, "\n"));
+  return shortDigest(7, withoutProgress(text.slice(start, end)).trim().replace(/\r\n?/g, "\n"));
 }
 
 export function splitSections(tree: Root, length: number): Section[] {
