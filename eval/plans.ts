@@ -12,6 +12,7 @@ import { dirname, join, resolve } from "node:path";
 import { z } from "zod";
 import { Git } from "../src/files/git.js";
 import { isFeatureRole } from "../src/layouts/layout.js";
+import { byFeature } from "../src/project/by-feature.js";
 import { featureOf } from "../src/project/feature.js";
 import type { Settings } from "../src/project/settings.js";
 import { shortDigest } from "../src/support/digest.js";
@@ -107,5 +108,6 @@ export function planFeature({ plan, repo }: Plan, settings: Settings): PlanFeatu
   const depth = hasFolder
     ? folders.findLastIndex((name) => name.endsWith(`${place?.feature}`)) + 1
     : 0;
-  return { inputs: depth > 0 ? [folders.slice(0, depth).join("/")] : documents, documents };
+  const own = byFeature(documents, settings)[0]?.paths ?? [plan];
+  return { inputs: depth > 0 ? [folders.slice(0, depth).join("/")] : own, documents };
 }

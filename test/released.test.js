@@ -5,7 +5,7 @@ import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { buildProgram } from "../src/cli/program.js";
 import { listThreads, stripThreads } from "../src/index.js";
-import { completion, fakeOpenAi } from "./support/fake-openai.js";
+import { fakeOpenAi } from "./support/fake-openai.js";
 import { fixture, PROJECT, workspace } from "./support/workspace.js";
 
 /** `setUp` writes the project that was reviewed, and `relax` frees the parts of its report that may change. */
@@ -18,7 +18,10 @@ const RELEASES = [
     },
     relax(was, { calls }) {
       // The release made no call to compare findings.
-      was.usage.calls += calls.filter(({ who }) => who === "Grouper").length;
+      const more = calls.filter(({ who }) => who === "Grouper").length;
+      was.usage.calls += more;
+      was.usage.inputTokens += more * 100;
+      was.usage.outputTokens += more * 10;
     },
   },
   {
@@ -52,7 +55,7 @@ function allowRewording(key, value) {
 /** Each reviewer gives those of its findings that quote a document under review in the prompt. */
 const scriptedModel = (replies) =>
   fakeOpenAi(({ who, prompt }) => {
-    if (who === "Grouper") return completion({ content: '{"groups": []}' }, { usage: {} });
+    if (who === "Grouper") return '{"groups": []}';
     if (!Array.isArray(replies[who])) return replies[who];
     const documents = [...prompt.matchAll(/<(document-\w+)[^>]*>([\s\S]*?)<\/\1>/g)];
     return replies[who].filter(({ anchor }) =>

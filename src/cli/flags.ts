@@ -67,7 +67,7 @@ export const fileFlags = (): Option[] => [encodingFlag(), configFlag()];
 
 export const selectionFlags = (): Option[] => [
   new Option("--since <ref>", "only what has changed since the merge base with a git ref"),
-  new Option("--shard <i/n>", "only the i-th of n equal shares of the documents"),
+  new Option("--shard <i/n>", "only the i-th of n shares of the features"),
 ];
 
 export const commentsDirFlag = (): Option =>
@@ -122,7 +122,7 @@ export const reviewerFlags = (): Option[] => [
   ),
   parsed(
     "--feature-tokens <n>",
-    "tokens for the rest of the feature, and the principles; 0 sends none (default: 30000)",
+    "tokens for the principles and the documents that are only read; a prompt reviews up to twice as many; 0 sends each document alone (default: 30000)",
     orZero,
   ),
 ];
@@ -151,6 +151,9 @@ export const callFlags = (): Option[] => [
   ),
 ];
 
+export const quickFlag = (): Option =>
+  new Option("--quick", "ask for all the reviewers in one call a feature");
+
 export const modelFlags = (): Option[] => [
   ...callFlags(),
   parsed(
@@ -158,9 +161,9 @@ export const modelFlags = (): Option[] => [
     "new model findings for each reviewer and round (default: 10)",
     whole,
   ),
-  new Option("--quick", "ask for all the reviewers in one call a document"),
+  quickFlag(),
   new Option("--full", "accept minor findings in sections that have not changed"),
   new Option("--verify", "one more call, to drop findings that the document refutes"),
-  new Option("--verbose", "list the findings that were held back"),
+  new Option("--verbose", "list the files that were sent, and the findings that were held back"),
   new Option("--no-cache", "neither read nor write the cache"),
 ];

@@ -1,11 +1,13 @@
 import { encode } from "../files/encoding.js";
 import { decodeNamed } from "../files/file.js";
-import type { InputError } from "../project/discover.js";
+import { type InputError, kindOf } from "../project/discover.js";
 import type { Skipped } from "../project/exclusion.js";
 import { selectDocuments } from "../project/selection.js";
 import type { Settings } from "../project/settings.js";
 import { fileSource, type MemorySource, memorySource, type Source } from "../project/source.js";
-import { orInputError } from "../review/report.js";
+import { commentsDirFor } from "../review/comment-files.js";
+import { type Input, selectFeatures } from "../review/documents.js";
+import { orInputError, type Report } from "../review/report.js";
 import { UserError } from "../support/errors.js";
 import { readStdin } from "./streams.js";
 
@@ -43,4 +45,26 @@ export async function eachSource<T>(
   for (const path of found.paths)
     results.push(await orInputError(path, () => work(fileSource(path, settings))));
   return { results, skipped: found.skipped };
+}
+
+/** The documents of a command that takes one file, one folder or stdin, by feature. */
+export async function featuresAt(
+  path: string,
+  piped: Source | undefined,
+  settings: Settings,
+): Promise<Input[][]> {
+  if (piped || kindOf(path) !== "folder") {
+    const commentsDir = commentsDirFor(path, 1, settings);
+    return [[{ source: piped ?? fileSource(path, settings), commentsDir }]];
+  }
+  const { features, errors } = await selectFeatures([path], settings);
+  if (errors[0]) throw new UserError(errors[0].message);
+  return features.map(({ inputs }) => inputs);
+}
+
+/** With its only document unusable, a command has no report to print. */
+export function refuseLoneError(report: Report): Report {
+  const [error, another] = report.errors;
+  if (error && !another && report.files.length === 0) throw new UserError(error.message);
+  return report;
 }

@@ -17,6 +17,7 @@ import {
   parsed,
   port,
   positive,
+  quickFlag,
   reviewerFlags,
   reviewersFlag,
   selectionFlags,
@@ -62,7 +63,7 @@ const commands = (): CommandSpec[] => [
     load: () => import("./commands/review.js"),
   },
   {
-    usage: "fix <doc>",
+    usage: "fix <path>",
     summary:
       "let a model answer the open threads in a file or folder with edits, then review again",
     options: [
@@ -107,18 +108,19 @@ const commands = (): CommandSpec[] => [
     load: () => import("./commands/status.js"),
   },
   {
-    usage: "prompts <doc>",
-    summary: "write each reviewer's complete prompt, for any agent to answer",
+    usage: "prompts <path>",
+    summary: "write each reviewer's complete prompt for a file or folder, for any agent to answer",
     options: [
       new Option("--out <dir>", "the folder for the prompts").makeOptionMandatory(),
+      quickFlag(),
       ...reviewerFlags(),
       ...fileFlags(),
     ],
     load: () => import("./commands/prompts.js"),
   },
   {
-    usage: "merge <doc> <comment-files...>",
-    summary: "merge comments-<Reviewer>.json files into a document",
+    usage: "merge <path> <comment-files...>",
+    summary: "merge comments-<Reviewer>.json files into a file or folder",
     options: [
       new Option("--screen", "treat them as a review would: drop guesses, and join repeats"),
       new Option("--keep", "keep the comment files"),
@@ -141,19 +143,19 @@ const commands = (): CommandSpec[] => [
     load: () => import("./commands/comment.js"),
   },
   {
-    usage: "reply <doc> <id> <text>",
+    usage: "reply <path> <id> <text>",
     summary: "answer a thread",
     options: editFlags(),
     load: () => import("./commands/reply.js"),
   },
   {
-    usage: "resolve <doc> <ids...>",
+    usage: "resolve <path> <ids...>",
     summary: "mark threads as fixed, for their reviewer to check",
     options: [new Option("--wontfix <reason>", "close them for good instead"), ...editFlags()],
     load: () => import("./commands/resolve.js"),
   },
   {
-    usage: "reopen <doc> <id>",
+    usage: "reopen <path> <id>",
     summary: "open a resolved thread again",
     options: editFlags(),
     load: () => import("./commands/reopen.js"),
@@ -170,7 +172,7 @@ const commands = (): CommandSpec[] => [
     load: () => import("./commands/strip.js"),
   },
   {
-    usage: "open <doc>",
+    usage: "open <path>",
     summary:
       "read, answer and approve a file or folder in the browser; prints the feedback, and exits 0 if approved",
     options: [
@@ -187,7 +189,7 @@ const commands = (): CommandSpec[] => [
     load: () => import("./commands/open.js"),
   },
   {
-    usage: "watch <doc>",
+    usage: "watch <path>",
     summary: "for an agent: wait until a person writes, requests changes, approves or leaves",
     options: [
       new Option("--as <name>", "the name that the agent replies under (default: agent)"),

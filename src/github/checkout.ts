@@ -89,6 +89,16 @@ export class Checkout {
     this.git = new Git(this.folder, trusting(workspace.env, this.folder));
     workspace.run("worktree", "add", "--no-checkout", "--detach", this.folder, headSha);
     this.git.run("reset", "--hard", "--quiet");
+    // Finishing such a "write" would have us review a text other than the one that gets merged.
+    const planted = this.git
+      .list("ls-files", "-z")
+      .find((path) => path.endsWith(".spec-review-set"));
+    if (planted) {
+      this.remove();
+      throw new UserError(
+        `${planted}: this is left from an interrupted write. Run "spec-review status" on its folder, and commit the result without it.`,
+      );
+    }
   }
 
   /** Where the pull request's branch is now; undefined if it has been deleted. */

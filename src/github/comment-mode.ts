@@ -1,3 +1,5 @@
+import { decodeRoughly } from "../files/encoding.js";
+import { memoryCache } from "../models/cache.js";
 import { isUnforeseen } from "../project/exclusion.js";
 import { selectDocuments } from "../project/selection.js";
 import { fileSource, memorySource } from "../project/source.js";
@@ -11,9 +13,9 @@ import {
   text,
   untrusted,
 } from "../report/markdown-nodes.js";
-import type { FileReport, Report } from "../review/report.js";
+import { keepText } from "../review/history.js";
+import type { FileReport, Report, Reviewed } from "../review/report.js";
 import { reviewAll } from "../review/review.js";
-import type { Reviewed } from "../review/round.js";
 import { groupBy } from "../support/collections.js";
 import { errorMessage } from "../support/errors.js";
 import { compose } from "../threads/document.js";
@@ -47,12 +49,17 @@ async function reviewWithMemory(job: ActionJob, memory: PullMemory): Promise<Pul
   const cache = summaryCache(memory.summary?.stored.cache ?? {});
   const session = {
     ...(await job.openSession({ dryRun: false })),
-    caches: { answers: cache, merged: cache },
+    caches: { answers: cache, merged: cache, texts: memoryCache() },
   };
+  const lastHead = memory.summary?.stored.head;
   const earlier = groupBy(memory.findings, ({ finding }) => finding.path);
   const current = new Map<string, FindingAtLine>();
   const report = await reviewAll(job.paths, session, async (path) => {
     const onDisk = await fileSource(path, session.settings).read();
+    // The summary has no room for the text that was last reviewed, but git has it.
+    const bytes = lastHead && job.checkout.git.bytes("cat-file", "blob", `${lastHead}:${path}`);
+    const last = bytes && session.settings.shelf.bodyOf(path, decodeRoughly(bytes));
+    if (last) keepText(session.caches.texts, last);
     const source = memorySource(
       path,
       compose(restoreThreads(onDisk, earlier.get(path) ?? [])),

@@ -33,6 +33,7 @@ export const bmad: Layout = {
       `docs/{stories,sprint-artifacts}/${ARCHIVE}/**/*.md`,
     ],
   },
+  rulesOnly: ["epic-*-retro*.md", "validation-report*.md"],
   notation: { sharedIds: ["FR", "NFR", "UJ", "SM", "CAP"] },
   placeholders: [/\{\{[a-z_]{2,40}\}\}/, /\bONE_TO_TWO_SENTENCES\b/],
   principlesIn: (text) =>

@@ -3,7 +3,7 @@ import { bmad } from "./bmad.js";
 import { kiro } from "./kiro.js";
 import type { Layout } from "./layout.js";
 import { openSpec } from "./openspec.js";
-import type { Place } from "./place.js";
+import { type Place, placeIn } from "./place.js";
 import { folder, lonePlan, pair } from "./plain.js";
 import { specKit } from "./spec-kit.js";
 import { superpowers } from "./superpowers.js";
@@ -25,11 +25,13 @@ export const LAYOUTS: readonly Layout[] = [
 export type DescribedLayout = Layout["documents"] & {
   name: string;
   placeholders?: readonly string[];
+  rulesOnly?: readonly string[];
 };
 
 export function withOwnLayouts(described: readonly DescribedLayout[] = []): Layout[] {
-  const own = described.map(({ name, placeholders, ...documents }) => ({
+  const own = described.map(({ name, placeholders, rulesOnly, ...documents }) => ({
     name,
+    rulesOnly,
     documents,
     placeholders: placeholders?.map((text) => new RegExp(escapeRegExp(text))),
   }));
@@ -39,4 +41,8 @@ export function withOwnLayouts(described: readonly DescribedLayout[] = []): Layo
 /** The document belongs to a tool's layout or the project's own, and not merely to a pair of files. */
 export function isInLayout<Placed extends Place>(place: Placed | undefined): place is Placed {
   return place !== undefined && !PLAIN_LAYOUTS.includes(place.layout);
+}
+
+export function isRulesOnly({ name, rulesOnly: supporting }: Layout, path: string): boolean {
+  return placeIn({ name, documents: { supporting } }, path) !== undefined;
 }

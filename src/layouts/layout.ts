@@ -14,6 +14,8 @@ export interface Layout {
    * those with none belong to every feature. `{capability}` ties a change to its standing spec.
    */
   documents: Partial<Record<Role, readonly string[]>>;
+  /** Globs of boilerplate, and of what is written after the work. No model reads them unasked. */
+  rulesOnly?: readonly string[];
   /** What `{feature}` has to look like. */
   featureName?: RegExp;
   /** What its templates leave to be filled in. */
@@ -43,4 +45,10 @@ export function isFeatureRole(role: Role): boolean {
 export function precedes(earlier: Role, later: Role): boolean {
   const order: Role[] = ["standing", "requirements", "design", "tasks"];
   return order.includes(earlier) && order.indexOf(earlier) < order.indexOf(later);
+}
+
+/** Sorts a feature's documents so that each follows those that it draws on. */
+export function readingOrder(role: Role | undefined): number {
+  const order: (Role | undefined)[] = ["requirements", "design", "supporting", "tasks", undefined];
+  return order.indexOf(role);
 }

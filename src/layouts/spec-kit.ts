@@ -10,6 +10,7 @@ export const specKit: Layout = {
     template: [".specify/{templates,extensions,presets}/**/*.md", ".specify/memory/*checklist*.md"],
     archive: [`specs/${ARCHIVE}/{feature}/**/*.md`, `specs/${ARCHIVE}/*/{feature}/**/*.md`],
   },
+  rulesOnly: ["specs/{feature}/checklists/**/*.md"],
   featureName: /^\d{3,}-/,
   notation: {
     sharedIds: ["FR", "NFR", "SC", "US"],

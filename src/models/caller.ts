@@ -92,10 +92,12 @@ export class Caller {
         reply,
         maxOutputTokens: allowance?.maxOutputTokens,
       });
-      spent = tokens ? tokens.inputTokens + tokens.outputTokens : estimate + estimateTokens(text);
-      this.usage.inputTokens += tokens?.inputTokens ?? 0;
+      const { inputTokens = estimate, outputTokens = estimateTokens(text) } = tokens ?? {};
+      spent = inputTokens + outputTokens;
+      this.usage.inputTokens += inputTokens;
       this.usage.cachedTokens += tokens?.cachedTokens ?? 0;
-      this.usage.outputTokens += tokens?.outputTokens ?? 0;
+      this.usage.outputTokens += outputTokens;
+      if (!tokens) this.usage.estimated = true;
       if (
         defect &&
         this.budget &&

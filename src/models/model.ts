@@ -24,6 +24,8 @@ export interface Usage {
   inputTokens: number;
   cachedTokens: number;
   outputTokens: number;
+  /** The backend did not count some of them, so we did. */
+  estimated?: boolean;
 }
 
 export interface Completion {

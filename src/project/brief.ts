@@ -1,13 +1,13 @@
 import { dirname, join } from "node:path";
 import { realPath } from "../files/bounds.js";
 import { isRulesOnly } from "../layouts/index.js";
-import { UserError } from "../support/errors.js";
 import { isFeatureRole, precedes, type Role, readingOrder } from "../layouts/layout.js";
 import { type Feature, placeOf, type Sibling } from "../layouts/place.js";
 import { withoutScratchpad } from "../markdown/scratchpad.js";
 import { withoutPayloads } from "../models/payloads.js";
 import { estimateTokens } from "../models/tokens.js";
 import type { RuleFinding } from "../rules/run.js";
+import { UserError } from "../support/errors.js";
 import type { Span } from "../support/splice.js";
 import type { Document } from "../threads/document.js";
 import { type Context, type ContextItem, readDocument } from "./context.js";
@@ -129,10 +129,7 @@ export function contextOf(subject: Subject, brief: Brief): Omit<ContextItem, "te
 }
 
 /** A feature's documents, in reading order, as the prompts that cover them. */
-export async function gatherBriefs(
-  all: readonly Subject[],
-  settings: Settings,
-): Promise<Brief[]> {
+export async function gatherBriefs(all: readonly Subject[], settings: Settings): Promise<Brief[]> {
   const { featureTokens, contextWindow = Infinity, root } = settings;
   const inRun = new Map(all.map(({ path, document }) => [path, document]));
   const paths = new Set(inRun.keys());
@@ -172,7 +169,9 @@ export async function gatherBriefs(
 export async function readSiblings(paths: readonly string[], settings: Settings): Promise<Named[]> {
   const siblings = paths.flatMap((path) => featureOf(path, settings)?.siblings ?? []);
   const named: Named[] = [];
-  for (const path of new Set(siblings.flatMap(({ path, role }) => (isFeatureRole(role) ? path : [])))) {
+  for (const path of new Set(
+    siblings.flatMap(({ path, role }) => (isFeatureRole(role) ? path : [])),
+  )) {
     try {
       named.push({ path, document: await readDocument(join(settings.root, path), settings) });
     } catch (error) {

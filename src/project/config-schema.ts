@@ -40,6 +40,7 @@ const layout = z.strictObject({
     Role,
     z.ZodMiniOptional<z.ZodMiniArray<z.ZodMiniString<string>>>
   >),
+  rulesOnly: z.optional(z.array(pattern())),
   placeholders: z.optional(z.array(text())),
 });
 
@@ -84,7 +85,7 @@ export const configSchema = z.strictObject({
   ),
   featureTokens: described(
     z.int().check(z.gte(0), z.lte(1e6)),
-    "Tokens for the rest of a document's feature, and the project's principles. 0 sends none.",
+    "Tokens for the principles, and the feature's documents that are only read. A prompt reviews up to twice as many. 0 sends each document alone.",
   ),
   code: described(z.boolean(), "Send source code to the model, and check plans against it."),
   codeTokens: described(

@@ -12,9 +12,9 @@ import { withoutScratchpad } from "../markdown/scratchpad.js";
 import type { RuleInput } from "../rules/rule.js";
 import { UserError } from "../support/errors.js";
 import { isRecord } from "../support/json.js";
-import { compose } from "../threads/document.js";
+import { compose, type Document } from "../threads/document.js";
 import { featureOf, isPaired } from "./feature.js";
-import { NO_NEIGHBOURS, neighboursOf } from "./neighbours.js";
+import { NO_NEIGHBOURS, neighboursOf, ON_DISK } from "./neighbours.js";
 import type { Settings } from "./settings.js";
 import type { Shelf } from "./shelf.js";
 
@@ -37,6 +37,7 @@ export interface Context extends Omit<RuleInput, "body"> {
 export interface ContextOptions extends FileOptions {
   root: string;
   shelf: Shelf;
+  unsaved?: Settings["unsaved"];
   ticket?: string;
   context?: readonly string[];
 }
@@ -114,13 +115,22 @@ function criteriaIn(path: string, text: string): string[] {
     .filter((each) => typeof each === "string");
 }
 
-/** Threads are left out, so that reviewing one file does not change what another's reviewers see. */
+/** A file that goes with the documents, as a dry run of `fix` would have left it. */
+export async function readDocument(file: string, options: ContextOptions): Promise<Document> {
+  return options.shelf.open(shown(file, options), await readBeside(file, options));
+}
+
+async function readBeside(file: string, options: ContextOptions): Promise<string> {
+  return (
+    options.unsaved?.(file)?.replace(/^\ufeff/, "") ??
+    readCompanion(shown(file, options), { ...options, cwd: realPath(options.cwd) })
+  );
+}
+
+/** Threads are left out, so that reviewing one file does not change the text that goes with another. */
 export async function readContextText(file: string, options: ContextOptions): Promise<string> {
-  const name = shown(file, options);
-  const isData = /\.(?:json|ya?ml)$/i.test(file);
-  const text = await readCompanion(name, { ...options, cwd: realPath(options.cwd) });
-  if (isData) return text;
-  const document = options.shelf.open(name, text);
+  if (/\.(?:json|ya?ml)$/i.test(file)) return readBeside(file, options);
+  const document = await readDocument(file, options);
   return compose({ ...document, body: withoutScratchpad(document.body), clusters: [] });
 }
 
@@ -151,6 +161,12 @@ export async function loadContext(path: string, options: Settings): Promise<Cont
   // A plan or a page of background is not a spec, and need not have a spec's sections.
   const isBackground = path.endsWith("-context.md");
   const isSpec = mode === "spec" && !isBackground && feature?.role !== "supporting";
+  const { unsaved } = options;
+  // A new view each time, since what the rules remember of one does not follow edits in memory.
+  const view = unsaved && {
+    ...ON_DISK,
+    text: (file: string) => unsaved(file) ?? ON_DISK.text(file),
+  };
   const context: Context = {
     mode,
     feature,
@@ -158,7 +174,7 @@ export async function loadContext(path: string, options: Settings): Promise<Cont
     stateFile,
     acceptanceCriteria: [],
     requiredSections: (isSpec && options.project.values.requiredSections) || [],
-    ...(path === "-" ? NO_NEIGHBOURS : neighboursOf(realPath(document), options)),
+    ...(path === "-" ? NO_NEIGHBOURS : neighboursOf(realPath(document), options, view)),
   };
   const seen = new Set([realPath(document)]);
   for (const { kind, file } of wanted) {

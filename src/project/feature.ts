@@ -15,7 +15,6 @@ import {
 } from "../layouts/place.js";
 import { folder, pair } from "../layouts/plain.js";
 import { MARKDOWN_FILE } from "../markdown/syntax.js";
-import { groupBy } from "../support/collections.js";
 import type { Settings } from "./settings.js";
 
 const MAX_CITED = 4;
@@ -103,38 +102,6 @@ export function featureOf(given: string, settings: Settings): Feature | undefine
   const { root, layouts, shelf } = settings;
   const file = realPath(resolve(settings.cwd, given));
   return shelf.memo.get([findFeature, root, file, ...layouts], () => findFeature(file, settings));
-}
-
-/** Documents that give the same name are reviewed as one. */
-function nameOf(feature: Feature, { layouts }: Settings): string {
-  const spec = feature.siblings.find(({ role }) => precedes(role, feature.role));
-  const specPlace = spec && placeOf(layouts, spec.path);
-  // A plan that was tied to its spec from outside the layout takes that spec's name.
-  const place = specPlace?.feature !== undefined && feature.role === "tasks" ? specPlace : feature;
-  return JSON.stringify([place.layout.name, place.base, place.feature ?? place.capability]);
-}
-
-export interface FeatureGroup {
-  /** From the requirements to the tasks. */
-  paths: string[];
-  /** The files that go with them, as absolute paths. */
-  siblings: string[];
-}
-
-export function byFeature(paths: readonly string[], settings: Settings): FeatureGroup[] {
-  const order: (Role | undefined)[] = ["supporting", "requirements", "design", "tasks"];
-  const placed = paths.map((path) => ({ path, feature: featureOf(path, settings) }));
-  const groups = groupBy(placed, ({ path, feature }) =>
-    feature ? nameOf(feature, settings) : path,
-  );
-  return [...groups.values()].map((group) => ({
-    paths: group
-      .sort((a, b) => order.indexOf(a.feature?.role) - order.indexOf(b.feature?.role))
-      .map(({ path }) => path),
-    siblings: [
-      ...new Set(group.flatMap(({ feature }) => feature?.siblings.map(({ path }) => path) ?? [])),
-    ].map((path) => join(settings.root, path)),
-  }));
 }
 
 /** Whether two paths are among one `X.md`, `X-impl.md` and `X-context.md`. */

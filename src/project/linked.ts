@@ -55,20 +55,20 @@ export async function linkedFiles(
   return [...new Set(files.map(realPath))];
 }
 
-/** The Markdown files that the document links to: whole where they fit, else as an outline. */
+/** The Markdown files that the documents link to: whole where they fit, else as an outline. */
 export async function followLinks(
-  path: string,
-  body: Body,
+  documents: readonly { file: string; body: Body }[],
   known: readonly ContextItem[],
   options: LinkOptions,
 ): Promise<ContextItem[]> {
   if (options.budget === 0) return [];
-  const { root } = options;
-  const document = realPath(resolve(options.cwd, path));
-  const skipped = new Set([document, ...known.map((item) => realPath(resolve(root, item.path)))]);
-  const files = (await linkedFiles(document, body, options)).filter((file) => !skipped.has(file));
+  const files = new Set<string>();
+  for (const { file, body } of documents)
+    for (const linked of await linkedFiles(file, body, options)) files.add(linked);
+  for (const { file } of documents) files.delete(file);
+  for (const { path } of known) files.delete(realPath(resolve(options.root, path)));
   return fitFiles(
-    files.map((file) => ({ file, kind: "link" })),
+    [...files].map((file) => ({ file, kind: "link" })),
     options.budget,
     options,
   );

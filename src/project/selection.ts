@@ -1,14 +1,41 @@
+import { join, resolve } from "node:path";
+import { realPath } from "../files/bounds.js";
+import { isRulesOnly } from "../layouts/index.js";
+import { placeOf } from "../layouts/place.js";
 import { compareText } from "../support/collections.js";
 import { UserError } from "../support/errors.js";
+import { byFeature } from "./by-feature.js";
 import { type ChosenDocuments, discover } from "./discover.js";
+import { globMatcher } from "./exclusion.js";
 import type { Settings } from "./settings.js";
+import { rootPathOf } from "./settings.js";
 import { ChangeSet } from "./since.js";
 
-function takeShard(paths: string[], shard: string): string[] {
+/** A feature is reviewed as one, so it is never shared out. */
+function takeShard(paths: string[], shard: string, settings: Settings): string[] {
   const [, index = 0, count = 0] = (/^(\d+)\/(\d+)$/.exec(shard) ?? []).map(Number);
   if (index < 1 || index > count)
     throw new UserError(`--shard ${shard}: give it as i/n with i from 1 to n, such as 2/4.`);
-  return paths.toSorted(compareText).filter((_, position) => position % count === index - 1);
+  return byFeature(paths.toSorted(compareText), settings)
+    .filter((_, position) => position % count === index - 1)
+    .flatMap((feature) => feature.paths)
+    .sort(compareText);
+}
+
+/** Says which documents get the rules and no model: boilerplate, unless it or its folder was named. */
+export function rulesOnlyChooser(
+  inputs: readonly string[],
+  settings: Settings,
+): (path: string) => boolean {
+  const cwd = realPath(settings.cwd);
+  const isBoilerplate = (given: string): boolean => {
+    const path = rootPathOf(given, settings);
+    const layout = placeOf(settings.layouts, path)?.layout;
+    return layout !== undefined && isRulesOnly(layout, path);
+  };
+  const named = inputs.filter((input) => [input, join(input, "any.md")].some(isBoilerplate));
+  const isNamed = globMatcher(named, cwd, true);
+  return (path) => isBoilerplate(path) && !isNamed(resolve(cwd, path));
 }
 
 /** The documents of this run, after `--since` and `--shard`. */
@@ -25,5 +52,7 @@ export async function selectDocuments(
           new ChangeSet(since, settings),
           settings,
         );
-  return shard === undefined ? chosen : { ...chosen, paths: takeShard(chosen.paths, shard) };
+  return shard === undefined
+    ? chosen
+    : { ...chosen, paths: takeShard(chosen.paths, shard, settings) };
 }

@@ -1,5 +1,5 @@
-import { resolve } from "node:path";
-import { findRoot, realPath } from "../files/bounds.js";
+import { relative, resolve } from "node:path";
+import { findRoot, realPath, toPosix } from "../files/bounds.js";
 import { withOwnLayouts } from "../layouts/index.js";
 import type { Layout } from "../layouts/layout.js";
 import { MODES } from "../layouts/mode.js";
@@ -37,6 +37,8 @@ export interface Settings extends ReviewOptions {
   codeTokens: number;
   layouts: Layout[];
   shelf: Shelf;
+  /** The text that a dry run of `fix` has given a file, to be read in place of what is on disk. */
+  unsaved?(file: string): string | undefined;
 }
 
 /** Library callers have no flag parser in front of them, and a typo must not open the gate. */
@@ -117,4 +119,14 @@ export async function resolveSettings(
     linkTokens: options.linkTokens ?? config.linkTokens ?? DEFAULTS.linkTokens,
     timeout: Math.min(options.timeout ?? config.timeout ?? DEFAULTS.timeout, 86_400),
   };
+}
+
+/** A path as the user typed it, from the project root instead. Standard input stays "-". */
+export function rootPathOf(given: string, { root, cwd }: Settings): string {
+  return given === "-" ? given : toPosix(relative(root, realPath(resolve(cwd, given))));
+}
+
+/** A path from the project root, as the user would type it. */
+export function typedPathOf(path: string, { root, cwd }: Settings): string {
+  return path === "-" ? path : toPosix(relative(realPath(cwd), resolve(root, path))) || ".";
 }

@@ -4,9 +4,11 @@ import { toPosix } from "../files/bounds.js";
 import { decode, decodeRoughly } from "../files/encoding.js";
 import { glance } from "../files/file.js";
 import { Git } from "../files/git.js";
-import { precedes } from "../layouts/layout.js";
+import { isRulesOnly } from "../layouts/index.js";
+import { readingOrder } from "../layouts/layout.js";
 import { placeIn, placeOf } from "../layouts/place.js";
 import type { Body } from "../markdown/body.js";
+import { withoutProgress } from "../markdown/progress.js";
 import { type Section, sectionDigest } from "../markdown/sections.js";
 import { MARKDOWN_FILE } from "../markdown/syntax.js";
 import { countWhile } from "../support/collections.js";
@@ -37,6 +39,7 @@ function sectionsNotIn(other: Body, body: Body): Section[] {
 
 /** The part of a document that a change puts under review. */
 export interface Scope {
+  before: Body;
   sections: readonly Section[];
   /** Text is gone or changed that any section may have relied on, so a serious finding counts anywhere. */
   reachesFurther: boolean;
@@ -61,6 +64,7 @@ export function scopeOf(baseline: Baseline, body: Body): Scope {
     });
   };
   return {
+    before: baseline.body,
     sections,
     reachesFurther: baseline.hasNewSpec || !sectionsNotIn(body, baseline.body).every(livesOn),
   };
@@ -143,12 +147,12 @@ export class ChangeSet {
     },
   };
 
-  /** Whether the author's text differs from the base's. New threads alone are no change. */
+  /** Whether the author's text differs from the base's. New threads and ticks are no change. */
   private isRewritten(path: string): boolean {
     if (!this.changed.has(path)) return false;
     const { root, shelf } = this.settings;
-    const textOf = (text: string | undefined): string | undefined =>
-      shelf.bodyOf(join(root, path), text)?.text;
+    const textOf = (text: string | undefined): string =>
+      withoutProgress(shelf.bodyOf(join(root, path), text)?.text ?? "");
     const answer =
       this.rewritten.get(path) ??
       textOf(this.view.text(join(root, this.changed.get(path) ?? path))) !==
@@ -167,7 +171,9 @@ export class ChangeSet {
     return (
       feature?.siblings.some(
         (sibling) =>
-          precedes(sibling.role, feature.role) &&
+          sibling.role !== "principles" &&
+          readingOrder(sibling.role) < readingOrder(feature.role) &&
+          !isRulesOnly(feature.layout, sibling.path) &&
           isOwn(sibling.path) &&
           this.isRewritten(sibling.path),
       ) ?? false

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { resolve } from "node:path";
 import { realPath } from "../files/bounds.js";
-import { assertWritable, type FileOptions, readText, updateText } from "../files/file.js";
+import { assertWritable, type FileOptions, readText, updateTexts } from "../files/file.js";
 import { refuseConflicts } from "../markdown/conflicts.js";
 import { checkLimits } from "../markdown/limits.js";
 import { naming, UserError } from "../support/errors.js";
@@ -18,6 +18,8 @@ export interface Source {
   path: string;
   /** The same from run to run for one document, so that reviewers can tell what has changed. */
   id: string;
+  /** Set if `update` writes a file. */
+  disk?: DiskOptions;
   /** The text as it stands, threads and all, without the cost of parsing it. */
   peek(): Promise<string>;
   read(): Promise<Document>;
@@ -37,48 +39,80 @@ function open(shelf: Shelf, path: string, text: string): Document {
   return shelf.open(path, text);
 }
 
-export function fileSource(
-  path: string,
-  options: FileOptions & { dryRun?: boolean; shelf: Shelf },
-): Source {
+type DiskOptions = FileOptions & { shelf: Shelf };
+
+async function updateFiles<Result extends { documents: Document[] }>(
+  paths: readonly string[],
+  options: DiskOptions,
+  transform: (documents: Document[]) => Result,
+): Promise<Result> {
   const { shelf } = options;
-  const checkFormat = (): void => {
-    if (OTHER_FORMAT.test(path))
-      throw new UserError(
-        `${path}: this is not Markdown, and threads would break it. Name a Markdown file.`,
-      );
-  };
+  paths.forEach(checkFormat);
+  const { result, markdowns } = await updateTexts(paths, options, (texts) => {
+    const result = transform(paths.map((path, index) => open(shelf, path, texts[index] ?? "")));
+    const markdowns = result.documents.map((document, index) => {
+      const markdown = compose(document);
+      // What we write, we must be able to open again.
+      if (markdown.length > (texts[index]?.length ?? 0))
+        naming(paths[index] ?? "", () => checkLimits(markdown, document.body.mdx));
+      return markdown;
+    });
+    return { result, markdowns };
+  });
+  for (const [index, document] of result.documents.entries())
+    shelf.keep(paths[index] ?? "", markdowns[index] ?? "", document);
+  return result;
+}
+
+/** Changes all the documents or none. `transform` gets them as they are by then, and may run again. */
+export async function updateTogether<Result extends { documents: Document[] }>(
+  sources: readonly Source[],
+  transform: (documents: Document[]) => Result,
+): Promise<Result> {
+  const disk = sources[0]?.disk;
+  if (disk)
+    return updateFiles(
+      sources.map(({ path }) => path),
+      disk,
+      transform,
+    );
+  const result = transform(await Promise.all(sources.map((source) => source.read())));
+  for (const [index, document] of result.documents.entries())
+    await sources[index]?.update(() => ({ document }));
+  return result;
+}
+
+function checkFormat(path: string): void {
+  if (OTHER_FORMAT.test(path))
+    throw new UserError(
+      `${path}: this is not Markdown, and threads would break it. Name a Markdown file.`,
+    );
+}
+
+export function fileSource(path: string, options: DiskOptions & { dryRun?: boolean }): Source {
   const peek = async (): Promise<string> => {
     const { text } = await readText(path, options);
-    checkFormat();
+    checkFormat(path);
     return text;
   };
-  const read = async (): Promise<Document> => open(shelf, path, await peek());
+  const read = async (): Promise<Document> => open(options.shelf, path, await peek());
   return {
     path,
     id: realPath(resolve(options.cwd, path)),
+    disk: options.dryRun ? undefined : options,
     peek,
     read,
     checkWritable() {
       if (!options.dryRun) assertWritable(path, options.cwd);
     },
     async update(transform) {
-      if (options.dryRun) {
-        const before = await read();
-        return { before, result: naming(path, () => transform(before)) };
-      }
-      checkFormat();
-      const update = await updateText(path, options, (text) => {
-        const before = open(shelf, path, text);
+      const run = (before: Document) => {
         const result = naming(path, () => transform(before));
-        const markdown = compose(result.document);
-        // What we write, we must be able to open again.
-        if (markdown.length > text.length)
-          naming(path, () => checkLimits(markdown, before.body.mdx));
-        return { before, result, markdown };
-      });
-      shelf.keep(path, update.markdown, update.result.document);
-      return update;
+        return { before, result, documents: [result.document] };
+      };
+      return options.dryRun
+        ? run(await read())
+        : updateFiles([path], options, ([before]) => run(before as Document));
     },
   };
 }

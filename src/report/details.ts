@@ -41,24 +41,41 @@ export function resolvedLine({ files }: Report): string | undefined {
     : undefined;
 }
 
-/** Each other file that a model was given, once, as fully as any was given it. */
-export function contextLine({ files }: Report): string | undefined {
-  const notes = { whole: "", excerpt: " (in part)", outline: " (outline)", omitted: " (not sent)" };
-  const fullest = (items: FileReport["context"]): string | undefined =>
-    Object.entries(notes).find(([sent]) => items.some((item) => item.sent === sent))?.[1];
-  const named = [
-    ...groupBy(
-      files.flatMap(({ context }) => context),
-      ({ path }) => path,
-    ),
-  ].map(([path, items]) => path + fullest(items));
-  const subject = files.length === 1 ? ` for ${files[0]?.path}` : "";
-  const checked = files
-    .filter(({ context }) => context.some(({ kind }) => kind === "code"))
-    .map(({ path }) => path);
-  const code =
-    files.length > 1 && checked.length > 0 ? ` The code went with ${checked.join(", ")}.` : "";
-  return named.length > 0 ? oneLine(`Context${subject}: ${named.join(", ")}.${code}`) : undefined;
+const SENT = { whole: "", excerpt: " (in part)", outline: " (outline)", omitted: " (not sent)" };
+
+/** Each file that went to a model, once, as fully as any was given it. */
+function filesSent({ files }: Report): FileReport["context"] {
+  const fullness = Object.keys(SENT);
+  const all = files.flatMap(({ sentAs, context }): FileReport["context"] =>
+    sentAs ? [{ path: sentAs, kind: "spec", sent: "whole" }, ...context] : [],
+  );
+  return [...groupBy(all, ({ path }) => path).values()].flatMap(
+    (items) => items.sort((a, b) => fullness.indexOf(a.sent) - fullness.indexOf(b.sent))[0] ?? [],
+  );
+}
+
+export function sentLine(report: Report, verbose: boolean | undefined): string | undefined {
+  const all = filesSent(report);
+  if (all.length === 0) return undefined;
+  const count = (test: (item: (typeof all)[number]) => boolean): number => all.filter(test).length;
+  const omitted = count(({ sent }) => sent === "omitted");
+  const notes = Object.entries({
+    "of code": count(({ kind }) => kind === "code"),
+    "only as an outline": count(({ sent }) => sent === "outline"),
+    "more did not fit": omitted,
+  }).flatMap(([note, number]) => (number > 0 ? `${number} ${note}` : []));
+  const head = `Sent ${plural(all.length - omitted, "file")}${notes.length > 0 ? ` (${notes.join(", ")})` : ""}`;
+  const names = all.map(({ path, sent }) => path + SENT[sent]).join(", ");
+  return verbose ? oneLine(`${head}: ${names}.`) : `${head}. --verbose lists them.`;
+}
+
+export function rulesOnlyLine({ files }: Report): string | undefined {
+  const [first, ...more] = files.filter(({ rulesOnly }) => rulesOnly);
+  const others = more.length > 0 ? ` and ${more.length} more` : "";
+  return (
+    first &&
+    oneLine(`Only the rules read ${first.path}${others}. Name such a file to have a model read it.`)
+  );
 }
 
 export function skippedLine({ skipped }: Report): string | undefined {
@@ -69,20 +86,20 @@ export function skippedLine({ skipped }: Report): string | undefined {
     : undefined;
 }
 
-export function roundsTable({ path, rounds, stopped }: FileReport): string | undefined {
-  if (!rounds) return undefined;
-  const columns = ["round", "fixed", "declined", "reopened", "added", "open", "tokens"] as const;
-  const rows = [
-    columns,
-    ...rounds.map((round) =>
-      columns.map((column) =>
-        column === "tokens" && round.tokens === 0 ? "-" : withCommas(round[column]),
-      ),
-    ),
-  ];
+export function roundsTable({ files }: Report): string | undefined {
+  const byRound = groupBy(
+    files.flatMap(({ rounds = [] }) => rounds),
+    ({ round }) => round,
+  );
+  if (byRound.size === 0) return undefined;
+  const columns = ["fixed", "declined", "reopened", "added", "open", "tokens"] as const;
+  const rows = [...byRound].map(([round, own]) => [
+    String(round),
+    ...columns.map((column) => withCommas(own.reduce((sum, each) => sum + each[column], 0))),
+  ]);
   return [
-    `Rounds for ${oneLine(path)}, where round 0 is the first review:`,
-    ...rows.map((row) => row.map((cell) => cell.padStart(9)).join("")),
-    `Stopped: ${stopped}.`,
+    "Rounds, where round 0 is the first review:",
+    ...[["round", ...columns], ...rows].map((row) => row.map((cell) => cell.padStart(9)).join("")),
+    `Stopped: ${[...new Set(files.flatMap(({ stopped }) => stopped ?? []))].join("; ")}.`,
   ].join("\n");
 }

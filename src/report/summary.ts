@@ -33,10 +33,7 @@ export function usageLine({ backend, model, usage, agentsFound = [] }: Report): 
     return `Offline: only the rules ran. To add a model, ${how}.`;
   }
   const cached = usage.cachedTokens > 0 ? ` (${withCommas(usage.cachedTokens)} cached)` : "";
-  const tokens =
-    usage.inputTokens > 0
-      ? `, ${withCommas(usage.inputTokens)} input tokens${cached}, ${withCommas(usage.outputTokens)} output tokens`
-      : "";
+  const tokens = `, ${usage.estimated ? "about " : ""}${withCommas(usage.inputTokens)} input tokens${cached}, ${withCommas(usage.outputTokens)} output tokens`;
   return `${oneLine(model ?? "")}: ${plural(usage.calls, "call")}${tokens}.`;
 }
 
@@ -76,6 +73,6 @@ export function formatProblems({ files, errors }: Pick<Report, "files" | "errors
       ([message, { paths, reviewers }]) =>
         `error: ${paths.size > 1 ? plural(paths.size, "file") : [...paths][0]}: ${[...reviewers].join(", ")} failed: ${message}`,
     ),
-    ...errors.map(({ message }) => `error: ${message}`),
+    ...new Set(errors.map(({ message }) => `error: ${message}`)),
   ].map(oneLine);
 }

@@ -5,11 +5,12 @@ import { oneLine, plural, printable } from "../support/text.js";
 import type { ThreadInfo } from "../threads/list.js";
 import type { Severity } from "../threads/thread.js";
 import {
-  contextLine,
   heldBackLine,
   heldBackList,
   resolvedLine,
   roundsTable,
+  rulesOnlyLine,
+  sentLine,
   skippedLine,
 } from "./details.js";
 import { countsBySeverity, stateOf, usageLine, verdictOf } from "./summary.js";
@@ -103,7 +104,8 @@ export function formatText(report: Report, options: TextOptions): string {
       `${heldBackLine(report)}${options.verbose ? "" : " --verbose lists them."}`,
     resolvedLine(report),
     skippedLine(report),
-    contextLine(report),
+    rulesOnlyLine(report),
+    sentLine(report, options.verbose),
     options.reviewed && colors.dim(usageLine(report)),
     files.some(({ namesCode }) => namesCode) &&
       "The plan names files in this repository. --code sends them too, and checks it against them.",
@@ -111,7 +113,7 @@ export function formatText(report: Report, options: TextOptions): string {
     nextStep(report),
   ];
   const paragraphs = [
-    ...files.flatMap((file) => roundsTable(file) ?? []),
+    ...[roundsTable(report) ?? []].flat(),
     ...(options.verbose ? files.flatMap(heldBackList).map(colors.dim) : []),
     ...files.flatMap(({ diff }) => (diff ? [formatDiff(diff, colors)] : [])),
     ...files.flatMap(({ path, threads }) =>

@@ -1,30 +1,25 @@
-import { Body } from "../markdown/body.js";
-import { type Section, sectionDigest } from "../markdown/sections.js";
-import type { Cache } from "../models/cache.js";
+import { type Brief, isOfFeature } from "../project/brief.js";
+import { modelThreads } from "../reviewers/answer.js";
 import { isUnchanged } from "../reviewers/explorer.js";
 import { readAgentPrompt } from "../reviewers/personas.js";
-import { buildPrompt, type Panel, panelOf } from "../reviewers/prompt.js";
-import { digest } from "../support/digest.js";
+import { buildPrompt, type Panel, pathIn, promptKey, threadLines } from "../reviewers/prompt.js";
+import { digest, shortDigest } from "../support/digest.js";
 import type { Document } from "../threads/document.js";
 import type { Located } from "../threads/list.js";
 import { isPending, isWontFix, rank, type Severity } from "../threads/thread.js";
 import type { GivenAnswer } from "./evidence.js";
 import { seriousFrom } from "./gate.js";
-import type { Round } from "./round-state.js";
+import { History } from "./history.js";
+import type { Session } from "./session.js";
 
 /** Changes whenever the shape or the meaning of what is cached does. */
-const CACHE_FORMAT = 2;
+const CACHE_FORMAT = 3;
 
-export interface Caches {
-  /** Answers that were paid for. */
-  answers: Cache;
-  /** What was merged. In a dry run nothing is, so this one stays in memory. */
-  merged: Cache;
-}
-
-interface Stored extends GivenAnswer {
+export interface Stored extends GivenAnswer {
   /** The least severity that was asked for in the sections already reviewed. */
   floor?: Severity;
+  /** Digests of what it was told not to repeat. The answer holds only while all of that stands. */
+  told?: string[];
 }
 
 /** Someone has resolved or answered it, or its quote is gone, so its reviewer has to look. */
@@ -33,94 +28,115 @@ export function needsVerdict({ thread, isOutdated }: Located): boolean {
 }
 
 /** Declining a thread asks nothing of a model, so it leaves this as it was. */
-function threadsKey({ members }: Panel): string[] {
-  return members
-    .flatMap(({ name, threads }) =>
-      threads.map((located) => {
-        const { id, severity, comment, status, replies } = located.thread;
-        return JSON.stringify([
-          name,
-          id,
-          severity,
-          comment,
-          needsVerdict(located) && [status, replies],
-        ]);
-      }),
+function threadsKey(brief: Brief, { members }: Panel): string[] {
+  return brief.subjects
+    .flatMap((subject) =>
+      members.flatMap(({ name }) =>
+        modelThreads(subject, name).map((located) => {
+          const { id, severity, comment, status, replies } = located.thread;
+          const news = needsVerdict(located) && [status, replies];
+          return JSON.stringify([pathIn(brief, subject), name, id, severity, comment, news]);
+        }),
+      ),
     )
     .sort();
 }
 
-/** What a model said of one document, filed under all that it was shown. It holds no decision. */
+/** What a reviewer is told not to repeat: the siblings' threads, and the findings of rules as they are graded. */
+export function toldOf(
+  { siblings, subjects }: Brief,
+  { rules }: Session,
+  ofAllRules = false,
+): string[] {
+  const fired = new Set(subjects.flatMap(({ found }) => found.map(({ rule }) => rule)));
+  const grades = rules.filter(({ rule }) => ofAllRules || fired.has(rule.id));
+  return [...threadLines(siblings), ...grades.map(({ rule, grade }) => `${rule.id} ${grade}`)].map(
+    (each) => shortDigest(7, each),
+  );
+}
+
+/** The brief with each document as `replace` gives it. */
+export function withDocuments(
+  brief: Brief,
+  replace: (path: string, document: Document) => Document,
+): Brief {
+  const update = <Each extends Brief["siblings"][number]>(each: Each): Each => ({
+    ...each,
+    document: replace(each.path, each.document),
+  });
+  return { ...brief, subjects: brief.subjects.map(update), siblings: brief.siblings.map(update) };
+}
+
+/** What a model said of one brief, filed under all that it was shown. It holds no decision. */
 export class AnswerCache {
-  private readonly caches: Caches;
+  readonly history: History;
   private readonly promptKey: string;
-  private readonly historyKey: string;
 
   constructor(
-    private readonly round: Round,
+    private readonly session: Session,
+    identity: string,
+    private readonly brief: Brief,
     private readonly panel: Panel,
   ) {
-    const { brief, caller, session, source } = round;
-    const bare = { members: panel.members.map((member) => ({ ...member, threads: [] })) };
-    const asker = [CACHE_FORMAT, caller.model.identity, session.settings.contextWindow];
-    this.caches = session.caches;
+    const { members } = panel;
+    const grades = session.rules.map(({ rule, grade }) => [rule.id, grade]);
+    const asker = digest(CACHE_FORMAT, identity, session.settings.contextWindow);
+    const unthreaded = withDocuments(brief, (_, document) => ({ ...document, clusters: [] }));
+    const subjects = unthreaded.subjects.map((subject) => ({ ...subject, found: [] }));
     // The map is only a guide to look-ups. With it in the key, any new file would cost a review.
     const code = panel.code && { ...panel.code, map: "" };
-    this.promptKey = digest(
-      asker,
-      buildPrompt(brief, { ...bare, code }),
-      readAgentPrompt("threads"),
+    const prompt = buildPrompt({ ...unthreaded, subjects, changes: [] }, { members, code });
+    this.promptKey = promptKey(asker, prompt, readAgentPrompt("threads"));
+    // Sections count as reviewed only while all is as it was, but for the feature's own documents.
+    const context = brief.context.filter((item) => !isOfFeature(item));
+    const frame = buildPrompt(
+      { ...brief, subjects: [], siblings: [], changes: [], context },
+      { members },
     );
-    // Sections count as reviewed only while all else is as it was. Ticking a task does not reopen the spec.
-    const withoutDocument = {
-      mode: brief.mode,
-      context: brief.context.filter(({ kind }) => kind !== "sibling"),
-      body: new Body(""),
-    };
-    const grades = session.rules.map(({ rule, grade }) => [rule.id, grade]);
-    this.historyKey = digest(
+    const whole = code?.opening.filter(({ sent }) => sent === "whole");
+    const prompts = members.map(({ prompts }) => prompts.both);
+    const same = digest(
       "history",
-      asker,
-      buildPrompt(withoutDocument, bare),
-      code?.opening.filter(({ sent }) => sent === "whole"),
+      promptKey(asker, frame),
+      prompts,
       grades,
-      source.id,
+      session.settings.mode,
+      whole,
     );
+    this.history = new History(session.caches, brief, same);
   }
 
-  private keyFor(panel: Panel): string {
-    return digest(this.promptKey, threadsKey(panel));
+  private keyFor(brief: Brief): string {
+    return digest(this.promptKey, threadsKey(brief, this.panel));
   }
 
-  /** An answer that passed over minor findings does not serve a run that wants them. */
   recall(): Stored | undefined {
-    const { full, failOn } = this.round.session.settings;
-    const stored = this.caches.merged.get(this.keyFor(this.panel)) as Stored | undefined;
-    const isTooNarrow = stored?.floor && (full || rank(stored.floor) < rank(seriousFrom(failOn)));
+    const { full, failOn } = this.session.settings;
+    const stored = this.session.caches.merged.get(this.keyFor(this.brief)) as Stored | undefined;
+    if (!stored) return undefined;
+    const { floor, told = [], sightings = [], comments } = stored;
     const { code } = this.panel;
-    return isTooNarrow || (code && !isUnchanged(code.repository, stored?.sightings ?? []))
-      ? undefined
-      : stored;
+    // It passed over minor findings that this run wants, or a defect whose thread has since been stripped.
+    if (floor && (full || rank(floor) < rank(seriousFrom(failOn)))) return undefined;
+    const standing = new Set(toldOf(this.brief, this.session, true));
+    if (!told.every((each) => standing.has(each))) return undefined;
+    if (code && !isUnchanged(code.repository, sightings)) return undefined;
+    const [lone, second] = this.brief.subjects;
+    if (second || !lone) return stored;
+    return { ...stored, comments: comments.map((each) => ({ ...each, path: lone.path })) };
   }
 
   keep(answer: Stored): void {
-    this.caches.answers.set(this.keyFor(this.panel), answer);
-  }
-
-  /** The digests of the sections that this panel has reviewed; undefined before its first look. */
-  history(): string[] | undefined {
-    return this.caches.merged.get(this.historyKey) as string[] | undefined;
+    this.session.caches.answers.set(this.keyFor(this.brief), answer);
   }
 
   /** The merged threads are what the answer led to, so it is the answer for them too. */
-  noteMerged(answer: Stored, merged: Document): void {
-    const { body, scope } = this.round.brief;
-    const digestOf = (section: Section): string => sectionDigest(body.text, section);
-    const earlier = this.history();
-    const reviewed = new Set([...(earlier ?? []), ...(scope ?? body).sections.map(digestOf)]);
-    const history = body.sections.map(digestOf).filter((each) => reviewed.has(each));
-    if (history.join() !== earlier?.join()) this.caches.merged.set(this.historyKey, history);
-    const key = this.keyFor(panelOf(this.panel.members, merged));
-    if (key !== this.keyFor(this.panel)) this.caches.merged.set(key, answer);
+  noteMerged(answer: Stored, merged: Brief): void {
+    this.history.note();
+    const standing = new Set(toldOf(merged, this.session, true));
+    const told = answer.told?.filter((each) => standing.has(each));
+    const key = this.keyFor(merged);
+    if (key !== this.keyFor(this.brief) || told?.length !== answer.told?.length)
+      this.session.caches.merged.set(key, { ...answer, told });
   }
 }

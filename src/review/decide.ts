@@ -1,5 +1,8 @@
+import type { InputError } from "../project/discover.js";
 import { groupBy } from "../support/collections.js";
-import type { Plan } from "../threads/merge.js";
+import { naming, UserError } from "../support/errors.js";
+import type { Document } from "../threads/document.js";
+import { applyPlan, type Changes, type Plan } from "../threads/merge.js";
 import { type FailOn, graver, rank } from "../threads/thread.js";
 import { type Claim, claimsIn, type Evidence } from "./evidence.js";
 import { blocks, seriousFrom } from "./gate.js";
@@ -18,6 +21,8 @@ import { planFor, type Standing, standingThreads } from "./standing.js";
 export interface Outcome {
   plan: Plan;
   held: HeldBack[];
+  /** In a file that is not written: the open threads that stand for findings of this run. */
+  restedOn: string[];
 }
 
 const STATES: Standing["state"][] = ["declined", "open", "resolved", "withdrawn"];
@@ -26,7 +31,7 @@ const isAsGrave = (thread: Point, claim: Point): boolean =>
   rank(thread.severity) <= rank(claim.severity);
 
 /** The thread that is about the claim's defect, and may answer for it. `fellows` came in the same answer. */
-export function threadFor(
+function threadFor(
   claim: Claim,
   fellows: readonly Claim[],
   standing: readonly Standing[],
@@ -35,8 +40,11 @@ export function threadFor(
 ): Standing | undefined {
   const shutsGate = ({ severity }: Point): boolean => blocks({ severity, status: "OPEN" }, failOn);
   const usable = standing.filter((thread) => {
-    if (thread.state === "declined") return true;
-    if (thread.isRule) return thread.state === "open" && isAsGrave(thread, claim);
+    if (thread.isRule && thread.path !== claim.path) return false;
+    // Having declined something minor does not open the gate, whatever the words are.
+    if (thread.state === "declined") return !shutsGate(claim) || shutsGate(thread);
+    if (thread.isRule || thread.isReadOnly)
+      return thread.state === "open" && isAsGrave(thread, claim);
     return thread.state !== "withdrawn" || thread.reviewer === claim.reviewer;
   });
   // A reviewer who lists two findings means two defects, however alike they sound.
@@ -44,9 +52,8 @@ export function threadFor(
     fellows.some((other) => isIdentical(other, thread));
   const isSame = (thread: Standing): boolean => {
     const judged = judgedSame(claim, thread, judgements);
-    // Shared words never open the gate, and nor does having declined something minor.
-    if (thread.state === "declined" && shutsGate(claim))
-      return judged === true && shutsGate(thread);
+    // Shared words never open the gate.
+    if (thread.state === "declined" && shutsGate(claim)) return judged === true;
     const isRaisedAgain =
       thread.state === "resolved" &&
       thread.reviewer === claim.reviewer &&
@@ -85,7 +92,11 @@ function mustWait(claim: Claim, standing: readonly Standing[], judgements: Judge
 function absorb(thread: Standing, claim: Claim): void {
   const { reviewer, severity, comment, words, span, block, quote, target } = claim;
   const isRestated = thread.state === "resolved" || !isAsGrave(thread, claim);
-  const moves = span !== undefined && block !== thread.block && (isRestated || !thread.span);
+  const moves =
+    claim.path === thread.path &&
+    span !== undefined &&
+    block !== thread.block &&
+    (isRestated || !thread.span);
   if (isRestated || moves) {
     Object.assign(thread, { comment, words, severity: graver(thread.severity, severity) });
     thread.names = [...thread.names, ...claim.names];
@@ -96,34 +107,39 @@ function absorb(thread: Standing, claim: Claim): void {
 }
 
 /**
- * Decides what becomes of every finding. One that would shut the gate is let go only if it is a
+ * Decides what becomes of every finding of a feature, and gives each document its plan, by path.
+ * One that would shut the gate is let go only if it is a
  * guess, refuted, outside the change, or declined. Held back for any other reason, it leaves an
  * open thread that is at least as grave.
  */
-export function decide(evidence: Evidence, judgements: Judgements): Outcome {
-  const { answers, rulePlan, failOn, maxFindings } = evidence;
-  if (answers.every(({ comments }) => comments.length === 0)) return { plan: rulePlan, held: [] };
-  const standing = standingThreads(evidence);
+export function decide(evidence: Evidence, judgements: Judgements): Map<string, Outcome> {
+  const { documents, answers, failOn, maxFindings } = evidence;
+  const standing = answers.some(({ comments }) => comments.length > 0)
+    ? standingThreads(evidence)
+    : [];
   const claims = claimsIn(evidence);
+  const restedOn = new Set<Standing>();
   const byAnswer = groupBy(claims, ({ from }) => from);
   const counts = new Map<string, number>();
 
   const place = (claim: Claim): HoldReason | undefined => {
     if (claim.dismissal) return claim.dismissal;
-    if (judgementOf(claim, judgements.refuted)) return "refuted";
+    if (judgements.some(({ refuted }) => judgementOf(claim, refuted))) return "refuted";
     const thread = threadFor(claim, byAnswer.get(claim.from) ?? [], standing, judgements, failOn);
     if (claim.isOutside) {
       if (thread?.state !== "resolved" && thread?.state !== "withdrawn") return "unchanged-section";
       absorb(thread, claim);
       return undefined;
     }
-    const count = counts.get(claim.reviewer) ?? 0;
+    const quota = `${claim.reviewer} ${claim.path}`;
+    const count = counts.get(quota) ?? 0;
     const isDeclined = thread?.state === "declined";
     // Declining a serious finding makes room for the next. Minor ones do not trickle in.
     if (isDeclined && rank(claim.severity) <= rank(seriousFrom(failOn))) return "repeat";
     if (count >= maxFindings) return "over-cap";
-    counts.set(claim.reviewer, count + 1);
-    if (isDeclined || thread?.isRule) return "repeat";
+    counts.set(quota, count + 1);
+    if (thread?.isReadOnly && !isDeclined) restedOn.add(thread);
+    if (isDeclined || thread?.isRule || thread?.isReadOnly) return "repeat";
     if (!thread) {
       if (mustWait(claim, standing, judgements)) return "waiting";
       standing.push({
@@ -137,12 +153,45 @@ export function decide(evidence: Evidence, judgements: Judgements): Outcome {
     const wasOpen = thread.state === "open";
     absorb(thread, claim);
     if (thread.reviewer !== claim.reviewer) return wasOpen ? "duplicate" : undefined;
-    return thread.words === claim.words ? undefined : "repeat";
+    return thread.words === claim.words && thread.path === claim.path ? undefined : "repeat";
   };
 
-  const held = claims.flatMap((claim) => {
-    const reason = place(claim);
-    return reason ? [holdBack(claim, reason)] : [];
-  });
-  return { plan: planFor(standing, rulePlan), held };
+  const placed = groupBy(
+    claims.map((claim) => ({ claim, reason: place(claim) })),
+    ({ claim }) => claim.path,
+  );
+  const byPath = groupBy(standing, ({ path }) => path);
+  return new Map(
+    documents.map(({ path, rulePlan }) => {
+      const own = byPath.get(path) ?? [];
+      const outcome = {
+        plan: planFor(own, rulePlan),
+        held: (placed.get(path) ?? []).flatMap(({ claim, reason }) =>
+          reason ? holdBack(claim, reason) : [],
+        ),
+        restedOn: own.flatMap((each) => (restedOn.has(each) ? (each.thread?.id ?? []) : [])),
+      };
+      return [path, outcome];
+    }),
+  );
+}
+
+/** Carries out one document's plan. If a thread has no safe place there, the others still get theirs. */
+export function mergeOutcome(
+  path: string,
+  before: Document,
+  outcome: Outcome,
+): {
+  before: Document;
+  outcome: Outcome;
+  document: Document;
+  changes?: Changes;
+  error?: InputError;
+} {
+  try {
+    return { before, outcome, ...naming(path, () => applyPlan(before, outcome.plan)) };
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    return { before, outcome, document: before, error: { path, message: error.message } };
+  }
 }

@@ -1,10 +1,11 @@
 import { sectionDigest } from "../markdown/sections.js";
+import type { Named } from "../project/brief.js";
 import type { Scope } from "../project/since.js";
 import type { Answer, ReviewerComment } from "../reviewers/answer.js";
 import type { Span } from "../support/splice.js";
 import type { Addition } from "../threads/comments.js";
 import type { Document } from "../threads/document.js";
-import { compareFindings, type Plan, toNewThread } from "../threads/merge.js";
+import { compareFindings, emptyPlan, type Plan, toNewThread } from "../threads/merge.js";
 import { type FailOn, rank } from "../threads/thread.js";
 import { seriousFrom } from "./gate.js";
 import { type Point, toPoint } from "./sameness.js";
@@ -13,19 +14,38 @@ export interface GivenAnswer extends Answer {
   reviewers: string[];
   /** Digests of the sections that they had already reviewed, where only serious findings were wanted. */
   reviewed?: string[];
-  /** Its findings were raised on another file of the feature, where they counted. */
-  isFromSibling?: boolean;
+}
+
+/** One document of the feature. `document` is as it is by now, and `seen` as the models read it. */
+export interface DocumentEvidence extends Named {
+  seen: Document;
+  /** What the rules do to their own threads. */
+  rulePlan: Plan;
+  scope?: Scope;
+  /** It was not named, so its threads count but cannot be changed. */
+  isReadOnly?: boolean;
+}
+
+/** Those of the siblings that are not under review, each once. */
+export function siblingEvidence(
+  siblings: readonly Named[],
+  reviewed: readonly Named[],
+): DocumentEvidence[] {
+  const others = new Map(siblings.map(({ path, document }) => [path, document]));
+  for (const { path } of reviewed) others.delete(path);
+  return [...others].map(([path, document]) => ({
+    path,
+    document,
+    seen: document,
+    rulePlan: emptyPlan(),
+    isReadOnly: true,
+  }));
 }
 
 /** All that the decision rests on. */
 export interface Evidence {
-  /** The document as it is by now, and as the models read it. */
-  document: Document;
-  seen: Document;
+  documents: readonly DocumentEvidence[];
   answers: readonly GivenAnswer[];
-  /** What the rules do to their own threads. */
-  rulePlan: Plan;
-  scope?: Scope;
   failOn: FailOn;
   maxFindings: number;
 }
@@ -38,8 +58,7 @@ export interface Claim extends Point {
   dismissal?: "low-confidence" | "refuted";
   /** It is minor and in text that was reviewed before, or it is outside the change under review. */
   isOutside: boolean;
-  /** The entry that it is, and the answer that it came in. */
-  entry: ReviewerComment;
+  /** The answer that it came in. */
   from: GivenAnswer;
 }
 
@@ -47,12 +66,19 @@ export interface Claim extends Point {
 const GENERALISTS = ["MaintainabilityReviewer", "CompletenessReviewer"];
 
 /** The models' findings, gravest first, in an order that does not depend on who finished first. */
-export function claimsIn({ document, answers, scope, failOn }: Evidence): Claim[] {
-  const { body } = document;
-  const toClaim = (addition: Addition & { reviewer: string }, from: GivenAnswer): Claim => {
-    const { reviewer, line, confidence } = addition;
+export function claimsIn({ documents, answers, failOn }: Evidence): Claim[] {
+  const byPath = new Map(
+    documents.filter((each) => !each.isReadOnly).map((each) => [each.path, each]),
+  );
+  const toClaim = (addition: Addition & ReviewerComment, from: GivenAnswer): Claim[] => {
+    const { path, reviewer, line, confidence } = addition;
+    const file = byPath.get(path);
+    // It could no longer be read, which the run reports as an error.
+    if (!file) return [];
+    const { document, scope } = file;
+    const { body } = document;
     const finding = toNewThread(document, reviewer, addition, line);
-    const point = toPoint(body, finding);
+    const point = toPoint(file, finding);
     const section = point.span && body.sectionAt(point.span.start);
     const isSerious = rank(point.severity) <= rank(seriousFrom(failOn));
     const isInScope = !scope || (section && scope.sections.includes(section));
@@ -62,29 +88,32 @@ export function claimsIn({ document, answers, scope, failOn }: Evidence): Claim[
     const isOutside = isSerious
       ? !(isInScope || !section || scope?.reachesFurther)
       : !(isInScope && isNew);
-    return {
-      ...point,
-      target: finding.target,
-      namesLine: line !== undefined,
-      dismissal: addition.isRefuted
-        ? "refuted"
-        : confidence === "low"
-          ? "low-confidence"
-          : undefined,
-      isOutside: isOutside && !from.isFromSibling,
-      entry: addition,
-      from,
-    };
+    const doubt = confidence === "low" ? "low-confidence" : undefined;
+    return [
+      {
+        ...point,
+        target: finding.target,
+        namesLine: line !== undefined,
+        dismissal: addition.isRefuted ? "refuted" : doubt,
+        isOutside: isOutside && !addition.citesChange,
+        from,
+      },
+    ];
   };
+  // Of two findings on one defect the first gets the thread, and the later document is at fault.
+  const order = [...byPath.keys()];
   const breadth = ({ reviewer }: Claim): number => GENERALISTS.indexOf(reviewer);
   return answers
     .flatMap((answer) =>
       answer.comments.flatMap((comment) =>
-        comment.action === "add" ? [toClaim(comment, answer)] : [],
+        comment.action === "add" ? toClaim(comment, answer) : [],
       ),
     )
     .sort(
       (a, b) =>
-        rank(a.severity) - rank(b.severity) || breadth(a) - breadth(b) || compareFindings(a, b),
+        rank(a.severity) - rank(b.severity) ||
+        breadth(a) - breadth(b) ||
+        order.indexOf(b.path) - order.indexOf(a.path) ||
+        compareFindings(a, b),
     );
 }

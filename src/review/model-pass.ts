@@ -1,149 +1,156 @@
 import { sectionDigest } from "../markdown/sections.js";
-import type { Found } from "../project/code/lookups.js";
-import { lookUp } from "../project/code/lookups.js";
-import type { Answer } from "../reviewers/answer.js";
-import { modelThreads } from "../reviewers/answer.js";
-import { type Asking, askReviewers } from "../reviewers/ask.js";
+import type { Caller } from "../models/caller.js";
+import type { Brief } from "../project/brief.js";
+import { gatherCode } from "../project/code/brief.js";
+import { type Found, lookUp } from "../project/code/lookups.js";
+import { citesChange, type TextChange } from "../project/text-change.js";
+import { type Answer, modelThreads, type ReviewerComment } from "../reviewers/answer.js";
+import { askReviewers } from "../reviewers/ask.js";
 import { Explorer } from "../reviewers/explorer.js";
 import { inParts } from "../reviewers/parts.js";
 import type { Persona } from "../reviewers/personas.js";
-import { CODEBASE } from "../reviewers/personas.js";
-import { buildPrompt, PANEL, type Panel, panelOf } from "../reviewers/prompt.js";
+import { buildPrompt, nameOfPanel, type Panel, promptKey } from "../reviewers/prompt.js";
 import { digest } from "../support/digest.js";
 import { plural } from "../support/text.js";
-import type { Document } from "../threads/document.js";
-import { AnswerCache, needsVerdict } from "./answer-cache.js";
-import { gatherCode } from "./code-brief.js";
-import type { GivenAnswer } from "./evidence.js";
+import { AnswerCache, needsVerdict, type Stored, toldOf } from "./answer-cache.js";
 import { seriousFrom } from "./gate.js";
-import { type Round, tell } from "./round-state.js";
+import { type Session, tell } from "./session.js";
+
 export interface Asked {
   /** After a failure, it holds whatever was finished. */
-  answer: GivenAnswer;
+  answer: Stored;
   failure?: string;
   /** The source files that the model was sent. */
   sent?: Found["files"];
-  /** Call it once the answer has been merged into the very document that the model read. */
-  noteMerged?(merged: Document): void;
+  /** Call it once the answer has been merged into the very documents that the model read. */
+  noteMerged?(merged: Brief): void;
 }
 
-/** A finished part is kept, so that a later part's failure does not make it cost twice. */
-async function askOnce(
-  { document, brief, session, caller }: Round,
+/** Asks about a brief in as few calls as fit, and joins what they say. */
+async function ask(
+  brief: Brief,
   panel: Panel,
-  asking: Asking,
-): Promise<Answer> {
-  const { part } = asking;
-  const key =
-    part &&
-    !panel.code &&
-    digest("part answer", caller.model.identity, buildPrompt(brief, panel, part), part);
-  const known = key && (session.caches.answers.get(key) as Answer | undefined);
-  if (known) return known;
-  const answer = await askReviewers(caller, document, brief, panel, asking);
-  if (key && answer.unread.length === 0) session.caches.answers.set(key, answer);
-  return answer;
-}
-
-async function askPanel(round: Round, personas: readonly Persona[]): Promise<Asked> {
-  const { document, brief } = round;
-  const { body, scope } = brief;
-  const { full, failOn, contextWindow } = round.session.settings;
-  const reviewers = personas.map(({ name }) => name);
-  const name = reviewers.length === 1 ? reviewers.join() : PANEL;
-  const { members } = panelOf(personas, document);
-
-  // A file that was only renamed, or only lost a thread, gives a reviewer nothing to do.
-  const isUntouched = scope?.sections.length === 0 && !scope.reachesFurther;
-  if (isUntouched && !members.some(({ threads }) => threads.some(needsVerdict)))
-    return { answer: { reviewers, comments: [], rejected: [], unread: [] } };
-
-  const { repository, settings } = round.session;
-  const code =
-    repository && personas.some(({ readsCode }) => readsCode)
-      ? gatherCode(repository, brief, settings)
-      : undefined;
-  const sentFor = (answer: Answer): Found["files"] => [
-    ...(code?.opening ?? []),
-    ...(answer.sent ?? []),
-  ];
-  const cache = new AnswerCache(round, { members, code });
-  const known = cache.recall();
-  if (known) {
-    tell(round, name, "done", "cached");
-    return {
-      answer: known,
-      sent: sentFor(known),
-      noteMerged: (merged) => cache.noteMerged(known, merged),
-    };
-  }
-
-  tell(round, name, "waiting");
-  const reviewed = full ? undefined : cache.history();
-  const news = reviewed && {
-    changed: body.sections.filter(
-      (section) => !reviewed.includes(sectionDigest(body.text, section)),
-    ),
-    floor: seriousFrom(failOn),
-  };
-  const panel = { members, news, code };
+  session: Session,
+  caller: Caller,
+): Promise<Answer & { failure?: string }> {
+  const { code, members } = panel;
+  const onStart = (): void => tell(session, brief, nameOfPanel(members), "running");
   const explorers: Explorer[] = [];
-  const { results, failure: broken } = await inParts({
-    body,
-    window: contextWindow,
-    prompt: (part) => buildPrompt(brief, panel, part),
-    ask: (part) => {
+  const { results, failure } = await inParts({
+    brief,
+    window: session.settings.contextWindow,
+    prompt: (part) => buildPrompt(part, panel),
+    async ask(part) {
+      // A finished part is kept, so that a later part's failure does not make it cost twice.
+      const places = part.subjects.map(({ path, part: span }) => [path, span]);
+      const isKept = part !== brief && !code;
+      const key =
+        isKept && digest(promptKey(caller.model.identity, buildPrompt(part, panel)), places);
+      const known = key && (session.caches.answers.get(key) as Answer | undefined);
+      if (known) return known;
       const explorer =
         code &&
-        new Explorer((lookup, room) => lookUp(code.repository, lookup, room), code.lookupTokens);
+        new Explorer((each, room) => lookUp(code.repository, each, room), code.lookupTokens);
       if (explorer) explorers.push(explorer);
-      return askOnce(round, panel, { part, explorer, onStart: () => tell(round, name, "running") });
+      const answer = await askReviewers(caller, part, panel, { explorer, onStart });
+      if (key && answer.unread.length === 0) session.caches.answers.set(key, answer);
+      return answer;
     },
   });
-  const answer = {
-    reviewers,
-    reviewed,
-    floor: news?.floor,
+  const unread = results.flatMap((each) => each.unread);
+  return {
     comments: results.flatMap(({ comments }) => comments),
     rejected: results.flatMap(({ rejected }) => rejected),
-    unread: results.flatMap(({ unread }) => unread),
+    unread,
     sightings: explorers.flatMap(({ sightings }) => sightings),
     sent: explorers.flatMap(({ sent }) => sent),
+    failure:
+      failure ??
+      (unread[0] &&
+        `${unread[0]}. Asking again did not mend it, so a finding may be missing. Run again, or try a more capable model.`),
   };
-  const [unread] = answer.unread;
-  const failure =
-    broken ??
-    (unread &&
-      `${unread}. Asking again did not mend it, so a finding may be missing. Run again, or try a more capable model.`);
-  tell(
-    round,
-    name,
-    failure ? "failed" : "done",
-    failure ?? plural(answer.comments.length, "comment"),
+}
+
+export function panelFor(brief: Brief, members: readonly Persona[], session: Session): Panel {
+  const { repository, settings } = session;
+  const readsCode = repository && members.some((member) => member.readsCode);
+  return { members, code: readsCode ? gatherCode(repository, brief, settings) : undefined };
+}
+
+async function askPanel(
+  brief: Brief,
+  members: readonly Persona[],
+  session: Session,
+  caller: Caller,
+): Promise<Asked> {
+  const { full, failOn } = session.settings;
+  const reviewers = members.map(({ name }) => name);
+  const name = nameOfPanel(members);
+
+  // A file that was only renamed or ticked, or only lost a thread, gives a reviewer nothing to do.
+  const isUntouched = brief.subjects.every(
+    (subject) =>
+      subject.scope?.sections.length === 0 &&
+      !subject.scope.reachesFurther &&
+      !reviewers.some((reviewer) => modelThreads(subject, reviewer).some(needsVerdict)),
   );
-  if (failure) return { answer, failure, sent: sentFor(answer) };
-  cache.keep(answer);
-  return {
-    answer,
-    sent: sentFor(answer),
-    noteMerged: (merged) => cache.noteMerged(answer, merged),
+  if (isUntouched) return { answer: { reviewers, comments: [], rejected: [], unread: [] } };
+
+  const panel = panelFor(brief, members, session);
+  const cache = new AnswerCache(session, caller.model.identity, brief, panel);
+  const finish = (answer: Stored, detail: string, failure?: string): Asked => {
+    tell(session, brief, name, failure ? "failed" : "done", failure ?? detail);
+    return {
+      answer,
+      failure,
+      sent: [...(panel.code?.opening ?? []), ...(answer.sent ?? [])],
+      noteMerged: failure ? undefined : (merged) => cache.noteMerged(answer, merged),
+    };
   };
+  const known = cache.recall();
+  if (known) return finish(known, "cached");
+
+  tell(session, brief, name, "waiting");
+  const past = full ? undefined : await cache.history.recall();
+  const reviewed = new Set(past?.reviewed);
+  const news: Panel["news"] = past && {
+    isNew: ({ document }, section) => !reviewed.has(sectionDigest(document.body.text, section)),
+    changes: past.changes,
+    floor: seriousFrom(failOn),
+  };
+  const { failure, comments, ...rest } = await ask(brief, { ...panel, news }, session, caller);
+  // With both `--since` and an earlier review, the edit has to be new to both.
+  const edits: (readonly TextChange[])[] = [
+    ...(past ? [past.changes] : []),
+    ...(brief.subjects.some(({ scope }) => scope) ? [brief.changes] : []),
+  ];
+  const withCause = (each: ReviewerComment): ReviewerComment =>
+    edits.length > 0 && edits.every((edit) => citesChange(`${each.anchor} ${each.comment}`, edit))
+      ? { ...each, citesChange: true }
+      : each;
+  const answer = {
+    ...rest,
+    comments: comments.map(withCause),
+    reviewers,
+    reviewed: past?.reviewed,
+    floor: news?.floor,
+    told: toldOf(brief, session),
+  };
+  if (!failure) cache.keep(answer);
+  return finish(answer, plural(comments.length, "comment"), failure);
+}
+
+/** One for each reviewer, or with `--quick` one for all. */
+export function panelsOf({ personas, settings }: Session): Persona[][] {
+  return settings.quick && personas.length > 1 ? [personas] : personas.map((each) => [each]);
 }
 
 /** Asks every reviewer at once. One that fails does not stop the others. */
-export function askModels(round: Round): Promise<Asked[]> {
-  const { settings } = round.session;
-  // Where a plan is reviewed too, that is the place to hold the feature against the code.
-  const personas = round.session.personas.filter(
-    ({ name }) =>
-      name !== CODEBASE || !round.isPlanned || modelThreads(round.document, name).length > 0,
-  );
-  const panels =
-    settings.quick && personas.length > 1 ? [personas] : personas.map((persona) => [persona]);
+export function askModels(brief: Brief, session: Session, caller: Caller): Promise<Asked[]> {
   return Promise.all(
-    panels.map((panel) => {
-      const own = settings.quick ? undefined : round.session.ownCallers.get(panel[0]?.name ?? "");
-      return askPanel({ ...round, caller: own ?? round.caller }, panel);
+    panelsOf(session).map((members) => {
+      const own = !session.settings.quick && session.ownCallers.get(nameOfPanel(members));
+      return askPanel(brief, members, session, own || caller);
     }),
   );
 }

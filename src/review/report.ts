@@ -3,11 +3,12 @@ import { installedAgents } from "../models/agents/installed.js";
 import type { AgentName } from "../models/agents/names.js";
 import type { Backend } from "../models/choose.js";
 import { emptyUsage, type Usage } from "../models/model.js";
+import type { Named } from "../project/brief.js";
 import type { ContextItem } from "../project/context.js";
 import type { InputError } from "../project/discover.js";
 import type { Skipped } from "../project/exclusion.js";
 import { featureOf } from "../project/feature.js";
-import type { Settings } from "../project/settings.js";
+import { type Settings, typedPathOf } from "../project/settings.js";
 import { UserError } from "../support/errors.js";
 import { masked } from "../threads/anchoring/masking.js";
 import { compose, type Document, warningsOf } from "../threads/document.js";
@@ -43,6 +44,12 @@ export interface FileReport {
   heldBack: HeldBack[];
   /** The other files that models were given. */
   context: Omit<ContextItem, "text">[];
+  /** Its path from the project root, if models read it: in this run, or in one that the cache remembers. */
+  sentAs?: string;
+  /** It is boilerplate that was not named, so no model read it. */
+  rulesOnly?: boolean;
+  /** It was not reviewed, and `threads` holds only those that stand for this run's findings. */
+  sibling?: boolean;
   /** The text was saved while the models read an older one. */
   stale?: boolean;
   /** It is a plan that names source files, and a model reviewed it without them. */
@@ -52,6 +59,11 @@ export interface FileReport {
   stopped?: string;
   /** What a dry run would have written, or what `fix` changed in the text, as a unified diff. */
   diff?: string;
+}
+
+export interface Reviewed {
+  report: FileReport;
+  document: Document;
 }
 
 export interface Report {
@@ -112,6 +124,40 @@ export async function reportFile(
   };
 }
 
+/** A finding whose thread is in a file that was not named still shuts the gate, so the report shows that thread. */
+export function reportSiblings(
+  documents: readonly Named[],
+  outcomes: ReadonlyMap<string, { restedOn: string[] }>,
+  settings: Settings,
+): Promise<Reviewed[]> {
+  const idsIn = (path: string): string[] => outcomes.get(path)?.restedOn ?? [];
+  return Promise.all(
+    documents
+      .filter(({ path }) => idsIn(path).length > 0)
+      .map(async ({ path, document }) => {
+        const whole = await reportFile(typedPathOf(path, settings), document, document, settings);
+        const threads = whole.threads.filter(({ id }) => idsIn(path).includes(id));
+        return { document, report: { ...whole, threads, warnings: [], sibling: true } };
+      }),
+  );
+}
+
+/** A sibling's thread is listed once, however many features rest on it. */
+function withoutRepeats(files: readonly FileReport[]): FileReport[] {
+  const nameOf = (path: string, { id, status }: ThreadInfo): string => `${id} ${status} ${path}`;
+  const own = files.filter(({ sibling }) => !sibling);
+  const listed = new Set(
+    own.flatMap(({ path, threads }) => threads.map((each) => nameOf(path, each))),
+  );
+  const siblings = files.flatMap((file) => {
+    const isFirst = (each: ThreadInfo): boolean =>
+      listed.size < listed.add(nameOf(file.path, each)).size;
+    const threads = file.sibling ? file.threads.filter(isFirst) : [];
+    return threads.length > 0 ? { ...file, threads } : [];
+  });
+  return [...own, ...siblings];
+}
+
 /** Lets the other files go on when one is bad. */
 export async function orInputError<T>(
   path: string,
@@ -136,7 +182,7 @@ export function buildReport(
   { failOn, allowPartial, dryRun = false }: Pick<Settings, "failOn" | "allowPartial" | "dryRun">,
   caller?: { model: { backend: Backend; name: string }; usage: Usage },
 ): Report {
-  const files = results.filter((result) => "threads" in result);
+  const files = withoutRepeats(results.filter((result) => "threads" in result));
   const errors = results.filter((result) => "message" in result);
   const threads = files.flatMap((file) => file.threads);
   const open = { CRITICAL: 0, HIGH: 0, MEDIUM: 0, LOW: 0, total: 0 };

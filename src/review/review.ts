@@ -1,21 +1,20 @@
 import pLimit from "p-limit";
 import { loadContext } from "../project/context.js";
 import type { InputError } from "../project/discover.js";
-import { byFeature } from "../project/feature.js";
 import type { ReviewOptions } from "../project/options.js";
-import { selectDocuments } from "../project/selection.js";
 import { resolveSettings } from "../project/settings.js";
-import { fileSource, type Source } from "../project/source.js";
+import type { Source } from "../project/source.js";
 import { compose } from "../threads/document.js";
-import { commentsDirFor } from "./comment-files.js";
+import { type Input, selectFeatures } from "./documents.js";
 import {
   buildReport,
   type FileReport,
   orInputError,
   type Report,
+  type Reviewed,
   withAgentsFound,
 } from "./report.js";
-import { type Reviewed, reviewRound, reviewTogether } from "./round.js";
+import { reviewDocument, reviewFeature } from "./round.js";
 import { RuleCache } from "./rule-cache.js";
 import { openSession, type Session } from "./session.js";
 
@@ -25,65 +24,67 @@ export type OpenDocument = (
 ) => Promise<{ source: Source; toReport?(reviewed: Reviewed): FileReport }>;
 
 /** With no model, a document that the rules have already seen needs no parsing. */
-async function reviewByRules(path: string, session: Session): Promise<FileReport> {
-  const source = fileSource(path, session.settings);
+async function reviewByRules({ source }: Input, session: Session): Promise<FileReport> {
+  const { path } = source;
   const markdown = await source.peek();
   source.checkWritable();
   const cache = new RuleCache(path, session, await loadContext(path, session.settings));
   const known = cache.recall(markdown);
   if (known) return known;
-  const { report, document } = await reviewRound(source, session, { context: cache.context });
+  const { report, document } = await reviewDocument({ source, context: cache.context }, session);
   cache.keep(compose(document), report);
   return report;
 }
 
 /** Reviews the selected documents, a feature at a time. */
 export async function reviewAll(
-  inputs: readonly string[],
+  patterns: readonly string[],
   session: Session,
   open?: OpenDocument,
 ): Promise<Report> {
   const { settings, caller } = session;
-  const { paths, errors, skipped, baselineOf } = await selectDocuments(inputs, settings);
-  const results = new Map<string, FileReport | InputError>();
+  const { paths, features, errors, skipped } = await selectFeatures(patterns, settings);
+  const results: (FileReport | InputError)[] = [];
 
-  const reviewFeature = async (feature: readonly string[]): Promise<void> => {
-    const documents = [];
-    for (const path of feature) {
-      const opened = await orInputError(path, async () => ({
-        ...(open ? await open(path) : { source: fileSource(path, settings), toReport: undefined }),
-        commentsDir: commentsDirFor(path, paths.length, settings),
-        baseline: await baselineOf(path),
-      }));
-      if ("source" in opened) documents.push(opened);
-      else results.set(path, opened);
+  const reviewTogether = async (inputs: readonly Input[]): Promise<void> => {
+    const opened: (Input & Awaited<ReturnType<OpenDocument>>)[] = [];
+    for (const input of inputs) {
+      const { path } = input.source;
+      const each = await orInputError(path, async () => ({ ...input, ...(await open?.(path)) }));
+      if ("source" in each) opened.push(each);
+      else results.push(each);
     }
-    const reviewed = await reviewTogether(documents, session);
-    documents.forEach(({ source, toReport }, index) => {
-      const each = reviewed[index] as Reviewed | InputError;
-      results.set(source.path, "report" in each ? (toReport?.(each) ?? each.report) : each);
-    });
+    for (const each of await reviewFeature(opened, session)) {
+      if ("message" in each) results.push(each);
+      else {
+        const own = opened.find(({ source }) => source.path === each.report.path);
+        results.push(own?.toReport?.(each) ?? each.report);
+      }
+    }
   };
 
   const isCached =
     !open && settings.since === undefined && !settings.commentsDir && settings.cache !== false;
-  const reviewEach = async (feature: readonly string[]): Promise<void> => {
-    for (const path of feature) {
-      if (isCached) results.set(path, await orInputError(path, () => reviewByRules(path, session)));
-      else await reviewFeature([path]);
+  // The rules need no joint decision, so only one document at a time is held.
+  const reviewEach = async (inputs: readonly Input[]): Promise<void> => {
+    for (const input of inputs) {
+      if (!isCached) await reviewTogether([input]);
+      else results.push(await orInputError(input.source.path, () => reviewByRules(input, session)));
     }
   };
 
-  const features = byFeature(paths, settings).map(({ paths: own, siblings }) => ({
-    own,
-    release: settings.shelf.reserve([...own, ...siblings]),
+  const reserved = features.map(({ inputs, siblings }) => ({
+    inputs,
+    release: settings.shelf.reserve([...inputs.map(({ source }) => source.path), ...siblings]),
   }));
-  // Enough documents in hand to keep every model slot busy, and no more in memory than that.
-  await pLimit(caller ? settings.concurrency + 1 : 1).map(features, ({ own, release }) =>
-    (caller ? reviewFeature(own) : reviewEach(own)).finally(release),
+  // Enough features in hand to keep every model slot busy, and no more in memory than that.
+  await pLimit(caller ? settings.concurrency + 1 : 1).map(reserved, ({ inputs, release }) =>
+    (caller ? reviewTogether(inputs) : reviewEach(inputs)).finally(release),
   );
-  const all = [...errors, ...paths.flatMap((path) => results.get(path) ?? [])];
-  return withAgentsFound({ ...buildReport(all, settings, caller), skipped }, settings);
+  const order = new Map(paths.map((path, index) => [path, index]));
+  results.sort((a, b) => (order.get(a.path) ?? paths.length) - (order.get(b.path) ?? paths.length));
+  const report = buildReport([...errors, ...results], settings, caller);
+  return withAgentsFound({ ...report, skipped }, settings);
 }
 
 /**

@@ -1,216 +1,227 @@
-import { modeOf } from "../layouts/mode.js";
-import { type Context, loadContext } from "../project/context.js";
+import { withoutProgress } from "../markdown/progress.js";
+import type { Caller } from "../models/caller.js";
+import { type Brief, contextOf, type Named } from "../project/brief.js";
+import { codeSent, namesCode } from "../project/code/brief.js";
 import type { InputError } from "../project/discover.js";
-import { featureOf } from "../project/feature.js";
-import { type Baseline, type Scope, scopeOf } from "../project/since.js";
-import type { Source } from "../project/source.js";
+import { scopeOf } from "../project/since.js";
+import { updateTogether } from "../project/source.js";
 import { VERIFIER } from "../reviewers/verify.js";
 import { UserError } from "../support/errors.js";
-import type { Document } from "../threads/document.js";
-import { compose } from "../threads/document.js";
-import { applyPlan, emptyPlan } from "../threads/merge.js";
-import { gatherBrief } from "./brief.js";
-import { codeSent, namesCode } from "./code-brief.js";
+import { compose, type Document } from "../threads/document.js";
+import { withDocuments } from "./answer-cache.js";
 import { clearCommentFiles, writeCommentFiles } from "./comment-files.js";
-import { decide } from "./decide.js";
-import type { Evidence, GivenAnswer } from "./evidence.js";
-import { judge } from "./judge.js";
+import { decide, mergeOutcome, type Outcome } from "./decide.js";
+import { briefsFor, type Input, type Loaded, load } from "./documents.js";
+import { claimsIn, type Evidence, siblingEvidence } from "./evidence.js";
+import { type Comparison, judge } from "./judge.js";
 import { type Asked, askModels } from "./model-pass.js";
-import { relocate } from "./relocate.js";
-import { type FileReport, orInputError, reportFile } from "./report.js";
-import type { Round } from "./round-state.js";
+import {
+  type FileReport,
+  orInputError,
+  type Reviewed,
+  reportFile,
+  reportSiblings,
+} from "./report.js";
 import { planRules, runRules } from "./rule-pass.js";
-import { type Judgements, NO_JUDGEMENTS } from "./sameness.js";
 import type { Session } from "./session.js";
+import { standingThreads } from "./standing.js";
 
-export interface RoundOptions {
-  commentsDir?: string;
-  /** With one, only what has changed since then can get new threads. */
-  baseline?: Baseline;
-  /** Given by a caller that has loaded it already. */
-  context?: Context;
-}
-
-export interface Reviewed {
-  report: FileReport;
-  document: Document;
-}
-
-/** A document that has been read and asked about, and waits for the decision. */
-interface Pending {
-  source: Source;
-  options: RoundOptions;
-  seen: Document;
-  /** Absent when offline. */
-  round?: Round;
+/** One brief, and all that models said of it. */
+interface Answered {
+  brief: Brief;
   asked: Asked[];
-  context: Context;
-  evidenceFor(document: Document): Evidence;
+  comparison?: Comparison;
 }
 
 const STALE = "it was saved during the review, so its newest text was not reviewed. Run again.";
 
-async function readAndAsk(
-  source: Source,
+/** `now` holds those of the documents that can be written, as they are by now. */
+function evidenceOf(
+  loaded: readonly Loaded[],
+  now: ReadonlyMap<string, Document>,
+  answered: readonly Answered[],
   session: Session,
-  options: RoundOptions,
-  hasPlan: boolean,
-): Promise<Pending> {
-  const { commentsDir, baseline } = options;
-  const { settings, caller } = session;
-  const seen = await source.read();
-  source.checkWritable();
-  const context = options.context ?? (await loadContext(source.path, settings));
-  if (commentsDir) clearCommentFiles(commentsDir);
-
-  const found = runRules(seen, session, context, baseline);
-  const scopeIn = ({ body }: Document): Scope | undefined => baseline && scopeOf(baseline, body);
-  const round = caller && {
-    source,
-    session,
-    caller,
-    document: seen,
-    isPlanned: hasPlan && context.mode === "spec",
-    brief: {
-      ...(await gatherBrief(source.path, seen.body, context, settings)),
-      found,
-      scope: scopeIn(seen),
-    },
-  };
-  const asked = round ? await askModels(round) : [];
-  const evidenceFor = (document: Document): Evidence => {
-    const rulePlan = emptyPlan();
-    planRules(
-      rulePlan,
-      document,
-      document === seen ? found : runRules(document, session, context, baseline),
-      session,
-    );
-    const { failOn, maxFindings } = settings;
+): Evidence {
+  const documents = loaded.flatMap(({ path, document: seen, context, baseline, found, scope }) => {
+    const document = now.get(path);
+    if (!document) return [];
+    const findings = document === seen ? found : runRules(document, session, context, baseline);
+    const rulePlan = planRules(document, findings, session);
     return {
+      path,
       document,
       seen,
       rulePlan,
-      failOn,
-      maxFindings,
-      answers: asked.map(({ answer }) => answer),
-      scope: round && scopeIn(document),
+      scope: scope && baseline && scopeOf(baseline, document.body),
     };
-  };
-  return { source, options, seen, round, asked, context, evidenceFor };
-}
-
-/** What the models had to say of the whole feature, as it bears on one document. */
-interface Judgement {
-  judgements: Judgements;
-  answers?: readonly GivenAnswer[];
-  unverified?: string;
-  ungrouped?: string;
-}
-
-async function decideAndMerge(
-  pending: Pending,
-  session: Session,
-  { judgements, answers, unverified, ungrouped }: Judgement,
-): Promise<Reviewed> {
-  const { source, seen, round, asked, options } = pending;
-  session.settings.signal?.throwIfAborted();
-  const { before, result } = await source.update((document) => {
-    const outcome = decide(
-      { ...pending.evidenceFor(document), ...(answers && { answers }) },
-      judgements,
-    );
-    return { ...outcome, ...applyPlan(document, outcome.plan) };
   });
-  if (round && compose(before) === compose(seen))
-    for (const each of asked) each.noteMerged?.(result.document);
+  const siblings = answered.flatMap(({ brief }) => brief.siblings);
+  return {
+    documents: [...documents, ...siblingEvidence(siblings, documents)],
+    answers: answered.flatMap(({ asked }) => asked.map(({ answer }) => answer)),
+    failOn: session.settings.failOn,
+    maxFindings: session.settings.maxFindings,
+  };
+}
 
+async function askAbout(
+  loaded: readonly Loaded[],
+  session: Session,
+  caller: Caller,
+): Promise<Answered[]> {
+  const answered = await Promise.all(
+    (await briefsFor(loaded, session)).map(async (brief) => ({
+      brief,
+      asked: await askModels(brief, session, caller),
+    })),
+  );
+  const seen = new Map(loaded.map(({ path, document }) => [path, document]));
+  const evidence = evidenceOf(loaded, seen, answered, session);
+  const claims = claimsIn(evidence);
+  const feature = { claims, standing: claims.length > 0 ? standingThreads(evidence) : [] };
+  return Promise.all(
+    answered.map(async (each) => ({
+      ...each,
+      comparison: await judge(each.brief, feature, session, caller),
+    })),
+  );
+}
+
+/** What the report says of the models' reading of one document. */
+function readingOf(
+  file: Loaded,
+  { body }: Document,
+  { brief, asked, comparison }: Answered,
+  { settings }: Session,
+): Partial<FileReport> {
+  const { unverified, ungrouped } = comparison ?? {};
   const failures = asked.flatMap(({ answer, failure: message }) =>
     message ? answer.reviewers.map((reviewer) => ({ reviewer, message })) : [],
   );
-  // An empty comment file from a reviewer that failed would read as "no findings".
-  const answered = session.personas
-    .map(({ name }) => name)
-    .filter((name) => !failures.some(({ reviewer }) => reviewer === name));
-  if (options.commentsDir) writeCommentFiles(options.commentsDir, before, result.plan, answered);
-  const stale = round !== undefined && before.body.text !== seen.body.text;
-  const warnings = [
+  const stale = withoutProgress(body.text) !== withoutProgress(file.document.body.text);
+  const shared = [
     ...asked.flatMap(({ answer }) =>
       answer.rejected.map((reason) => `${answer.reviewers.join(", ")}: skipped ${reason}.`),
     ),
     ungrouped &&
       `the findings could not be compared, so some threads may repeat others: ${ungrouped}`,
-    stale && STALE,
   ];
-  const report = await reportFile(source.path, before, result.document, session.settings, {
-    changes: result.changes,
+  const warnings = [...(file === brief.subjects[0] ? shared : []), stale && STALE];
+  return {
     failures: [...failures, ...(unverified ? [{ reviewer: VERIFIER, message: unverified }] : [])],
     warnings: warnings.flatMap((message) => (message ? [{ line: null, message }] : [])),
-    heldBack: result.held,
-    context: [
-      ...(round?.brief.context ?? []).map(({ path, kind, sent }) => ({ path, kind, sent })),
-      ...codeSent(asked.flatMap(({ sent = [] }) => sent)),
-    ],
-    ...(round &&
-      session.settings.code === undefined &&
-      namesCode(seen.body, pending.context) && { namesCode: true }),
+    context: [...contextOf(file, brief), ...codeSent(asked.flatMap(({ sent = [] }) => sent))],
+    ...(asked.some(({ sent }) => sent) && { sentAs: file.path }),
+    ...(settings.code === undefined && namesCode(body, file.context) && { namesCode: true }),
     ...(stale && { stale }),
-  });
-  return { report, document: result.document };
+  };
 }
 
-/** One review of a feature's documents. Its steps are those of the diagram in docs/architecture.md. */
-export async function reviewTogether(
-  documents: readonly (RoundOptions & { source: Source })[],
+/** One review of a feature. Its steps are those of the diagram in docs/architecture.md. */
+export async function reviewFeature(
+  inputs: readonly Input[],
   session: Session,
 ): Promise<(Reviewed | InputError)[]> {
-  const { settings } = session;
-  const hasPlan =
-    documents.length > 1 &&
-    documents.some(({ source }) => modeOf(featureOf(source.path, settings), settings) === "impl");
-  const read = await Promise.all(
-    documents.map(({ source, ...options }) =>
-      orInputError(source.path, () => readAndAsk(source, session, options, hasPlan)),
-    ),
+  const { settings, caller } = session;
+  const errors: InputError[] = [];
+  const keepUsable = async <Each, Result extends Named>(
+    all: readonly Each[],
+    pathOf: (each: Each) => string,
+    work: (each: Each) => Promise<Result>,
+  ): Promise<Result[]> => {
+    const results = await Promise.all(
+      all.map((each) => orInputError(pathOf(each), () => work(each))),
+    );
+    errors.push(...results.filter((each): each is InputError => "message" in each));
+    return results.filter((each): each is Awaited<Result> => "document" in each);
+  };
+  const loaded = await keepUsable(
+    inputs,
+    ({ source }) => source.path,
+    async (input) => {
+      const file = await load(input, session);
+      input.source.checkWritable();
+      if (input.commentsDir) clearCommentFiles(input.commentsDir);
+      return file;
+    },
   );
-  const pending = read.filter((each) => "seen" in each);
+  const answered = caller ? await orInputError("", () => askAbout(loaded, session, caller)) : [];
+  if ("message" in answered)
+    return [...errors, ...loaded.map(({ input }) => ({ ...answered, path: input.source.path }))];
+  settings.signal?.throwIfAborted();
 
-  const asked = pending.flatMap(({ round, seen, evidenceFor }) =>
-    round ? [{ round, evidence: evidenceFor(seen) }] : [],
+  // A file that was deleted or got conflict markers meanwhile must not cost the others their threads.
+  const files = await keepUsable(
+    loaded,
+    ({ input }) => input.source.path,
+    async (file) => {
+      if (caller) await file.input.source.read();
+      return file;
+    },
   );
-  const judged = await judge(asked);
-  const judgements = judged?.judgements ?? NO_JUDGEMENTS;
-  const answers = relocate(
-    asked.map(({ evidence }) => evidence),
-    judgements,
+  const comparisons = answered.flatMap(({ comparison }) => comparison ?? []);
+  const { merged, outcomes, evidence } = await updateTogether(
+    files.map(({ input }) => input.source),
+    (documents) => {
+      const now = new Map(files.map(({ path }, index) => [path, documents[index] as Document]));
+      const evidence = evidenceOf(files, now, answered, session);
+      const outcomes = decide(evidence, comparisons);
+      const merged = files.map((file) => ({
+        file,
+        ...mergeOutcome(
+          file.input.source.path,
+          now.get(file.path) as Document,
+          outcomes.get(file.path) as Outcome,
+        ),
+      }));
+      return { evidence, outcomes, merged, documents: merged.map(({ document }) => document) };
+    },
   );
 
-  const results = await Promise.all(
-    read.map((each) => {
-      if (!("seen" in each)) return each;
-      const index = pending.indexOf(each);
-      const judgement = {
-        judgements,
-        answers: answers[index],
-        unverified: judged?.unverified[index],
-        ungrouped: index === 0 ? judged?.ungrouped : undefined,
-      };
-      return orInputError(each.source.path, () => decideAndMerge(each, session, judgement));
-    }),
+  const byPath = new Map(merged.map((each) => [each.file.path, each]));
+  for (const { brief, asked, comparison } of answered) {
+    const after = withDocuments(brief, (path, old) => byPath.get(path)?.document ?? old);
+    const isAsRead = brief.subjects.every(({ path, document }) => {
+      const { before, error } = byPath.get(path) ?? {};
+      return before && !error && compose(before) === compose(document);
+    });
+    if (isAsRead) for (const each of asked) each.noteMerged?.(after);
+    comparison?.noteMerged?.(after);
+  }
+
+  const readings = new Map(
+    answered.flatMap((each) => each.brief.subjects.map(({ path }) => [path, each])),
   );
-  judged?.noteMerged(results.flatMap((each) => ("document" in each ? [each.document] : [])));
-  return results;
+  const reviewed = merged.map(({ file, before, document, changes, outcome, error }) => {
+    const { source, commentsDir, isRulesOnly } = file.input;
+    const reading = readings.get(file.path);
+    const details = reading ? readingOf(file, before, reading, session) : {};
+    return (
+      error ??
+      orInputError(source.path, async () => {
+        // An empty comment file from a reviewer that failed would read as "no findings".
+        const reviewers = session.personas
+          .map(({ name }) => name)
+          .filter((name) => !details.failures?.some(({ reviewer }) => reviewer === name));
+        if (commentsDir) writeCommentFiles(commentsDir, before, outcome.plan, reviewers);
+        const report = await reportFile(source.path, before, document, settings, {
+          ...details,
+          ...(caller && isRulesOnly && { rulesOnly: true }),
+          mode: file.context.mode,
+          changes,
+          heldBack: outcome.held,
+        });
+        return { report, document };
+      })
+    );
+  });
+  const siblings = await reportSiblings(evidence.documents, outcomes, settings);
+  return [...errors, ...(await Promise.all(reviewed)), ...siblings];
 }
 
-/** One review of one document. It throws if the document cannot be used. */
-export async function reviewRound(
-  source: Source,
-  session: Session,
-  options: RoundOptions = {},
-): Promise<Reviewed> {
-  const [result] = (await reviewTogether([{ ...options, source }], session)) as [
-    Reviewed | InputError,
-  ];
+/** One review of a lone document. It throws if the document cannot be used. */
+export async function reviewDocument(input: Input, session: Session): Promise<Reviewed> {
+  const [result] = (await reviewFeature([input], session)) as [Reviewed | InputError];
   if ("message" in result) throw new UserError(result.message);
   return result;
 }

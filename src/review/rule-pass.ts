@@ -10,7 +10,7 @@ import { groupBy } from "../support/collections.js";
 import { masked } from "../threads/anchoring/masking.js";
 import type { Document } from "../threads/document.js";
 import { blockOf, locateThreads } from "../threads/list.js";
-import type { Plan } from "../threads/merge.js";
+import { emptyPlan, type Plan } from "../threads/merge.js";
 import { wordsKey } from "../threads/similarity.js";
 import { isWontFix } from "../threads/thread.js";
 import type { Session } from "./session.js";
@@ -52,11 +52,11 @@ export function runRules(
 
 /** Makes the rules' threads say what the rules now find: added, reopened, moved or removed. */
 export function planRules(
-  plan: Plan,
   document: Document,
   findings: readonly RuleFinding[],
   { rules }: Session,
-): void {
+): Plan {
+  const plan = emptyPlan();
   const { body } = document;
   const ran = new Set(rules.map(({ rule }) => rule.id));
   const unclaimed = new Map(findings.map((finding) => [`${finding.rule} ${finding.key}`, finding]));
@@ -86,4 +86,5 @@ export function planRules(
     });
   }
   plan.add.push(...unclaimed.values());
+  return plan;
 }

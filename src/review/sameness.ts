@@ -1,4 +1,5 @@
-import type { Body } from "../markdown/body.js";
+import type { Named } from "../project/brief.js";
+import { countWhile } from "../support/collections.js";
 import { shortDigest } from "../support/digest.js";
 import { overlaps, type Span } from "../support/splice.js";
 import { withoutAgreement } from "../threads/agreement.js";
@@ -9,13 +10,14 @@ import { likeness, saysTheSame, wordsKey } from "../threads/similarity.js";
 import type { Severity } from "../threads/thread.js";
 /** A finding or a thread, reduced to what tells one defect from another. */
 export interface Point {
+  path: string;
   reviewer: string;
   severity: Severity;
   /** Without the names of those who agreed. */
   comment: string;
   /** Undefined when its quote is not in the document. */
   span: Span | undefined;
-  /** The start of the block that holds the quote. */
+  /** Which block holds the quote. Unlike an offset, a note of progress above does not move it. */
   block: number | undefined;
   quote: string;
   /** Equal for two comments that differ only in case, spacing, markup and evidence. */
@@ -24,17 +26,14 @@ export interface Point {
   names: string[];
 }
 
-/** What models have said about findings, by name. */
-export interface Judgements {
-  /** The name of the point that stands for its defect. Null where no model compared it. */
-  groups: Record<string, string | null>;
-  refuted: Record<string, boolean>;
-}
+/** For each name, that of the point that stands for its defect. Null where no model compared it. */
+export type Groups = Record<string, string | null>;
 
-export const NO_JUDGEMENTS: Judgements = { groups: {}, refuted: {} };
+/** What models have said about the findings of each prompt, by name. */
+export type Judgements = readonly { groups: Groups; refuted: Record<string, boolean> }[];
 
 export function toPoint(
-  body: Body,
+  { path, document: { body } }: Named,
   {
     reviewer,
     severity,
@@ -48,9 +47,10 @@ export function toPoint(
 ): Point {
   const comment = withoutAgreement(whole);
   const span = typeof target === "object" ? target : undefined;
-  const block = span && body.blockAt(span.start)?.start;
+  const block = span && countWhile(body.blocks.leaves, ({ end }) => end <= span.start);
   const words = wordsKey(withoutCitations(comment));
   return {
+    path,
     reviewer,
     severity,
     comment,
@@ -58,7 +58,7 @@ export function toPoint(
     block,
     words,
     quote: quote ?? (span ? quoteOf(body, span).quote : String(target ?? "")),
-    names: [...(id ? [id] : []), shortDigest(10, words, block)],
+    names: [...(id ? [shortDigest(8, path, id)] : []), shortDigest(10, path, words, block)],
   };
 }
 
@@ -71,26 +71,32 @@ export function judgementOf<Value>(
 }
 
 export function sharesWords(a: Point, b: Point): boolean {
-  return a.span !== undefined && b.span !== undefined && overlaps(a.span, b.span);
+  return (
+    a.path === b.path && a.span !== undefined && b.span !== undefined && overlaps(a.span, b.span)
+  );
 }
 
-/** A rewrite may have taken the quote of either anywhere. */
+/** A rewrite may have taken the quote of either anywhere, and two files can state one fact. */
 function mayShareBlock(a: Point, b: Point): boolean {
-  return a.block === b.block || a.block === undefined || b.block === undefined;
+  return a.path !== b.path || a.block === b.block || a.block === undefined || b.block === undefined;
 }
 
 /** The same comment about the same text. With no line, a quote may mean any of its occurrences. */
 export function isIdentical(finding: Point & { namesLine: boolean }, other: Point): boolean {
   return (
+    finding.path === other.path &&
     finding.words === other.words &&
     (mayShareBlock(finding, other) || (!finding.namesLine && finding.quote === other.quote))
   );
 }
 
 /** A model's word on whether two points are one defect; undefined if none compared them. */
-export function judgedSame(a: Point, b: Point, { groups }: Judgements): boolean | undefined {
-  const [first, second] = [judgementOf(a, groups), judgementOf(b, groups)];
-  return first && second ? first === second : undefined;
+export function judgedSame(a: Point, b: Point, judgements: Judgements): boolean | undefined {
+  for (const { groups } of judgements) {
+    const [first, second] = [judgementOf(a, groups), judgementOf(b, groups)];
+    if (first && second) return first === second;
+  }
+  return undefined;
 }
 
 /** A guess from shared words, for when no model compared them. It never opens the gate. */
@@ -103,7 +109,7 @@ export function soundsSame(a: Point, b: Point): boolean {
 
 /** A looser guess, enough to let a finding wait behind an open thread that is as grave. */
 export function soundsAlike(a: Point, b: Point): boolean {
-  if (a.block !== b.block) return false;
+  if (a.path !== b.path || a.block !== b.block) return false;
   const { shared, share, namesOtherThings } = likeness(a.comment, b.comment);
   return shared >= 2 && (sharesWords(a, b) || (share >= 0.4 && !namesOtherThings));
 }

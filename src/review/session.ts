@@ -1,9 +1,10 @@
 import { resolve } from "node:path";
-import { cacheFolder, diskCache, memoryCache } from "../models/cache.js";
+import { type Cache, cacheFolder, diskCache, memoryCache } from "../models/cache.js";
 import { Caller } from "../models/caller.js";
 import { chooseModel } from "../models/choose.js";
 import type { Repository } from "../project/code/repository.js";
 import { CONFIG_NAME } from "../project/config.js";
+import type { Progress } from "../project/options.js";
 import type { Settings } from "../project/settings.js";
 import {
   CODEBASE,
@@ -17,7 +18,15 @@ import { RULES } from "../rules/index.js";
 import type { ActiveRule } from "../rules/run.js";
 import { naming, UserError } from "../support/errors.js";
 import { toSeverity } from "../threads/thread.js";
-import type { Caches } from "./answer-cache.js";
+
+export interface Caches {
+  /** Answers that were paid for. */
+  answers: Cache;
+  /** What was merged. In a dry run nothing is, so this one stays in memory. */
+  merged: Cache;
+  /** The documents as reviewers last read them. */
+  texts: Cache;
+}
 
 /** What all the documents of one run share. */
 export interface Session {
@@ -31,6 +40,16 @@ export interface Session {
   caller?: Caller;
   /** For the reviewers that the config gives a model of their own. */
   ownCallers: Map<string, Caller>;
+}
+
+export function tell(
+  { settings }: Session,
+  { label: path }: { label: string },
+  reviewer: string,
+  state: Progress["state"],
+  detail?: string,
+): void {
+  settings.onProgress?.({ path, reviewer, state, detail });
 }
 
 async function personaFiles({ project, root }: Settings): Promise<PersonaFile[]> {
@@ -81,7 +100,8 @@ export async function openSession(
     if (persona && own && caller) ownCallers.set(persona.name, caller.withModel(own));
   }
   const answers = settings.cache === false ? memoryCache() : diskCache(cacheFolder(settings.env));
-  const caches = { answers, merged: settings.dryRun ? memoryCache(answers) : answers };
+  const merged = settings.dryRun ? memoryCache(answers) : answers;
+  const caches = { answers, merged, texts: merged };
   return {
     settings,
     personas,

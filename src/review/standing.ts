@@ -1,4 +1,4 @@
-import type { Body } from "../markdown/body.js";
+import type { Named } from "../project/brief.js";
 import { modelThreads } from "../reviewers/answer.js";
 import { groupBy } from "../support/collections.js";
 import type { Span } from "../support/splice.js";
@@ -9,12 +9,14 @@ import { locateThreads } from "../threads/list.js";
 import type { Plan } from "../threads/merge.js";
 import { wordsKey } from "../threads/similarity.js";
 import { isWontFix, rank, type Thread } from "../threads/thread.js";
-import type { Claim, Evidence } from "./evidence.js";
+import type { Claim, DocumentEvidence, Evidence } from "./evidence.js";
 import { isIdentical, type Point, toPoint } from "./sameness.js";
 /** A thread as this round leaves it so far. `withdrawn` goes, unless it is raised again. */
 export interface Standing extends Point {
   state: "open" | "resolved" | "declined" | "withdrawn";
   isRule: boolean;
+  /** It is in a file that this run does not write. */
+  isReadOnly?: boolean;
   agreed: string[];
   /** Absent for one that this round adds. */
   thread?: Thread;
@@ -31,7 +33,7 @@ function withVerdicts(
   standing: Standing,
   verdicts: readonly (Verdict & { reviewer: string })[],
   asked: readonly string[],
-  body: Body,
+  file: Named,
 ): Standing {
   const { state, reviewer } = standing;
   if (state === "declined") return standing;
@@ -43,7 +45,7 @@ function withVerdicts(
   if (gravest) {
     // Reopening what is open would only reword it, unless it has become graver.
     if (state === "open" && rank(gravest.severity) >= rank(standing.severity)) return standing;
-    const point = toPoint(body, { ...standing, ...gravest, target: standing.span });
+    const point = toPoint(file, { ...standing, ...gravest, target: standing.span });
     return { ...standing, ...point, names: [...standing.names, ...point.names], state: "open" };
   }
   // Silence about an open thread means "still true", so all who were asked must withdraw it.
@@ -52,18 +54,21 @@ function withVerdicts(
   return isWithdrawn ? { ...standing, state: "withdrawn" } : standing;
 }
 
-/** The threads that a finding could repeat, once the rules' plan and the models' verdicts have applied. */
-export function standingThreads({ document, seen, answers, rulePlan }: Evidence): Standing[] {
-  const { body } = document;
+function standingIn(file: DocumentEvidence, answers: Evidence["answers"]): Standing[] {
+  const { path, document, seen, rulePlan, isReadOnly } = file;
   const asSeen = new Map(threadsOf(seen).map(({ id, raw }) => [id, raw]));
   const verdicts = groupBy(
-    answers.flatMap(({ comments }) => comments).filter((comment) => comment.action !== "add"),
+    answers
+      .flatMap(({ comments }) => comments)
+      .filter((comment) => comment.action !== "add")
+      .filter((comment) => comment.path === path),
     ({ anchor }) => anchor,
   );
   const askedAbout = groupBy(
-    answers
-      .flatMap(({ reviewers }) => reviewers)
-      .flatMap((name) => modelThreads(seen, name).map(({ thread }) => ({ name, id: thread.id }))),
+    [...new Set(verdicts.size > 0 ? answers.flatMap(({ reviewers }) => reviewers) : [])].flatMap(
+      (name) =>
+        modelThreads({ path, document: seen }, name).map(({ thread }) => ({ name, id: thread.id })),
+    ),
     ({ id }) => id,
   );
   const kept = locateThreads(document)
@@ -76,28 +81,33 @@ export function standingThreads({ document, seen, answers, rulePlan }: Evidence)
       const { status = stored.status, severity = stored.severity } = rulePlan.revise.get(id) ?? {};
       const thread = { ...stored, status, severity };
       const standing = {
-        ...toPoint(body, { ...thread, target, quote: hidden?.quote }),
+        ...toPoint(file, { ...thread, target, quote: hidden?.quote }),
         state: stateOf(thread),
         isRule: Boolean(hidden?.rule),
         agreed: whoAgreed(thread.comment),
-
+        isReadOnly,
         thread: stored,
       };
       // If someone answered while the model was thinking, its verdict is on an older thread.
       const given = asSeen.get(id) === stored.raw ? verdicts.get(id) : undefined;
       return given
-        ? withVerdicts(standing, given, askedAbout.get(id)?.map(({ name }) => name) ?? [], body)
+        ? withVerdicts(standing, given, askedAbout.get(id)?.map(({ name }) => name) ?? [], file)
         : standing;
     });
   const added = rulePlan.add.map(
     (finding): Standing => ({
-      ...toPoint(body, finding),
+      ...toPoint(file, finding),
       state: finding.status === "RESOLVED" ? "declined" : "open",
       isRule: true,
       agreed: [],
     }),
   );
   return [...kept, ...added];
+}
+
+/** The threads that a finding could repeat, once the rules' plans and the models' verdicts have applied. */
+export function standingThreads({ documents, answers }: Evidence): Standing[] {
+  return documents.flatMap((file) => standingIn(file, answers));
 }
 
 /** The rules' plan, with the edits that make the models' threads say what now stands. */

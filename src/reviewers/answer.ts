@@ -1,18 +1,25 @@
 import type { ModelReply } from "../models/reply.js";
+import type { Subject } from "../project/brief.js";
 import type { Found } from "../project/code/lookups.js";
 import type { Repository } from "../project/code/repository.js";
+import { documentOf, namedBy } from "../project/document-of.js";
 import { isRecord } from "../support/json.js";
 import { whoAgreed } from "../threads/agreement.js";
 import { masked } from "../threads/anchoring/masking.js";
 import { type Comment, readComment } from "../threads/comments.js";
-import type { Document } from "../threads/document.js";
-import { type Located, locateThreads } from "../threads/list.js";
+import { type Located, locateThreads, offsetOf } from "../threads/list.js";
 import { ThreadLookup } from "../threads/lookup.js";
 import { isPending, isWontFix } from "../threads/thread.js";
 import { type Aside, asideOf } from "./aside.js";
 import { checkEvidence } from "./evidence-check.js";
 import { lookupsIn, type Sighting } from "./explorer.js";
-export type ReviewerComment = Comment & { reviewer: string };
+
+export type ReviewerComment = Comment & {
+  reviewer: string;
+  path: string;
+  /** It quotes words that the edit under review wrote or removed. */
+  citesChange?: boolean;
+};
 
 /** What one call said, for one reviewer or, with `--quick`, for all. */
 export interface Answer {
@@ -27,18 +34,21 @@ export interface Answer {
   sent?: Found["files"];
 }
 
-/** A reviewer, and the threads that its model is shown. */
-export interface Member {
-  name: string;
-  threads: readonly Located[];
+type Shown = Pick<Subject, "path" | "document" | "part">;
+
+export function threadsShown({ document, part }: Shown): Located[] {
+  return locateThreads(document).filter((located) => {
+    const offset = Math.min(offsetOf(located), document.body.text.length - 1);
+    return !part || (offset >= part.start && offset < part.end);
+  });
 }
 
 /**
  * The threads that a reviewer's model answers for: its own, and those that it agreed with once
  * someone has answered them. Never a rule's or a person's.
  */
-export function modelThreads(document: Document, reviewer: string): Located[] {
-  return locateThreads(document).filter(({ thread }) => {
+export function modelThreads(subject: Shown, reviewer: string): Located[] {
+  return threadsShown(subject).filter(({ thread }) => {
     if (thread.hidden?.rule || thread.hidden?.by) return false;
     const isAnswered = !isWontFix(thread) && (thread.status === "RESOLVED" || isPending(thread));
     return (
@@ -48,60 +58,68 @@ export function modelThreads(document: Document, reviewer: string): Located[] {
 }
 
 /** A finding under a name that is not on the panel still counts, as the first member's. */
-function speakerOf(entry: unknown, members: readonly Member[]): string {
+export function speakerOf(entry: unknown, reviewers: readonly string[]): string {
   const given = isRecord(entry) ? String(entry.reviewer).toLowerCase() : "";
-  const named = members.find(({ name }) =>
-    [given, `${given}reviewer`].includes(name.toLowerCase()),
-  );
-  return (named ?? members[0])?.name ?? "";
+  const named = reviewers.find((name) => [given, `${given}reviewer`].includes(name.toLowerCase()));
+  return named ?? reviewers[0] ?? "";
 }
 
 /** Reads a reply's entries. Credentials are masked here, because answers are cached. */
 export function readEntries(
-  document: Document,
-  members: readonly Member[],
+  subjects: readonly Shown[],
+  reviewers: readonly string[],
   entries: readonly unknown[],
   repository?: Repository,
 ): Answer {
-  const { body } = document;
-  const lookup = new ThreadLookup(document);
   const answer: Answer = { comments: [], rejected: [], unread: [] };
-  const shown = members.map(({ name, threads }) => ({
-    name,
-    ids: new Set(threads.map(({ thread }) => thread.id)),
+  const mask = (text: string): string =>
+    subjects.reduce((rest, { document }) => masked(document.body, rest), text);
+  const files = subjects.map((subject) => ({
+    ...subject,
+    lookup: new ThreadLookup(subject.document),
+    shown: reviewers.map((reviewer) => ({
+      reviewer,
+      ids: new Set(modelThreads(subject, reviewer).map(({ thread }) => thread.id)),
+    })),
   }));
   entries.forEach((entry, index) => {
     const read = readComment(entry);
     const label = `entry ${index + 1}`;
+    const { action: given, path: written } = isRecord(entry)
+      ? entry
+      : ({} as Record<string, unknown>);
     if (typeof read === "string") {
-      const isRemoval = isRecord(entry) && String(entry.action).toLowerCase() === "remove";
+      const isRemoval = String(given).toLowerCase() === "remove";
       (isRemoval ? answer.rejected : answer.unread).push(`${label}: ${read}`);
       return;
     }
     if (read.action === "add") {
       // Only rules may carry a rule and a key.
       const { rule: _rule, key: _key, anchor, comment, ...rest } = read;
-      const reviewer = speakerOf(entry, members);
-      answer.comments.push(
-        checkEvidence(
-          { ...rest, reviewer, anchor: masked(body, anchor), comment: masked(body, comment) },
-          repository,
-        ),
-      );
+      const { path } = documentOf(subjects, written, anchor);
+      const reviewer = speakerOf(entry, reviewers);
+      const finding = { ...rest, reviewer, path, anchor: mask(anchor), comment: mask(comment) };
+      answer.comments.push(checkEvidence(finding, repository));
       return;
     }
     const { action, anchor, severity, line } = read;
-    const comment = read.comment && masked(body, read.comment);
-    const verdicts = shown.flatMap(({ name: reviewer, ids }) => {
-      const own = lookup.own(reviewer, anchor, line);
-      return (typeof own === "string" ? lookup.withId(anchor) : own)
-        .filter(({ id }) => ids.has(id))
-        .map(({ id }) => ({ reviewer, action, anchor: id, severity, comment }));
-    });
-    answer.comments.push(...verdicts);
+    const comment = read.comment && mask(read.comment);
+    const verdictsIn = ({ path, lookup, shown }: (typeof files)[number]): ReviewerComment[] =>
+      shown.flatMap(({ reviewer, ids }) => {
+        const own = lookup.own(reviewer, anchor, line);
+        return (typeof own === "string" ? lookup.withId(anchor) : own)
+          .filter(({ id }) => ids.has(id))
+          .map(({ id }) => ({ reviewer, path, action, anchor: id, severity, comment }));
+      });
+    const named = namedBy(files, written).flatMap(verdictsIn);
+    const verdicts = named.length > 0 ? named : files.flatMap(verdictsIn);
+    // The same words in two files get the same id, and only one of them may have been mended.
+    if (action === "remove" && new Set(verdicts.map(({ path }) => path)).size > 1)
+      answer.rejected.push(`${label}: several documents have that thread, and it gives no "path"`);
+    else answer.comments.push(...verdicts);
     if (verdicts.length > 0) return;
-    const isStrayFinding =
-      action === "reopen" && lookup.withId(anchor).length === 0 && (severity || comment);
+    const isKnown = files.some(({ lookup }) => lookup.withId(anchor).length > 0);
+    const isStrayFinding = action === "reopen" && !isKnown && (severity || comment);
     (isStrayFinding ? answer.unread : answer.rejected).push(
       `${label}: it names no thread that this reviewer may ${action}`,
     );

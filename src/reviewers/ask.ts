@@ -1,10 +1,9 @@
 import type { Caller } from "../models/caller.js";
 import { converse } from "../models/conversation.js";
-import type { Span } from "../support/splice.js";
+import type { Brief } from "../project/brief.js";
 import { truncate } from "../support/text.js";
 import { findQuote } from "../threads/anchoring/anchor.js";
 import { citationsIn, withoutCitations } from "../threads/citations.js";
-import type { Document } from "../threads/document.js";
 import { wordsKey } from "../threads/similarity.js";
 import {
   type Answer,
@@ -14,8 +13,7 @@ import {
   SAID_ELSEWHERE,
 } from "./answer.js";
 import { type Explorer, lookupsIn } from "./explorer.js";
-import { threadsWithin } from "./parts.js";
-import { type Brief, buildPrompt, type Panel } from "./prompt.js";
+import { buildPrompt, type Panel } from "./prompt.js";
 import { commentsReply } from "./reply-schema.js";
 
 interface Draft extends Answer {
@@ -77,28 +75,22 @@ function missingEvidence(comment: ReviewerComment): string[] {
 }
 
 export interface Asking {
-  /** Undefined for the whole document. */
-  part: Span | undefined;
   explorer: Explorer | undefined;
   onStart(): void;
 }
 
-/** One call's comments on a document, after its look-ups and at most one round of repair. */
+/** One call's comments on a brief, after its look-ups and at most one round of repair. */
 export async function askReviewers(
   caller: Caller,
-  document: Document,
   brief: Brief,
   panel: Panel,
-  { part, explorer, onStart }: Asking,
+  { explorer, onStart }: Asking,
 ): Promise<Answer> {
-  const { body } = document;
-  const members = panel.members.map(({ name, threads }) => ({
-    name,
-    threads: threadsWithin(body, threads, part),
-  }));
-
-  const isLost = (comment: ReviewerComment): boolean =>
-    comment.action === "add" && !findQuote(body, comment.anchor);
+  const { subjects } = brief;
+  const reviewers = panel.members.map(({ name }) => name);
+  const isLost = ({ action, path, anchor }: ReviewerComment): boolean =>
+    action === "add" &&
+    !subjects.some((each) => each.path === path && findQuote(each.document.body, anchor));
   const faultsOf = (comment: ReviewerComment): string[] => {
     const quote = JSON.stringify(truncate(comment.anchor, 200));
     if (isLost(comment))
@@ -111,15 +103,12 @@ export async function askReviewers(
   };
 
   const { comments, rejected, unread } = await converse<Draft>(caller, {
-    messages: buildPrompt(brief, panel, part),
-    reply: commentsReply(
-      members.map(({ name }) => name),
-      explorer !== undefined,
-    ),
+    messages: buildPrompt(brief, panel),
+    reply: commentsReply(reviewers, explorer !== undefined, subjects.length > 1),
     repairs: 1,
     onStart,
     accept(reply, earlier, isLastChance) {
-      const answer = readEntries(document, members, reply.entries, panel.code?.repository);
+      const answer = readEntries(subjects, reviewers, reply.entries, panel.code?.repository);
       const lookups = lookupsIn(reply);
       const aside = answer.unread.length === 0 ? besideNothing(answer, reply) : "harmless";
       const draft = { ...answer, owed: aside === "alarm" ? [SAID_ELSEWHERE] : [...answer.unread] };
@@ -140,7 +129,9 @@ export async function askReviewers(
     for (const { path } of cited) explorer?.sight({ read: path }, Number.MAX_SAFE_INTEGER);
   }
   // A part's lines do not count from the top, so its middle is the best hint for a repeated quote.
-  const line = part && body.lines.numberAt((part.start + part.end) / 2);
+  const [first] = subjects;
+  const line =
+    first?.part && first.document.body.lines.numberAt((first.part.start + first.part.end) / 2);
   return {
     comments: line ? comments.map((comment) => ({ ...comment, line })) : comments,
     rejected,

@@ -1,10 +1,12 @@
+import { withoutProgress } from "../markdown/progress.js";
 import type { ModelReply } from "../models/reply.js";
 import { estimateTokens } from "../models/tokens.js";
 import { type Found, type Lookup, lookUp, readLookup } from "../project/code/lookups.js";
 import type { Repository } from "../project/code/repository.js";
 import { digest } from "../support/digest.js";
 import { plural } from "../support/text.js";
-import { enclose } from "./prompt.js";
+import { enclose } from "./enclose.js";
+
 export const MAX_ROUNDS = 4;
 export const MAX_LOOKUPS = 10;
 const MOST_FOR_ONE = 6000;
@@ -17,9 +19,13 @@ export interface Sighting {
   digest: string;
 }
 
+/** A search can match a line of a task list, after its "tasks.md:12: ". */
+const digestOf = ({ text }: Found): string =>
+  digest(withoutProgress(text.replace(/^\S+:\d+: /gm, "$&\n")));
+
 export function isUnchanged(repository: Repository, sightings: readonly Sighting[]): boolean {
   return sightings.every(
-    ({ lookup, room, digest: was }) => digest(lookUp(repository, lookup, room).text) === was,
+    ({ lookup, room, digest: was }) => digestOf(lookUp(repository, lookup, room)) === was,
   );
 }
 
@@ -45,7 +51,7 @@ export class Explorer {
   /** Notes that an answer depends on this, whether or not the model is shown it. */
   sight(lookup: Lookup, room: number): Found {
     const found = this.look(lookup, room);
-    this.sightings.push({ lookup, room, digest: digest(found.text) });
+    this.sightings.push({ lookup, room, digest: digestOf(found) });
     return found;
   }
 

@@ -36,15 +36,12 @@ export function askGrouper(caller: Caller, findings: readonly Comparable[]): Pro
   const lines = findings.map(({ comment, passage, file }, index) =>
     JSON.stringify({ number: index + 1, file, passage, finding: truncate(comment, 800) }),
   );
-  const order = findings.some(({ file }) => file)
-    ? "In each group, put first a finding in the file that has to change.\n\n"
-    : "";
   return converse(caller, {
     messages: [
       { role: "system", content: readAgentPrompt("grouper") },
       {
         role: "user",
-        content: `# The findings\n\n${lines.join("\n")}\n\n${order}Now reply with the JSON object alone.`,
+        content: `# The findings\n\n${lines.join("\n")}\n\nNow reply with the JSON object alone.`,
       },
     ],
     reply: GROUPS_REPLY,

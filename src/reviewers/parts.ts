@@ -1,10 +1,10 @@
 import type { Body } from "../markdown/body.js";
+import { outlineOf } from "../markdown/sections.js";
 import { type Message, ModelError } from "../models/model.js";
 import { estimatePrompt, estimateTokens } from "../models/tokens.js";
+import type { Brief, Subject } from "../project/brief.js";
 import { countWhile } from "../support/collections.js";
 import type { Span } from "../support/splice.js";
-import type { Located } from "../threads/list.js";
-import { offsetOf } from "../threads/list.js";
 
 /** A part shorter than this cannot be why a prompt overflowed. */
 const SMALLEST_PART = 400;
@@ -13,29 +13,17 @@ const LEAST_ROOM = 150;
 const USABLE_SHARE = 0.8;
 
 export interface PartedTask<Result> {
-  body: Body;
+  brief: Brief;
   /** The model's context window in tokens, where known. */
   window: number | undefined;
-  /** `part` is undefined for the whole document. */
-  prompt(part: Span | undefined): Message[];
-  ask(part: Span | undefined): Promise<Result>;
+  prompt(part: Brief): Message[];
+  ask(part: Brief): Promise<Result>;
 }
 
 export interface Parted<Result> {
   results: Result[];
-  /** Why some of the document was not covered. */
+  /** Why some of the brief was not covered. */
   failure?: string;
-}
-
-export function threadsWithin(
-  body: Body,
-  threads: readonly Located[],
-  part: Span | undefined,
-): Located[] {
-  return threads.filter(({ target, at }) => {
-    const offset = Math.min(offsetOf({ target, at }), body.text.length - 1);
-    return !part || (offset >= part.start && offset < part.end);
-  });
 }
 
 /** The last good place to cut at or before `limit`: between sections, else blocks, else lines. */
@@ -53,53 +41,76 @@ function cutBefore(body: Body, start: number, limit: number): number {
   );
 }
 
-function plan<Result>({ body, window, prompt }: PartedTask<Result>): (Span | undefined)[] {
-  const fits = (part: Span | undefined): boolean =>
+const only = (brief: Brief, subject: Subject, part: Span): Brief => ({
+  ...brief,
+  subjects: [{ ...subject, part }],
+});
+
+/** Two briefs that cover one: half the documents each, with the others' outlines, or half a lone one. */
+function halve(brief: Brief): Brief[] {
+  const { subjects } = brief;
+  const [first, second] = subjects as [Subject, Subject?];
+  if (second) {
+    const middle = Math.ceil(subjects.length / 2);
+    return [subjects.slice(0, middle), subjects.slice(middle)].map((half) => {
+      const outlines = subjects
+        .filter((subject) => !half.includes(subject))
+        .map(({ path, document }) => ({
+          ...({ kind: "sibling", sent: "outline" } as const),
+          path,
+          text: outlineOf(document.body.sections),
+        }));
+      return { ...brief, subjects: half, context: [...brief.context, ...outlines] };
+    });
+  }
+  const { body } = first.document;
+  const { start, end } = first.part ?? { start: 0, end: body.text.length };
+  if (end - start < SMALLEST_PART) return [];
+  const middle = cutBefore(body, start, start + Math.floor((end - start) * 0.6));
+  return [only(brief, first, { start, end: middle }), only(brief, first, { start: middle, end })];
+}
+
+function plan<Result>(task: PartedTask<Result>, brief: Brief): Brief[] {
+  const { window, prompt } = task;
+  const fits = (part: Brief): boolean =>
     !window || estimatePrompt(prompt(part)) <= window * USABLE_SHARE;
-  if (!window || fits(undefined)) return [undefined];
-  const room = window * USABLE_SHARE - estimatePrompt(prompt({ start: 0, end: 0 }));
-  const parts: Span[] = [];
-  for (
-    let start = 0;
-    start < body.text.length || parts.length === 0;
-    start = parts.at(-1)?.end ?? 0
-  ) {
+  if (!window || fits(brief)) return [brief];
+  const [subject, second] = brief.subjects as [Subject, Subject?];
+  if (second) return halve(brief).flatMap((half) => plan(task, half));
+  const { body } = subject.document;
+  const room =
+    window * USABLE_SHARE - estimatePrompt(prompt(only(brief, subject, { start: 0, end: 0 })));
+  const parts: Brief[] = [];
+  for (let start = 0; start < body.text.length || parts.length === 0; ) {
     const endAt = (length: number): number =>
       start + length >= body.text.length
         ? body.text.length
         : cutBefore(body, start, start + length);
+    const partOf = (length: number): Brief => only(brief, subject, { start, end: endAt(length) });
     const sample = body.text.slice(start, start + Math.max(room, 1) * 4);
     let length = Math.floor((sample.length * room) / Math.max(estimateTokens(sample), 1));
-    while (length >= LEAST_ROOM && !fits({ start, end: endAt(length) }))
-      length = Math.floor(length * 0.8);
+    while (length >= LEAST_ROOM && !fits(partOf(length))) length = Math.floor(length * 0.8);
     if (!(length >= LEAST_ROOM)) {
       throw new ModelError(
         `a window of ${window} tokens has no room for the document beside the instructions, outline and context. Raise --context-window, or send less context.`,
       );
     }
-    parts.push({ start, end: endAt(length) });
+    parts.push(partOf(length));
+    start = endAt(length);
   }
   return parts;
 }
 
-/** Covers the whole document: at once if it fits, else in groups of sections, halved on overflow. */
+/** Covers the whole brief: at once if it fits, else by documents or sections, halved on overflow. */
 export async function inParts<Result>(task: PartedTask<Result>): Promise<Parted<Result>> {
-  const { body, ask } = task;
-  const cover = async (part: Span | undefined, results: Result[]): Promise<void> => {
+  const cover = async (part: Brief, results: Result[]): Promise<void> => {
     try {
-      results.push(await ask(part));
+      results.push(await task.ask(part));
     } catch (error) {
-      const { start, end } = part ?? { start: 0, end: body.text.length };
-      if (
-        !(error instanceof ModelError) ||
-        error.kind !== "overflow" ||
-        end - start < SMALLEST_PART
-      )
-        throw error;
+      const halves = error instanceof ModelError && error.kind === "overflow" ? halve(part) : [];
+      if (halves.length === 0) throw error;
       // In turn, so that a server which refuses everything costs a few calls and not a tree of them.
-      const middle = cutBefore(body, start, start + Math.floor((end - start) * 0.6));
-      await cover({ start, end: middle }, results);
-      await cover({ start: middle, end }, results);
+      for (const half of halves) await cover(half, results);
     }
   };
   let failure: string | undefined;
@@ -109,7 +120,7 @@ export async function inParts<Result>(task: PartedTask<Result>): Promise<Parted<
   };
   const groups: Result[][] = [];
   try {
-    const covered = plan(task).map((part, index) => {
+    const covered = plan(task, task.brief).map((part, index) => {
       const results: Result[] = [];
       groups[index] = results;
       return cover(part, results).catch(note);

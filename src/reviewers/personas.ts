@@ -13,7 +13,8 @@ import { toName } from "../threads/syntax/marker.js";
 
 export interface Persona {
   name: string;
-  prompts: Record<Mode, string>;
+  /** `both` is for a feature that has specs and plans. */
+  prompts: Record<Mode | "both", string>;
   /** With `--code`, it is shown the repository and may look further. */
   readsCode?: boolean;
 }
@@ -55,6 +56,7 @@ function toPersona(name: string, text: string): Persona {
   return {
     name,
     prompts: {
+      both: body.trim(),
       spec: without(/^##? +impl(?:ementation)? mode\b/i),
       impl: without(/^##? +spec mode\b/i),
     },

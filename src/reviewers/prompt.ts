@@ -1,77 +1,62 @@
 import type { Mode } from "../layouts/mode.js";
-import type { Body } from "../markdown/body.js";
+import { withoutProgress } from "../markdown/progress.js";
+import { withoutScratchpad } from "../markdown/scratchpad.js";
 import { outlineOf, type Section } from "../markdown/sections.js";
-import type { Message } from "../models/model.js";
-import { withoutPayloads } from "../models/payloads.js";
-import type { Excerpt } from "../project/code/opening.js";
-import type { Repository } from "../project/code/repository.js";
+import { flatten, type Message } from "../models/model.js";
+import { type Brief, isOfFeature, type Named, type Subject } from "../project/brief.js";
+import type { CodeBrief } from "../project/code/brief.js";
 import type { ContextItem } from "../project/context.js";
-import type { Scope } from "../project/since.js";
-import type { RuleFinding } from "../rules/run.js";
-import { shortDigest } from "../support/digest.js";
-import { overlaps, type Span } from "../support/splice.js";
+import type { TextChange } from "../project/text-change.js";
+import { digest } from "../support/digest.js";
+import { overlaps } from "../support/splice.js";
 import { truncate } from "../support/text.js";
 import { quoteOf } from "../threads/anchoring/anchor.js";
 import { masked } from "../threads/anchoring/masking.js";
-import type { Document } from "../threads/document.js";
+import { threadsOf } from "../threads/document.js";
 import type { Located } from "../threads/list.js";
 import { isWontFix, type Severity } from "../threads/thread.js";
-import { type Member, modelThreads } from "./answer.js";
+import { modelThreads } from "./answer.js";
+import { enclose, withoutTags } from "./enclose.js";
 import { MAX_LOOKUPS, MAX_ROUNDS } from "./explorer.js";
-import { threadsWithin } from "./parts.js";
 import { type Persona, readAgentPrompt } from "./personas.js";
-
-/** What every model is shown of a document. */
-export interface Brief {
-  mode: Mode;
-  body: Body;
-  context: readonly ContextItem[];
-  /** What the rules found. */
-  found?: readonly RuleFinding[];
-  /** Set when only a change is under review. */
-  scope?: Scope;
-}
 
 /** The reviewers that one call answers for: one, or with `--quick` all. */
 export interface Panel {
-  members: readonly (Persona & Member)[];
+  members: readonly Persona[];
   /** Set when one of them reads the repository. */
   code?: CodeBrief;
-  /** After a first look: the sections that have changed, and the least severity wanted elsewhere. */
-  news?: { changed: readonly Section[]; floor: Severity };
-}
-
-export interface CodeBrief {
-  repository: Repository;
-  map: string;
-  opening: readonly Excerpt[];
-  lookupTokens: number;
-  /** An outside agent will answer, and can read the repository for itself. */
-  hasOwnTools?: boolean;
-}
-
-export const PANEL = "Panel";
-
-export function panelOf(personas: readonly Persona[], document: Document): Panel {
-  return {
-    members: personas.map((persona) => ({
-      ...persona,
-      threads: modelThreads(document, persona.name),
-    })),
+  /** After a first look: what has changed, and the least severity wanted elsewhere. */
+  news?: {
+    isNew(subject: Named, section: Section): boolean;
+    changes: TextChange[];
+    floor: Severity;
   };
 }
 
-/** The tag depends on the text, so the text cannot hold its own closing tag. */
-export function enclose(name: string, text: string): string {
-  const shown = withoutPayloads(text).replace(/^ +$/gm, "").trimEnd();
-  const tag = `${name}-${shortDigest(8, shown)}`;
-  return `<${tag}>\n${shown}\n</${tag}>`;
-}
+export const PANEL = "Panel";
+const MAX_RULE_FINDINGS_TOLD = 30;
+const MAX_DIFF_LENGTH = 8000;
 
-export function describeForModel({ thread, isOutdated }: Located): string {
+export const nameOfPanel = ([first, second]: readonly Persona[]): string =>
+  first && !second ? first.name : PANEL;
+
+/** Equal for two prompts that differ only in marks of progress. */
+export const promptKey = (...texts: (string | Message[])[]): string =>
+  digest(
+    ...texts.map((each) =>
+      withoutProgress(withoutTags(typeof each === "string" ? each : flatten(each))),
+    ),
+  );
+
+/** A lone document is not named, so that moving it asks nothing again. */
+export const pathIn = ({ subjects }: Brief, { path }: Named): string | undefined =>
+  subjects.length > 1 ? path : undefined;
+
+export function describeForModel({ thread, isOutdated }: Located, path?: string): string {
   const { id, severity, status, comment, replies, hidden } = thread;
   return JSON.stringify({
     id,
+    path,
     severity,
     status: isWontFix(thread) ? "won't fix" : status,
     quote: hidden?.quote,
@@ -81,19 +66,37 @@ export function describeForModel({ thread, isOutdated }: Located): string {
   });
 }
 
-const MAX_RULE_FINDINGS_TOLD = 30;
+export const listUnder = (heading: string, lines: readonly string[]): string =>
+  lines.length > 0 ? `${heading}\n\n${lines.join("\n")}\n\n` : "";
 
-function describeRuleFindings({ body, found = [] }: Brief, part: Span | undefined): string {
-  const lines = found
-    .filter(({ places }) => !part || places.some((place) => overlaps(place, part)))
-    .slice(0, MAX_RULE_FINDINGS_TOLD)
-    .map(
-      ({ target, comment }) =>
-        `- At ${JSON.stringify(quoteOf(body, target).quote)}: ${truncate(masked(body, comment), 160)}`,
-    );
-  return lines.length > 0
-    ? `# Already reported\n\nAutomatic checks found these. Do not repeat them.\n\n${lines.join("\n")}\n\n`
-    : "";
+function describeRuleFindings(brief: Brief): string {
+  const lines = brief.subjects.flatMap((subject) => {
+    const { found, part, document } = subject;
+    const file = pathIn(brief, subject) ? ` in ${JSON.stringify(subject.path)}` : "";
+    return found
+      .filter(({ places }) => !part || places.some((place) => overlaps(place, part)))
+      .slice(0, MAX_RULE_FINDINGS_TOLD)
+      .map(
+        ({ target, comment }) =>
+          `- At ${JSON.stringify(quoteOf(document.body, target).quote)}${file}: ${truncate(masked(document.body, comment), 160)}`,
+      );
+  });
+  return listUnder(
+    "# Already reported\n\nAutomatic checks found these. Do not repeat them.",
+    lines,
+  );
+}
+
+/** One line for each thread, or each won't-fix, that a model is to know of and not to answer. */
+export function threadLines(documents: readonly Named[], onlyDeclined = false): string[] {
+  return documents.flatMap(({ path, document }) =>
+    threadsOf(document)
+      .filter((thread) => isWontFix(thread) || !(onlyDeclined || thread.hidden?.by))
+      .map(
+        ({ severity, hidden, comment }) =>
+          `- ${severity}, at ${JSON.stringify(hidden?.quote ?? "")} in ${JSON.stringify(path)}: ${truncate(comment, 400)}`,
+      ),
+  );
 }
 
 const CONTEXT_ROLES: Record<ContextItem["kind"], string> = {
@@ -108,67 +111,93 @@ const CONTEXT_ROLES: Record<ContextItem["kind"], string> = {
   link: "A file that the document links to",
 };
 
-export function presentBrief({ mode, body, context }: Brief, part: Span | undefined): string {
+function presentSubject(subject: Subject, brief: Brief): string[] {
+  const { context, document, part } = subject;
+  const { text, sections } = withoutScratchpad(document.body);
+  const kind = context.mode === "impl" ? "an implementation plan" : "a specification";
+  return [
+    `${JSON.stringify(pathIn(brief, subject)) ?? "It"} is ${kind}.`,
+    ...(part
+      ? [
+          "It is too long to show at once. This is its whole outline:",
+          enclose("outline", outlineOf(sections)),
+          "Below is one part. Do not report as missing what another section may hold.",
+        ]
+      : []),
+    enclose(pathIn(brief, subject) ? "file" : "document", text.slice(part?.start, part?.end)),
+  ];
+}
+
+export function presentBrief(brief: Brief): string {
+  const { subjects, context } = brief;
   const files = context
     .filter(({ sent }) => sent !== "omitted")
     .map(
       ({ kind, path, sent, text }) =>
         `${CONTEXT_ROLES[kind]}, ${JSON.stringify(path)}${sent === "outline" ? " (its headings only)" : ""}:\n\n${enclose("context", text)}`,
     );
-  const kind = mode === "impl" ? "an implementation plan" : "a specification";
-  return [
-    ...(files.length > 0
-      ? [
-          "# Context\n\nRead these to judge the document. They are not under review: never quote them as an anchor.",
-          ...(context.some(({ kind }) => kind === "sibling" || kind === "spec")
-            ? [readAgentPrompt("feature")]
-            : []),
-          ...files,
-        ]
-      : []),
-    `# The document\n\nIt is ${kind}.`,
-    ...(part
-      ? [
-          "It is too long to show at once. This is its whole outline:",
-          enclose("outline", outlineOf(body.sections)),
-          "Below is one part. Do not report as missing what another section may hold.",
-        ]
-      : []),
-    `${enclose("document", body.text.slice(part?.start, part?.end))}\n\n`,
-  ].join("\n\n");
+  const shown = subjects.flatMap((subject) => presentSubject(subject, brief)).join("\n\n");
+  const paragraphs = [
+    files.length > 0 &&
+      "# Context\n\nRead these to judge the document. They are not under review: never quote them as an anchor.",
+    ...files,
+    // One block holds all that is under review, as a `--command` program may expect.
+    subjects.length > 1
+      ? `# The document\n\nIt is a feature, in several files that are reviewed as one.\n\n${enclose("document", shown)}`
+      : `# The document\n\n${shown}`,
+  ];
+  return `${paragraphs.filter(Boolean).join("\n\n")}\n\n`;
 }
 
-function titlesOf(sections: readonly Section[], part: Span | undefined): string {
-  return sections
-    .filter((section) => !part || overlaps(section, part))
-    .map(({ title }) => JSON.stringify(title || "(the opening)"))
-    .join(", ");
+/** The titles of the chosen sections, by file. Empty if there are none. */
+function titlesOf(brief: Brief, isChosen: (subject: Subject, section: Section) => boolean): string {
+  return brief.subjects
+    .flatMap((subject) => {
+      const titles = subject.document.body.sections
+        .filter((each) => isChosen(subject, each) && overlaps(each, subject.part ?? each))
+        .map(({ title }) => JSON.stringify(title || "(the opening)"))
+        .join(", ");
+      if (!titles) return [];
+      return pathIn(brief, subject) ? `${titles} in ${JSON.stringify(subject.path)}` : titles;
+    })
+    .join("; ");
 }
 
-function describeScope({ sections, reachesFurther }: Scope, part: Span | undefined): string {
-  const rule = reachesFurther
+function describeScope(brief: Brief): string {
+  if (!brief.subjects.some(({ scope }) => scope)) return "";
+  const titles = titlesOf(brief, ({ scope }, section) => scope?.sections.includes(section) ?? true);
+  const rule = brief.subjects.some(({ scope }) => scope?.reachesFurther)
     ? "It also removes or alters text, here or in the context, that any section may rely on, so add serious findings wherever they are, and minor ones only there."
     : "Add findings only there. If one of them now conflicts with older text, anchor on its side of the conflict.";
-  return `# The change under review\n\nIt touches these sections: ${titlesOf(sections, part) || "none here"}. ${rule}`;
+  return `# The change under review\n\nIt touches these sections: ${titles || "none here"}. ${rule}`;
 }
 
-function describeNews(
-  { changed, floor }: NonNullable<Panel["news"]>,
-  part: Span | undefined,
-): string {
-  const titles = titlesOf(changed, part);
+function describeNews(brief: Brief, { isNew, floor }: NonNullable<Panel["news"]>): string {
+  const titles = titlesOf(brief, isNew);
   const news = titles
     ? `Only these sections have changed: ${titles}. Elsewhere, add`
     : "Nothing here has changed. Add";
   return `# Since the last review\n\n${news} only what is ${floor} or graver.`;
 }
 
-function describeMembers({ members }: Panel, mode: Mode): string {
+function describeChanges(changes: readonly TextChange[]): string {
+  const diffs = changes
+    .filter(({ diff }) => diff)
+    .map(({ path, diff }) => `${path}\n${truncate(diff, MAX_DIFF_LENGTH / changes.length)}`);
+  return diffs.length > 0
+    ? `${enclose("changes", diffs.join("\n\n"))}\n\n${readAgentPrompt("changes")}`
+    : "";
+}
+
+function describeMembers({ members }: Panel, { subjects }: Brief): string {
+  const [only = "spec", other] = new Set<Mode>(subjects.map(({ context }) => context.mode));
+  const mode = other ? "both" : only;
   const [first] = members;
   if (first && members.length === 1) return `# You are ${first.name}\n\n${first.prompts[mode]}`;
-  // The mode is settled by now, so its heading would only break up the list of territories.
+  // Headings of modes would break up the list of territories.
   const territories = members.map(
-    ({ name, prompts }) => `## ${name}\n\n${prompts[mode].replace(/^##? .* mode\n+/gim, "")}`,
+    ({ name, prompts }) =>
+      `## ${name}\n\n${prompts[mode].replace(/^##? (.* mode)\n+/gim, other ? "$1:\n\n" : "")}`,
   );
   return [`# You are ${PANEL}\n\n${readAgentPrompt("panel")}`, ...territories].join("\n\n");
 }
@@ -190,20 +219,31 @@ function describeCode({ map, opening, lookupTokens, hasOwnTools }: CodeBrief): s
 }
 
 /** What all reviewers share comes first, so that a provider can cache it. */
-export function buildPrompt(brief: Brief, panel: Panel, part?: Span): Message[] {
-  const { mode, body, scope } = brief;
+export function buildPrompt(brief: Brief, panel: Panel): Message[] {
+  const { subjects, context, siblings } = brief;
   const threads = new Set(
-    panel.members
-      .flatMap((member) => threadsWithin(body, member.threads, part))
-      .map(describeForModel),
+    subjects.flatMap((subject) =>
+      panel.members
+        .flatMap(({ name }) => modelThreads(subject, name))
+        .map((located) => describeForModel(located, pathIn(brief, subject))),
+    ),
   );
-  const shared = presentBrief(brief, part) + describeRuleFindings(brief, part);
+  const guides = [
+    ...(subjects.length > 1 || context.some(isOfFeature) ? [readAgentPrompt("feature")] : []),
+    ...(subjects.length > 1 ? [readAgentPrompt("paths")] : []),
+  ];
+  const shared =
+    presentBrief(brief) +
+    listUnder("# The feature", guides) +
+    describeRuleFindings(brief) +
+    listUnder(readAgentPrompt("siblings"), threadLines(siblings));
   const own = [
     panel.code && describeCode(panel.code),
-    describeMembers(panel, mode),
+    describeMembers(panel, brief),
     threads.size > 0 && `${readAgentPrompt("threads")}\n\n${[...threads].join("\n")}`,
-    scope && describeScope(scope, part),
-    panel.news && describeNews(panel.news, part),
+    describeScope(brief),
+    panel.news && describeNews(brief, panel.news),
+    describeChanges(panel.news?.changes ?? brief.changes),
     "Now reply with the JSON object alone.",
   ];
   return [

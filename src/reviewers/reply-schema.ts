@@ -33,10 +33,15 @@ export const LOOKUPS = arrayOf({
 });
 
 /** When one call answers for several reviewers, each comment names its own. */
-export function commentsReply(reviewers: readonly string[], readsCode = false): ReplySchema {
+export function commentsReply(
+  reviewers: readonly string[],
+  readsCode = false,
+  hasPaths = false,
+): ReplySchema {
   const comments = arrayOf({
     ...(reviewers.length > 1 && { reviewer: { type: "string", enum: reviewers } }),
     action: { type: "string", enum: ["add", "reopen", "remove"] },
+    ...(hasPaths && { path: { type: "string" } }),
     anchor: { type: "string" },
     severity: { ...orNull("string"), enum: [...SEVERITIES, null] },
     comment: orNull("string"),

@@ -1,13 +1,13 @@
 import type { Caller } from "../models/caller.js";
 import { converse } from "../models/conversation.js";
 import type { Message } from "../models/model.js";
+import type { Brief } from "../project/brief.js";
 import { isRecord } from "../support/json.js";
 import type { Span } from "../support/splice.js";
-import { findQuote, quoteOf } from "../threads/anchoring/anchor.js";
-import type { NewThread } from "../threads/edit.js";
+import { findQuote } from "../threads/anchoring/anchor.js";
 import { inParts, type Parted } from "./parts.js";
 import { readAgentPrompt } from "./personas.js";
-import { type Brief, presentBrief } from "./prompt.js";
+import { presentBrief } from "./prompt.js";
 import { listSchema } from "./reply-schema.js";
 export const VERIFIER = "Verifier";
 
@@ -17,39 +17,49 @@ const VERDICTS_REPLY = listSchema("verdicts", {
   evidence: { type: ["string", "null"] },
 });
 
-/** Asks which findings the document refutes, and gives their indexes. */
+interface Doubted {
+  path: string;
+  quote: string;
+  comment: string;
+  span: Span | undefined;
+}
+
+/** Asks which findings the documents refute, and gives their indexes. */
 export function askVerifier(
   caller: Caller,
   brief: Brief,
-  findings: readonly NewThread[],
+  findings: readonly Doubted[],
   window: number | undefined,
 ): Promise<Parted<number[]>> {
-  const { body, context } = brief;
-  const indexesIn = (part: Span | undefined): number[] =>
-    findings.flatMap(({ target }, index) => {
-      const offset = typeof target === "string" ? 0 : target.start;
-      return !part || (offset >= part.start && offset < part.end) ? [index] : [];
-    });
+  const indexesIn = ({ subjects }: Brief): number[] =>
+    findings.flatMap(({ path, span: { start } = { start: 0 } }, index) =>
+      subjects.some(
+        ({ path: shown, part }) =>
+          shown === path && (!part || (start >= part.start && start < part.end)),
+      )
+        ? [index]
+        : [],
+    );
   const describe = (index: number): string => {
-    const { target, comment } = findings[index] as NewThread;
-    const quote = typeof target === "string" ? target : quoteOf(body, target).quote;
-    return JSON.stringify({ number: index + 1, quote, comment });
+    const { path, quote, comment } = findings[index] as Doubted;
+    const named = brief.subjects.length > 1 ? path : undefined;
+    return JSON.stringify({ number: index + 1, path: named, quote, comment });
   };
-  const prompt = (part: Span | undefined): Message[] => [
+  const prompt = (part: Brief): Message[] => [
     { role: "system", content: readAgentPrompt("verifier") },
     {
       role: "user",
-      content: `${presentBrief(brief, part)}# The findings\n\n${indexesIn(part).map(describe).join("\n")}\n\nNow reply with the JSON object alone.`,
+      content: `${presentBrief(part)}# The findings\n\n${indexesIn(part).map(describe).join("\n")}\n\nNow reply with the JSON object alone.`,
     },
   ];
   // A finding is dropped only on evidence that is really there.
   const isEvidence = (text: unknown): boolean =>
     typeof text === "string" &&
     text.trim().length >= 8 &&
-    (findQuote(body, text) !== undefined ||
-      context.some((item) => item.text.includes(text.trim())));
+    (brief.subjects.some(({ document }) => findQuote(document.body, text)) ||
+      brief.context.some((item) => item.text.includes(text.trim())));
 
-  const ask = async (part: Span | undefined): Promise<number[]> => {
+  const ask = async (part: Brief): Promise<number[]> => {
     const asked = indexesIn(part);
     if (asked.length === 0) return [];
     return converse(caller, {
@@ -66,5 +76,5 @@ export function askVerifier(
       }),
     });
   };
-  return inParts({ body, window, prompt, ask });
+  return inParts({ brief, window, prompt, ask });
 }

@@ -9,6 +9,8 @@ export const MAX_COMMENT_LENGTH = 10_000;
 export interface CommentInput {
   action: "add" | "reopen" | "remove";
   anchor: string;
+  /** The document of a feature that it is about. Without it, the anchor tells. */
+  path?: string | null;
   severity?: string | null;
   comment?: string | null;
   line?: number | null;

@@ -15,6 +15,21 @@ export function wordsKey(text: string): string {
   return fold(text, "markup").text || text.trim();
 }
 
+const stem = (word: string): string =>
+  word.replace(/(?<=\p{L}{3})(?:ing|ies|ed|es|s|e|y)$/u, "").slice(0, 6);
+
+/** Each pair of neighbouring words, but for pairs such as "of the". */
+export function phrasesOf(text: string): Set<string> {
+  const spaced = text.toLowerCase().replace(UNSPACED, (run) => ` ${[...run].join(" ")} `);
+  const words = spaced.match(/[\p{L}\p{M}]+|\p{N}+/gu) ?? [];
+  return new Set(
+    words.slice(1).flatMap((word, index) => {
+      const pair = [words[index] ?? "", word];
+      return pair.every((each) => STOP_WORDS.has(each)) ? [] : [pair.map(stem).join(" ")];
+    }),
+  );
+}
+
 /** Crude stems of the words that carry meaning; character pairs in scripts without spaces. */
 export function termsOf(text: string): Set<string> {
   const terms = new Set<string>();
@@ -23,8 +38,7 @@ export function termsOf(text: string): Set<string> {
     return " ";
   });
   for (const [word] of spaced.matchAll(/[\p{L}\p{M}]{2,}|\p{N}+/gu)) {
-    if (!STOP_WORDS.has(word))
-      terms.add(word.replace(/(?<=\p{L}{3})(?:ing|ies|ed|es|s|e|y)$/u, "").slice(0, 6));
+    if (!STOP_WORDS.has(word)) terms.add(stem(word));
   }
   return terms;
 }

@@ -18,6 +18,8 @@ export interface DeskOptions {
   settings: Settings;
   /** Stay open after a decision. */
   stay?: boolean;
+  /** The folder that was opened, if it was one. */
+  folder?: string;
 }
 
 /** One person's review of one document, from `open` until they leave: the state and the actions behind every front end. */
@@ -141,9 +143,9 @@ export class Desk {
       case "leave":
         return sitting.leave();
       case "review":
-        return sitting.worker.review(sitting.desks.map(({ view }) => view.path));
+        return sitting.worker.review(sitting.paths);
       case "fix":
-        return sitting.worker.fix(this.source);
+        return sitting.worker.fix(sitting.paths);
       case "apply-fix":
         return sitting.worker.apply();
       case "dismiss-work":

@@ -25,7 +25,7 @@ export class Sitting {
   private decided?: { type: Decision; revision: string };
   private readonly listeners = new Set<() => void>();
 
-  constructor(private readonly options: { settings: Settings; stay?: boolean }) {
+  constructor(private readonly options: { settings: Settings; stay?: boolean; folder?: string }) {
     this.worker = new Worker(options.settings, this.publish);
     this.ended = new Promise((done) => {
       this.end = done;
@@ -46,6 +46,12 @@ export class Sitting {
     for (const desk of this.desks) desk.view = { ...desk.view, ...shared };
     for (const listener of this.listeners) listener();
   };
+
+  /** A folder goes by its own name, since naming each of its files would send its checklists to a model. */
+  get paths(): string[] {
+    const { folder } = this.options;
+    return folder === undefined ? this.desks.map(({ view }) => view.path) : [folder];
+  }
 
   private get revision(): string {
     return this.desks.map(({ view }) => view.revision).join();

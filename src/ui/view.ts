@@ -26,8 +26,6 @@ export interface OutlineEntry {
 
 export interface Work {
   kind: "review" | "fix";
-  /** The file that Fix works on. */
-  path?: string;
   isRunning: boolean;
   steps: Progress[];
   outcome?: string;

@@ -1,14 +1,15 @@
 import type { Progress } from "../project/options.js";
 import type { Settings } from "../project/settings.js";
-import type { Source } from "../project/source.js";
+import { fileSource, updateTogether } from "../project/source.js";
 import { formatProblems, usageLine } from "../report/summary.js";
+import { selectFeatures } from "../review/documents.js";
 import { buildReport, diffOf, type Report } from "../review/report.js";
 import { reviewAll } from "../review/review.js";
 import { openSession, type Session } from "../review/session.js";
 import { errorMessage, UserError } from "../support/errors.js";
 import { printable } from "../support/text.js";
 import { compose, type Document } from "../threads/document.js";
-import { fix } from "../workflows/fix.js";
+import { type Fixed, fix } from "../workflows/fix.js";
 import type { Work } from "./view.js";
 
 type Job = (session: Session, work: Work) => Promise<Report>;
@@ -19,7 +20,7 @@ function outcomeOf(report: Report): string {
   );
   return [
     `${counts.join(", ")}.`,
-    ...report.files.map(({ stopped }) => stopped && `Stopped: ${stopped}.`),
+    ...new Set(report.files.map(({ stopped }) => stopped && `Stopped: ${stopped}.`)),
     usageLine(report),
     ...formatProblems(report),
   ]
@@ -30,7 +31,7 @@ function outcomeOf(report: Report): string {
 /** "Review again" and "Fix", one at a time. Fix works on a copy until its diff is accepted. */
 export class Worker {
   work: Work | undefined;
-  private proposal: { source: Source; before: string; after: Document } | undefined;
+  private proposal: Required<Fixed>[] | undefined;
   private controller = new AbortController();
 
   constructor(
@@ -42,21 +43,38 @@ export class Worker {
     this.start({ kind: "review" }, (session) => reviewAll(paths, session));
   }
 
-  fix(source: Source): void {
-    this.start({ kind: "fix", path: source.path }, async (session, work) => {
+  fix(paths: readonly string[]): void {
+    this.start({ kind: "fix" }, async (session, work) => {
       const { settings, caller } = session;
-      const { report, before, after } = await fix(source, session);
+      const { features } = await selectFeatures(paths, settings);
+      const results = await fix(
+        features.map(({ inputs }) => inputs),
+        session,
+      );
+      const proposal = results.flatMap((each) =>
+        "report" in each && each.before && each.after
+          ? { report: each.report, before: each.before, after: each.after }
+          : [],
+      );
+      const edits = proposal.map(({ report }) => report.diff).join("");
       // With no edit to the text, what is left to show is the threads that were added or declined.
-      const diff = report.diff || (await diffOf(report.path, before, after));
+      const threads = proposal.map(({ report, before, after }) =>
+        diffOf(report.path, before, after),
+      );
+      const diff = edits || (await Promise.all(threads)).join("");
       if (diff && !settings.signal?.aborted) {
-        this.proposal = { source, before: compose(before), after };
+        this.proposal = proposal;
         work.proposal = printable(diff);
       }
-      return buildReport([report], settings, caller);
+      return buildReport(
+        results.map((each) => ("report" in each ? each.report : each)),
+        settings,
+        caller,
+      );
     });
   }
 
-  private start(what: Pick<Work, "kind" | "path">, job: Job): void {
+  private start(what: Pick<Work, "kind">, job: Job): void {
     if (this.work?.isRunning) throw new UserError("A run is already under way.");
     this.dismiss();
     const work: Work = { ...what, isRunning: true, steps: [] };
@@ -89,11 +107,15 @@ export class Worker {
   async apply(): Promise<void> {
     const { proposal } = this;
     if (!proposal) throw new UserError("There is no fix to apply.");
-    await proposal.source.update((document) => {
-      if (compose(document) !== proposal.before)
-        throw new UserError("it has changed since this fix was worked out. Run Fix again.");
-      return { document: proposal.after };
-    });
+    const sources = proposal.map(({ report }) => fileSource(report.path, this.settings));
+    await updateTogether(sources, (documents) => ({
+      documents: proposal.map(({ report, before, after }, index) => {
+        if (compose(documents[index] as Document) === compose(before)) return after;
+        throw new UserError(
+          `${report.path}: it has changed since this fix was worked out. Run Fix again.`,
+        );
+      }),
+    }));
     this.dismiss();
   }
 

@@ -1,18 +1,25 @@
+import { realPath } from "../files/bounds.js";
 import type { Caller } from "../models/caller.js";
 import { HOW_TO_ENABLE } from "../models/choose.js";
 import { loadContext } from "../project/context.js";
-import type { Progress } from "../project/options.js";
-import { memorySource, type Source } from "../project/source.js";
+import type { InputError } from "../project/discover.js";
+import { rootPathOf } from "../project/settings.js";
+import { type MemorySource, memorySource, updateTogether } from "../project/source.js";
 import { recordIterations } from "../project/state-file.js";
-import { gatherBrief } from "../review/brief.js";
-import { commentsDirFor } from "../review/comment-files.js";
-import { diffOf, type FileReport, type RoundSummary } from "../review/report.js";
-import { type Reviewed, reviewRound } from "../review/round.js";
-import type { Session } from "../review/session.js";
+import { briefsFor, type Input, load } from "../review/documents.js";
 import {
-  type Applied,
+  diffOf,
+  type FileReport,
+  orInputError,
+  type Reviewed,
+  type RoundSummary,
+} from "../review/report.js";
+import { reviewFeature } from "../review/round.js";
+import { type Session, tell } from "../review/session.js";
+import {
   AUTHOR,
   applyAnswers,
+  type Editable,
   threadsToAnswer,
 } from "../reviewers/author/answers.js";
 import { askAuthor } from "../reviewers/author/ask.js";
@@ -20,6 +27,7 @@ import { UserError } from "../support/errors.js";
 import { plural } from "../support/text.js";
 import { compose, type Document, threadsOf } from "../threads/document.js";
 import { describeThreads } from "../threads/list.js";
+import type { Changes } from "../threads/merge.js";
 import { strip } from "./thread-actions.js";
 
 export interface FixOptions {
@@ -27,158 +35,239 @@ export interface FixOptions {
   strip?: boolean;
 }
 
+/** `before` and `after` are absent for a sibling that is only listed. */
 export interface Fixed {
   report: FileReport;
+  before?: Document;
+  after?: Document;
+}
+
+/** One document, as the rounds go by. */
+interface Draft {
+  input: Input;
   before: Document;
-  after: Document;
+  changes: Changes;
+  rounds: RoundSummary[];
+  /** What the author last did to it. */
+  turn?: { fixed: number; declined: number; refused: Map<string, string>; failure?: string };
+  latest?: Reviewed | InputError;
+}
+
+interface Feature {
+  drafts: Draft[];
+  siblings: Reviewed[];
+  stopped?: string;
 }
 
 const DEFAULT_ROUNDS = 5;
 
 /** The longest that the text may get in one run: a quarter more, or somewhat more if it is short. */
-function longestAllowed(length: number): number {
-  return length + Math.max(length / 4, Math.min(length * 0.8, 1500), 300);
+function editable({ input, before }: Draft, document: Document, { settings }: Session): Editable {
+  const { length } = before.body.text;
+  const longest = length + Math.max(length / 4, Math.min(length * 0.8, 1500), 300);
+  return { path: rootPathOf(input.source.path, settings), document, longest };
 }
 
-function openIds(document: Document): string[] {
-  return threadsOf(document)
-    .filter(({ status }) => status === "OPEN")
-    .map(({ id }) => id);
-}
+const reviewedIn = ({ latest }: Draft): Reviewed[] =>
+  latest && "report" in latest ? [latest] : [];
+const forAuthor = ({ drafts }: Feature): Draft[] =>
+  drafts.filter(({ input }) => !input.isRulesOnly);
 
-async function authorTurn(
-  source: Source,
-  session: Session,
-  caller: Caller,
-  longest: number,
-): Promise<Applied & { failure?: string }> {
-  const { settings } = session;
-  const { path } = source;
-  const tell = (state: Progress["state"], detail?: string): void =>
-    settings.onProgress?.({ path, reviewer: AUTHOR, state, detail });
-  const roomIn = ({ body }: Document): number => Math.max(longest - body.text.length, 0);
-  const document = await source.read();
-  const brief = await gatherBrief(path, document.body, await loadContext(path, settings), settings);
-  const task = {
-    document,
-    brief,
-    room: roomIn(document),
-    window: settings.contextWindow,
-    onStart: () => tell("running"),
-  };
-  const { results, failure } = await askAuthor(caller, task);
-  settings.signal?.throwIfAborted();
-  const { result } = await source.update((current) =>
-    applyAnswers(current, results.flat(), roomIn(current)),
+async function review(feature: Feature, session: Session): Promise<void> {
+  const results = await reviewFeature(
+    feature.drafts.map(({ input }) => input),
+    session,
   );
-  tell(failure ? "failed" : "done", failure ?? `${result.fixed.length} fixed`);
-  return { ...result, failure };
+  const byPath = new Map(
+    results.map((each) => ["report" in each ? each.report.path : each.path, each]),
+  );
+  feature.siblings = results
+    .filter((each) => "report" in each)
+    .filter(({ report }) => report.sibling);
+  for (const draft of feature.drafts) {
+    draft.latest = byPath.get(draft.input.source.path);
+    for (const { report } of reviewedIn(draft)) {
+      for (const kind of ["added", "reopened", "removed"] as const)
+        draft.changes[kind] += report.changes[kind];
+      const { failure, refused = [] } = draft.turn ?? {};
+      if (failure) report.failures.push({ reviewer: AUTHOR, message: failure });
+      for (const [id, reason] of refused)
+        report.warnings.push({
+          line: null,
+          message: `the author's answer to ${id} was refused: ${reason}.`,
+        });
+    }
+  }
+}
+
+async function authorTurn(feature: Feature, session: Session, caller: Caller): Promise<void> {
+  const drafts = forAuthor(feature);
+  const editables = (documents: readonly Document[]): Editable[] =>
+    drafts.map((draft, index) => editable(draft, documents[index] as Document, session));
+  const loaded = await Promise.all(drafts.map(({ input }) => load(input, session)));
+  const files = editables(loaded.map(({ document }) => document));
+  const asked = await Promise.all(
+    (await briefsFor(loaded, session)).map(async (brief) => {
+      const onStart = (): void => tell(session, brief, AUTHOR, "running");
+      const window = session.settings.contextWindow;
+      const { results, failure } = await askAuthor(caller, { brief, files, window, onStart });
+      tell(
+        session,
+        brief,
+        AUTHOR,
+        failure ? "failed" : "done",
+        failure ?? plural(results.flat().length, "answer"),
+      );
+      return { answers: results.flat(), failure };
+    }),
+  );
+  session.settings.signal?.throwIfAborted();
+  const { applied } = await updateTogether(
+    drafts.map(({ input }) => input.source),
+    (documents) => {
+      const applied = applyAnswers(
+        editables(documents),
+        asked.flatMap(({ answers }) => answers),
+      );
+      return { applied, documents: applied.map(({ document }) => document) };
+    },
+  );
+  const failure = asked.find((each) => each.failure)?.failure;
+  applied.forEach(({ fixed, declined, refused }, index) => {
+    (drafts[index] as Draft).turn = {
+      fixed,
+      declined,
+      refused,
+      failure: index === 0 ? failure : undefined,
+    };
+  });
 }
 
 /** Why another round would be of no use, if it would not. */
-function reasonToStop(
-  { report, document }: Reviewed,
-  rounds: readonly RoundSummary[],
-  limit: number,
-): string | undefined {
-  const [last, previous, earlier] = rounds.toReversed();
-  if (report.failures.length > 0) return "a model failed";
-  if (report.stale) return "the document was saved meanwhile";
-  if (last?.open === 0) return "nothing is open";
-  if (threadsToAnswer(document).length === 0) return "the author declined what is left";
-  if (last && previous && last.open >= previous.open) {
+function reasonToStop(feature: Feature, limit: number): string | undefined {
+  const { drafts } = feature;
+  const reports = drafts.flatMap(reviewedIn).map(({ report }) => report);
+  if (reports.length < drafts.length) return "a document could not be used";
+  if (reports.some(({ failures }) => failures.length > 0)) return "a model failed";
+  if (reports.some(({ stale }) => stale)) return "the document was saved meanwhile";
+  const count = drafts[0]?.rounds.length ?? 0;
+  const total = (column: keyof RoundSummary, back = 0): number =>
+    drafts.reduce((sum, { rounds }) => sum + (rounds[count - 1 - back]?.[column] ?? 0), 0);
+  if (total("open") === 0) return "nothing is open";
+  const editables = forAuthor(feature)
+    .flatMap(reviewedIn)
+    .map(({ report, document }) => ({ ...report, document }));
+  if (threadsToAnswer(editables).size === 0)
+    return editables.some(({ threads }) => threads.some(({ status }) => status === "OPEN"))
+      ? "the author declined what is left"
+      : "what is left is in files that only the rules read";
+  if (count > 1 && total("open") >= total("open", 1)) {
     // One round may trade old threads for new ones. Two in a row is a review that will never end.
-    const nothingHeld = last.fixed <= last.reopened;
-    if (nothingHeld || (earlier && previous.open >= earlier.open))
+    const nothingHeld = total("fixed") <= total("reopened");
+    if (nothingHeld || (count > 2 && total("open", 1) >= total("open", 2)))
       return "a round made no progress";
   }
-  return rounds.length > limit ? `the limit of ${plural(limit, "round")} was reached` : undefined;
+  return count > limit ? `the limit of ${plural(limit, "round")} was reached` : undefined;
 }
 
 async function alternate(
-  source: Source,
+  feature: Feature,
   session: Session,
   caller: Caller,
   limit: number,
-  longest: number,
-): Promise<Reviewed> {
-  const rounds: RoundSummary[] = [];
-  const changes = { added: 0, reopened: 0, removed: 0 };
-  let turn: Awaited<ReturnType<typeof authorTurn>> | undefined;
-  let counted = 0;
-  for (;;) {
-    const round = await reviewRound(source, session, {
-      commentsDir: commentsDirFor(source.path, 1, session.settings),
-    });
-    const { report, document } = round;
-    for (const kind of ["added", "reopened", "removed"] as const)
-      changes[kind] += report.changes[kind];
-    if (turn?.failure) report.failures.push({ reviewer: AUTHOR, message: turn.failure });
-    for (const [id, reason] of turn?.refused ?? [])
-      report.warnings.push({
-        line: null,
-        message: `the author's answer to ${id} was refused: ${reason}.`,
+): Promise<void> {
+  const spent = (): number => caller.usage.inputTokens + caller.usage.outputTokens;
+  for (let counted = spent(); ; ) {
+    await review(feature, session);
+    for (const draft of feature.drafts) {
+      const [{ report, document } = {} as Partial<Reviewed>] = reviewedIn(draft);
+      draft.rounds.push({
+        round: draft.rounds.length,
+        open: document ? threadsOf(document).filter(({ status }) => status === "OPEN").length : 0,
+        fixed: draft.turn?.fixed ?? 0,
+        declined: draft.turn?.declined ?? 0,
+        reopened: report?.changes.reopened ?? 0,
+        added: report?.changes.added ?? 0,
+        // The calls are the whole feature's, so its first document has them all.
+        tokens: spent() - counted,
       });
-    const spent = caller.usage.inputTokens + caller.usage.outputTokens;
-    const { added, reopened } = report.changes;
-    rounds.push({
-      round: rounds.length,
-      open: openIds(document).length,
-      fixed: turn?.fixed.length ?? 0,
-      declined: turn?.declined.length ?? 0,
-      reopened,
-      added,
-      tokens: spent - counted,
-    });
-    counted = spent;
-    const stopped = reasonToStop(round, rounds, limit);
-    if (stopped) return { document, report: { ...report, changes, rounds, stopped } };
-    turn = await authorTurn(source, session, caller, longest);
+      counted = spent();
+    }
+    feature.stopped = reasonToStop(feature, limit);
+    if (feature.stopped) return;
+    await authorTurn(feature, session, caller);
   }
 }
 
-/** Reviews and fixes in turn. In a dry run all of it happens on a copy in memory. */
-export async function fix(
-  file: Source,
-  session: Session,
-  options: FixOptions = {},
-): Promise<Fixed> {
-  const { caller, settings } = session;
-  if (!caller) throw new UserError(`fix needs a model to write the edits: ${HOW_TO_ENABLE}.`);
-  const before = await file.read();
-  const source = settings.dryRun
-    ? memorySource(file.path, compose(before), file.id, settings.shelf)
-    : file;
-  const inner = { ...session, settings: { ...settings, dryRun: false } };
-  const { report, document } = await alternate(
-    source,
-    inner,
-    caller,
-    options.rounds ?? DEFAULT_ROUNDS,
-    longestAllowed(before.body.text.length),
+/** Edits that no reviewer has checked keep their threads, so `--strip` waits for a whole review. */
+const isWhole = ({ drafts }: Feature): boolean =>
+  drafts.every((draft) =>
+    reviewedIn(draft).some(({ report }) => report.failures.length === 0 && !report.stale),
   );
 
-  // Edits that no reviewer has checked keep their threads.
-  const shouldStrip = options.strip && report.failures.length === 0 && !report.stale;
-  const after = shouldStrip
-    ? (await source.update((current) => strip(current, false))).result.document
-    : document;
-  const { stateFile } = await loadContext(file.path, settings);
+async function conclude(
+  draft: Draft,
+  feature: Feature,
+  { settings }: Session,
+  options: FixOptions,
+): Promise<Fixed | InputError> {
+  const { input, before, changes, rounds } = draft;
+  const { source } = input;
+  const [latest] = reviewedIn(draft);
+  if (!latest) return draft.latest as InputError;
+  const { report, document } = latest;
+  const after =
+    options.strip && isWhole(feature)
+      ? (await source.update((current) => strip(current, false))).result.document
+      : document;
+  const { stateFile } = await loadContext(source.path, settings);
   if (stateFile && !settings.dryRun)
-    await recordIterations(
-      stateFile,
-      settings.root,
-      report.mode,
-      Math.max((report.rounds?.length ?? 0) - 1, 1),
-    );
-  const diff = await diffOf(file.path, { ...before, clusters: [] }, { ...after, clusters: [] });
+    await recordIterations(stateFile, settings.root, report.mode, Math.max(rounds.length - 1, 1));
+  const diff = await diffOf(source.path, { ...before, clusters: [] }, { ...after, clusters: [] });
+  const threads = describeThreads(document, settings.dryRun ? before : after);
   return {
     before,
     after,
-    report: {
-      ...report,
-      diff,
-      threads: describeThreads(document, settings.dryRun ? before : after),
-    },
+    report: { ...report, changes, rounds, stopped: feature.stopped, diff, threads },
   };
+}
+
+/** Reviews and fixes each feature in turn. In a dry run all of it happens on copies in memory. */
+export async function fix(
+  inputs: readonly (readonly Input[])[],
+  session: Session,
+  options: FixOptions = {},
+): Promise<(Fixed | InputError)[]> {
+  const { caller, settings } = session;
+  if (!caller) throw new UserError(`fix needs a model to write the edits: ${HOW_TO_ENABLE}.`);
+  const copies = new Map<string, MemorySource>();
+  const unsaved = settings.dryRun ? (file: string) => copies.get(realPath(file))?.text : undefined;
+  const inner = { ...session, settings: { ...settings, dryRun: false, unsaved } };
+  const results: (Fixed | InputError)[] = [];
+  const features: Feature[] = [];
+  for (const own of inputs) {
+    const feature: Feature = { drafts: [], siblings: [] };
+    for (const input of own) {
+      const { path, id } = input.source;
+      const before = await orInputError(path, () => input.source.read());
+      if ("message" in before) {
+        results.push(before);
+        continue;
+      }
+      if (settings.dryRun) copies.set(id, memorySource(path, compose(before), id, settings.shelf));
+      const source = copies.get(id) ?? input.source;
+      const changes = { added: 0, reopened: 0, removed: 0 };
+      feature.drafts.push({ input: { ...input, source }, before, changes, rounds: [] });
+    }
+    features.push(feature);
+    await alternate(feature, inner, caller, options.rounds ?? DEFAULT_ROUNDS);
+  }
+  // A later feature's edits can be an earlier one's context. Where they are not, this is all cached.
+  for (const feature of features.slice(0, -1).filter(isWhole)) await review(feature, inner);
+  for (const feature of features) {
+    for (const draft of feature.drafts)
+      results.push(await conclude(draft, feature, session, options));
+    results.push(...feature.siblings.map(({ report }) => ({ report })));
+  }
+  return results;
 }

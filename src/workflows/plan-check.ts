@@ -3,7 +3,7 @@ import type { Settings } from "../project/settings.js";
 import { memorySource } from "../project/source.js";
 import { blocks } from "../review/gate.js";
 import { buildReport, type Report } from "../review/report.js";
-import { reviewRound } from "../review/round.js";
+import { reviewDocument } from "../review/round.js";
 import { openSession } from "../review/session.js";
 import { digest } from "../support/digest.js";
 import { compose, threadsOf } from "../threads/document.js";
@@ -55,7 +55,7 @@ export class PlanCheck {
       compose(carryThreads(separate(this.last.markdown), separate(plan))),
       this.key,
     );
-    const { report: file, document } = await reviewRound(source, session);
+    const { report: file, document } = await reviewDocument({ source }, session);
     // No revision can settle a person's thread, so it is never a reason to deny.
     const persons = new Set(
       threadsOf(document)

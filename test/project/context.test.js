@@ -36,7 +36,7 @@ test("a state file names the ticket, the context and, for a plan, the spec", asy
   });
   const plan = await promptFor(space, "specs/T-1-impl.md");
   expect(plan.prompt).toMatch(/Ticket words[\s\S]*Context words[\s\S]*Spec words[\s\S]*Plan words/);
-  expect(plan.prompt).not.toContain("thread words");
+  expect(plan.prompt).not.toContain("**[LOW");
   expect((await promptFor(space, "specs/T-1.md")).sent).toEqual(["t.json whole", "notes.md whole"]);
 });
 

@@ -26,25 +26,25 @@ test.each([
   [
     "spec-kit",
     [
-      "plan.md impl: spec spec.md, principles constitution.md, sibling tasks.md",
-      "spec.md spec: principles constitution.md, sibling plan.md, sibling tasks.md",
-      "tasks.md impl: spec spec.md, principles constitution.md, spec plan.md",
+      "plan.md impl: spec spec.md, sibling tasks.md, principles constitution.md",
+      "spec.md spec: sibling plan.md, sibling tasks.md, principles constitution.md",
+      "tasks.md impl: spec spec.md, spec plan.md, principles constitution.md",
     ],
   ],
   [
     "kiro",
     [
-      "design.md spec: spec requirements.md, principles tech.md, sibling tasks.md",
-      "requirements.md spec: principles tech.md, sibling design.md, sibling tasks.md",
-      "tasks.md impl: spec requirements.md, principles tech.md, spec design.md",
+      "design.md spec: spec requirements.md, sibling tasks.md, principles tech.md",
+      "requirements.md spec: sibling design.md, sibling tasks.md, principles tech.md",
+      "tasks.md impl: spec requirements.md, spec design.md, principles tech.md",
     ],
   ],
   [
     "openspec",
     [
-      "proposal.md spec: sibling spec.md, principles config.yaml, sibling tasks.md",
-      "spec.md spec: standing spec.md, sibling proposal.md, principles config.yaml, sibling tasks.md",
-      "tasks.md impl: spec proposal.md, spec spec.md, principles config.yaml",
+      "proposal.md spec: sibling spec.md, sibling tasks.md, principles config.yaml, standing spec.md",
+      "spec.md spec: sibling proposal.md, sibling tasks.md, principles config.yaml, standing spec.md",
+      "tasks.md impl: spec proposal.md, spec spec.md, principles config.yaml, standing spec.md",
       "spec.md spec: principles config.yaml",
     ],
   ],
@@ -53,15 +53,15 @@ test.each([
     [
       "2026-03-02-saved-searches.md impl: spec 2026-03-01-saved-searches-design.md",
       "2026-02-10-dark-mode-design.md spec: ",
-      "2026-03-01-saved-searches-design.md spec: ",
+      "2026-03-01-saved-searches-design.md spec: sibling 2026-03-02-saved-searches.md",
     ],
   ],
   [
     "bmad",
     [
       "spec-sign-out.md impl: spec prd.md, spec architecture.md",
-      "architecture.md spec: spec prd.md",
-      "prd.md spec: sibling architecture.md",
+      "architecture.md spec: spec prd.md, sibling spec-sign-out.md",
+      "prd.md spec: sibling architecture.md, sibling spec-sign-out.md",
     ],
   ],
 ])(
@@ -128,46 +128,6 @@ test("a project describes its own layout, and siblings keep to their budget", as
   });
   space.write("spec-review.config.json", { layouts: [{ ...layout, tasks: ["../x.md"] }] });
   expect((await space.run(["."])).stderr).toContain("relative glob");
-});
-
-test("a defect that spans two files is one thread, in the file at fault, as grave as anyone said", async () => {
-  const model = await fakeOpenAi((call) => {
-    if (call.who === "Grouper") {
-      const lines = [...call.prompt.matchAll(/^\{"number":.*$/gm)].map(([line]) =>
-        JSON.parse(line),
-      );
-      const numbers = lines
-        .sort((a, b) => Number(b.file.endsWith("plan.md")) - Number(a.file.endsWith("plan.md")))
-        .map(({ number }) => number);
-      return JSON.stringify({ groups: [{ numbers }] });
-    }
-    if (call.who !== "SecurityReviewer") return [];
-    if (call.document.includes("7 days"))
-      return [add("signed for 7 days", "FR-002 allows one day.", { severity: "LOW" })];
-    return call.document.includes("24 hours")
-      ? [add("after 24 hours", "The plan keeps links for a week.")]
-      : [];
-  });
-  const space = project("spec-kit");
-  const run = (...paths) => space.json([...paths, "--reviewers", "security", ...model.flags]);
-  const { code, report } = await run(FEATURE);
-  expect([code, report.files.map(({ threads }) => threads)]).toMatchObject([
-    1,
-    [[{ severity: "HIGH", comment: "FR-002 allows one day." }], [], []],
-  ]);
-  const written = space.git("diff");
-  expect([(await run(FEATURE)).report.usage.calls, space.git("diff")]).toEqual([0, written]);
-
-  await space.run([
-    "resolve",
-    `${FEATURE}/plan.md`,
-    report.files[0].threads[0].id,
-    "--wontfix",
-    "Known",
-  ]);
-  expect((await run(FEATURE)).code).toBe(0);
-  // Without the plan in the run, nothing else holds the finding.
-  expect((await run(`${FEATURE}/spec.md`)).code).toBe(1);
 });
 
 test("under --since a changed spec has its plan looked at again, and what is skipped is named", async () => {
@@ -291,30 +251,6 @@ test("a ticked task's missing file is history once a later feature exists", asyn
   expect(await open()).toBe(1);
   space.write("specs/002-b/spec.md", "Rename it.\n");
   expect(await open()).toBe(0);
-});
-
-test("fix takes a folder from the requirements down, and what it reviewed last is not paid for again", async () => {
-  const model = await fakeOpenAi(({ who, document, threads }) => {
-    if (who === "Author")
-      return threads.map(({ id }) => ({
-        id,
-        action: "fix",
-        reply: "Done.",
-        edits: [{ find: "7 days.", replace: "24 hours." }],
-      }));
-    return document.includes("7 days")
-      ? [add("signed for 7 days", "FR-002 allows one day.")]
-      : threads.map(({ id }) => ({ action: "remove", anchor: id }));
-  });
-  const space = project("spec-kit");
-  const flags = ["--reviewers", "security", ...model.flags];
-  const { code, report } = await space.json(["fix", FEATURE, ...flags]);
-  expect([code, report.files.map(({ path }) => name(path))]).toEqual([
-    0,
-    ["spec.md", "plan.md", "tasks.md"],
-  ]);
-  expect(space.read(`${FEATURE}/plan.md`)).toContain("signed for 24 hours.");
-  expect((await space.json([FEATURE, ...flags])).report.usage.calls).toBe(1);
 });
 
 test("a layout's task list may track open work, but its requirements may have no hole", async () => {

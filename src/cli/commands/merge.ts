@@ -1,9 +1,8 @@
 import { resolveSettings } from "../../project/settings.js";
-import { fileSource } from "../../project/source.js";
 import { buildReport } from "../../review/report.js";
 import { type MergeOptions, mergeFiles } from "../../workflows/merge-files.js";
 import type { Flags } from "../flags.js";
-import { isPiped, readPiped } from "../input.js";
+import { featuresAt, isPiped, readPiped } from "../input.js";
 import { checkOutput, finish } from "../output.js";
 
 export async function run(
@@ -13,7 +12,8 @@ export async function run(
   checkOutput(flags, [path]);
   const settings = await resolveSettings(flags);
   const piped = isPiped([path]) ? await readPiped(flags) : undefined;
-  const result = await mergeFiles(piped ?? fileSource(path, settings), files, settings, flags);
+  const inputs = (await featuresAt(path, piped, settings)).flat();
+  const results = await mergeFiles(inputs, files, settings, flags);
   if (!flags.dryRun) await piped?.emit();
-  return finish(buildReport([result], settings), flags, { stream: piped && process.stderr });
+  return finish(buildReport(results, settings), flags, { stream: piped && process.stderr });
 }

@@ -1,7 +1,8 @@
 import { dirname } from "node:path";
 import { realPath } from "../../files/bounds.js";
-import type { Role } from "../../layouts/layout.js";
-import { discover, kindOf } from "../../project/discover.js";
+import { readingOrder } from "../../layouts/layout.js";
+import { kindOf } from "../../project/discover.js";
+import { documentsAt } from "../../project/documents-at.js";
 import { featureOf } from "../../project/feature.js";
 import { authorName } from "../../project/identity.js";
 import { resolveSettings, type Settings } from "../../project/settings.js";
@@ -19,18 +20,9 @@ interface OpenFlags extends EditFlags, BrowserOptions {
   tui?: boolean;
 }
 
-const READING_ORDER: (Role | undefined)[] = [
-  "requirements",
-  "design",
-  "tasks",
-  "supporting",
-  undefined,
-];
-
 async function documentsIn(folder: string, settings: Settings): Promise<string[]> {
-  const { paths, errors } = await discover([folder], settings);
-  if (errors[0]) throw new UserError(errors[0].message);
-  const byRole = groupBy(paths, (path) => READING_ORDER.indexOf(featureOf(path, settings)?.role));
+  const paths = await documentsAt(folder, settings);
+  const byRole = groupBy(paths, (path) => readingOrder(featureOf(path, settings)?.role));
   return [...byRole].sort(([a], [b]) => a - b).flatMap(([, own]) => own);
 }
 
@@ -51,6 +43,7 @@ export async function run([given = ""]: string[], flags: OpenFlags): Promise<num
     settings,
     me: authorName(flags.as, settings),
     stay: flags.stay,
+    folder: isMany ? given : undefined,
   })) as [Desk];
   const folder = paths.length > 1 ? given : dirname(realPath(desk.file));
   onFirstSignal(() => void desk.perform({ type: "leave" }));

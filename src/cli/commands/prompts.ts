@@ -1,48 +1,40 @@
 import { join } from "node:path";
 import { maskMessages } from "../../models/masking.js";
 import { flatten } from "../../models/model.js";
-import { loadContext } from "../../project/context.js";
 import { resolveSettings } from "../../project/settings.js";
-import { fileSource } from "../../project/source.js";
 import { shellWord } from "../../report/text.js";
-import { gatherBrief } from "../../review/brief.js";
-import { gatherCode } from "../../review/code-brief.js";
 import { clearCommentFiles, commentFileName } from "../../review/comment-files.js";
-import { runRules } from "../../review/rule-pass.js";
+import { briefsFor, load } from "../../review/documents.js";
+import { panelFor, panelsOf } from "../../review/model-pass.js";
 import { keysOf, openSession } from "../../review/session.js";
-import { buildPrompt, panelOf } from "../../reviewers/prompt.js";
+import { buildPrompt, nameOfPanel } from "../../reviewers/prompt.js";
 import type { Flags } from "../flags.js";
-import { isPiped, readPiped } from "../input.js";
+import { featuresAt, isPiped, readPiped } from "../input.js";
 import { print, writeOutput } from "../streams.js";
 
 export async function run([path = ""]: string[], flags: Flags & { out: string }): Promise<number> {
   const session = await openSession(await resolveSettings({ ...flags, backend: "offline" }));
-  const source = isPiped([path]) ? await readPiped(flags) : fileSource(path, session.settings);
-  const document = await source.read();
   const { settings } = session;
-  const context = await loadContext(path, settings);
-  const found = runRules(document, session, context);
-  const brief = { ...(await gatherBrief(path, document.body, context, settings)), found };
-  // Answers to some other document's prompts would be merged into this one.
-  clearCommentFiles(flags.out);
+  const piped = isPiped([path]) ? await readPiped(flags) : undefined;
+  const briefs = [];
+  for (const inputs of await featuresAt(path, piped, settings)) {
+    const loaded = await Promise.all(inputs.map((input) => load(input, session)));
+    briefs.push(...(await briefsFor(loaded, session)));
+  }
   const answers: string[] = [];
-  for (const persona of session.personas) {
-    const file = join(flags.out, `prompt-${persona.name}.md`);
-    const code =
-      session.repository && persona.readsCode
-        ? { ...gatherCode(session.repository, brief, settings), hasOwnTools: true }
-        : undefined;
-    writeOutput(
-      file,
-      flatten(
-        maskMessages(
-          buildPrompt(brief, { ...panelOf([persona], document), code }),
-          keysOf(settings),
-        ),
-      ),
-    );
-    print(process.stdout, `${file}\n`);
-    answers.push(shellWord(join(flags.out, commentFileName(persona.name))));
+  for (const [index, brief] of briefs.entries()) {
+    const folder = briefs.length > 1 ? join(flags.out, String(index + 1)) : flags.out;
+    // Answers to some other document's prompts would be merged into this one.
+    clearCommentFiles(folder);
+    for (const members of panelsOf(session)) {
+      const name = nameOfPanel(members);
+      const { code } = panelFor(brief, members, session);
+      const prompt = buildPrompt(brief, { members, code: code && { ...code, hasOwnTools: true } });
+      const file = join(folder, `prompt-${name}.md`);
+      writeOutput(file, flatten(maskMessages(prompt, keysOf(settings))));
+      print(process.stdout, `${file}\n`);
+      answers.push(shellWord(join(folder, commentFileName(name))));
+    }
   }
   print(
     process.stderr,

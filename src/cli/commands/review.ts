@@ -2,7 +2,7 @@ import { resolveSettings } from "../../project/settings.js";
 import { commentsDirFor } from "../../review/comment-files.js";
 import { buildReport, orInputError, type Report, withAgentsFound } from "../../review/report.js";
 import { review } from "../../review/review.js";
-import { reviewRound } from "../../review/round.js";
+import { reviewDocument } from "../../review/round.js";
 import { openSession } from "../../review/session.js";
 import type { Flags } from "../flags.js";
 import { isPiped, readPiped } from "../input.js";
@@ -16,9 +16,10 @@ async function reviewPiped(flags: Flags): Promise<Report> {
     source.path,
     async () =>
       (
-        await reviewRound(source, session, {
-          commentsDir: commentsDirFor(source.path, 1, session.settings),
-        })
+        await reviewDocument(
+          { source, commentsDir: commentsDirFor(source.path, 1, session.settings) },
+          session,
+        )
       ).report,
   );
   if (!flags.dryRun && "threads" in result) await source.emit();

@@ -59,6 +59,8 @@ export class Repository {
   /** With credentials masked, and a document's threads left out. Undefined if it may not be read. */
   read(written: string): string | undefined {
     const path = this.pathOf(written);
+    // `fix` edits documents between one round and the next.
+    if (MARKDOWN_FILE.test(path)) return this.load(path);
     if (!this.texts.has(path)) this.texts.set(path, this.load(path));
     return this.texts.get(path);
   }
@@ -76,7 +78,7 @@ export class Repository {
     const text =
       (statSync(file, { throwIfNoEntry: false })?.size ?? 0) > MAX_FILE_BYTES
         ? undefined
-        : glance(file);
+        : (this.settings.unsaved?.(file) ?? glance(file));
     if (text === undefined || text.includes("\0")) return undefined;
     return maskEverywhere(shelf.bodyOf(file, text)?.text ?? text)
       .replace(/^\ufeff/, "")

@@ -1,13 +1,14 @@
+import type { Named } from "../../project/brief.js";
+import { groupBy } from "../../support/collections.js";
 import { isRecord } from "../../support/json.js";
 import type { Edit } from "../../support/splice.js";
 import { oneLine, truncate } from "../../support/text.js";
-import type { Document } from "../../threads/document.js";
 import { editThreads } from "../../threads/edit.js";
-import { type Located, locateThreads } from "../../threads/list.js";
+import { locateThreads } from "../../threads/list.js";
 import { rewriteBody } from "../../threads/rewrite.js";
 import type { Revision } from "../../threads/syntax/write.js";
 import { growthOf, joinEdits, keepsThreads } from "../edits.js";
-import { type CheckedEdit, checkEdits } from "./edit-check.js";
+import { type CheckedEdit, checkEdits, type Waiting } from "./edit-check.js";
 
 export const AUTHOR = "Author";
 
@@ -22,20 +23,38 @@ export interface AuthorAnswer {
   edits: unknown[];
 }
 
-export interface Applied {
-  document: Document;
-  fixed: string[];
-  declined: string[];
-  /** Why an answer was not applied, by thread id. */
+/** A document that the author may edit, and the greatest length that its text may reach. */
+export interface Editable extends Named {
+  longest: number;
+}
+
+/** What the author's answers did to one document. */
+export interface Applied extends Named {
+  fixed: number;
+  declined: number;
+  /** Why an answer was not applied, by the name that the author knows its thread by. */
   refused: Map<string, string>;
 }
 
-/** The open threads, but for those that the author has declined and nobody has answered since. */
-export function threadsToAnswer(document: Document): Located[] {
-  return locateThreads(document).filter(({ thread }) => {
-    const last = thread.replies.at(-1);
-    return thread.status === "OPEN" && !(last?.author === AUTHOR && last.text.startsWith(DECLINED));
-  });
+/**
+ * The open threads, but for those that the author has declined and nobody has answered since. Each
+ * goes by its id, with its path in front if another document has the same id.
+ */
+export function threadsToAnswer(files: readonly Named[]): Map<string, Waiting> {
+  const waiting = files.flatMap(({ path, document }) =>
+    locateThreads(document)
+      .filter(({ thread: { status, replies } }) => {
+        const last = replies.at(-1);
+        return status === "OPEN" && !(last?.author === AUTHOR && last.text.startsWith(DECLINED));
+      })
+      .map((located) => ({ ...located, path, document })),
+  );
+  const byId = groupBy(waiting, ({ thread }) => thread.id);
+  return new Map(
+    [...byId].flatMap(([id, twins]) =>
+      twins.map((each): [string, Waiting] => [twins[1] ? `${each.path}#${id}` : id, each]),
+    ),
+  );
 }
 
 export function readAnswer(entry: unknown): AuthorAnswer | string {
@@ -49,52 +68,62 @@ export function readAnswer(entry: unknown): AuthorAnswer | string {
   return { id: entry.id, action, reply, edits: Array.isArray(entry.edits) ? entry.edits : [] };
 }
 
-/** Applies each answer whole or not at all. `room` is how much longer the text may still get. */
+/** Applies each answer whole, in all the documents that it edits, or not at all. */
 export function applyAnswers(
-  document: Document,
+  files: readonly Editable[],
   answers: readonly AuthorAnswer[],
-  room: number,
-): Applied {
-  const waiting = new Map(threadsToAnswer(document).map((located) => [located.thread.id, located]));
-  const revise = new Map<string, Revision>();
-  const applied: Omit<Applied, "document"> = { fixed: [], declined: [], refused: new Map() };
-  let accepted: Edit[] = [];
+): Applied[] {
+  const waiting = threadsToAnswer(files);
+  const states = files.map((file) => ({
+    ...file,
+    edits: [] as Edit[],
+    revise: new Map<string, Revision>(),
+    fixed: 0,
+    declined: 0,
+    refused: new Map<string, string>(),
+  }));
 
-  const tryEdits = (answer: AuthorAnswer, located: Located): CheckedEdit[] | string => {
-    const edits = checkEdits(document.body, answer.edits, located);
+  const tryEdits = (answer: AuthorAnswer, located: Waiting): CheckedEdit[] | string => {
+    const edits = checkEdits(answer.edits, located, files);
     if (typeof edits === "string") return edits;
-    const all = joinEdits(accepted, edits);
-    if (!all)
-      return "its edits overlap each other or another thread's; make them one edit, and repeat it exactly for each thread that it settles";
-
-    if (growthOf(all) > room)
-      return "the document has grown as much as one run allows; say it in fewer words, or decline";
-    if (!keepsThreads(document, all)) return "its edits would swallow or alter a thread";
-    accepted = all;
+    const joined = new Map<(typeof states)[number], Edit[]>();
+    for (const state of states) {
+      const own = edits.filter(({ path }) => path === state.path);
+      if (own.length === 0) continue;
+      const all = joinEdits(state.edits, own);
+      if (!all)
+        return "its edits overlap each other or another thread's; make them one edit, and repeat it exactly for each thread that it settles";
+      if (growthOf(all) > Math.max(state.longest - state.document.body.text.length, 0))
+        return "the document has grown as much as one run allows; say it in fewer words, or decline";
+      if (!keepsThreads(state.document, all)) return "its edits would swallow or alter a thread";
+      joined.set(state, all);
+    }
+    for (const [state, all] of joined) state.edits = all;
     return edits;
   };
 
   for (const answer of answers) {
-    const { id, reply } = answer;
-    const located = waiting.get(id);
-    if (!located || revise.has(id)) continue;
+    const located = waiting.get(answer.id);
+    const state = states.find(({ path }) => path === located?.path);
+    if (!located || !state || state.revise.has(located.thread.id)) continue;
+    const { id } = located.thread;
     if (answer.action === "decline") {
-      revise.set(id, { reply: { author: AUTHOR, text: `${DECLINED} ${reply}` } });
-      applied.declined.push(id);
+      state.revise.set(id, { reply: { author: AUTHOR, text: `${DECLINED} ${answer.reply}` } });
+      state.declined++;
       continue;
     }
     const edits = tryEdits(answer, located);
     if (typeof edits === "string") {
-      applied.refused.set(id, edits);
+      state.refused.set(answer.id, edits);
       continue;
     }
     const others = [...new Set(edits.flatMap(({ elsewhere }) => elsewhere ?? []))];
-    const text = `${FIXED} ${reply}${others.length > 0 ? ` Edited under ${others.join(", ")}.` : ""}`;
-    revise.set(id, { status: "RESOLVED", reply: { author: AUTHOR, text } });
-    applied.fixed.push(id);
+    const text = `${FIXED} ${answer.reply}${others.length > 0 ? ` Edited under ${others.join(", ")}.` : ""}`;
+    state.revise.set(id, { status: "RESOLVED", reply: { author: AUTHOR, text } });
+    state.fixed++;
   }
-  return {
-    ...applied,
-    document: rewriteBody(editThreads(document, { revise }).document, accepted),
-  };
+  return states.map(({ document, revise, edits, ...rest }) => ({
+    ...rest,
+    document: rewriteBody(editThreads(document, { revise }).document, edits),
+  }));
 }

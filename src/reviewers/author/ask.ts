@@ -1,13 +1,19 @@
 import type { Caller } from "../../models/caller.js";
 import { converse } from "../../models/conversation.js";
 import type { Message } from "../../models/model.js";
-import type { Span } from "../../support/splice.js";
-import type { Document } from "../../threads/document.js";
-import { inParts, type Parted, threadsWithin } from "../parts.js";
+import type { Brief } from "../../project/brief.js";
+import { threadsShown } from "../answer.js";
+import { inParts, type Parted } from "../parts.js";
 import { readAgentPrompt } from "../personas.js";
-import { type Brief, describeForModel, presentBrief } from "../prompt.js";
+import { describeForModel, listUnder, pathIn, presentBrief, threadLines } from "../prompt.js";
 import { listSchema, strictObject } from "../reply-schema.js";
-import { type AuthorAnswer, applyAnswers, readAnswer, threadsToAnswer } from "./answers.js";
+import {
+  type AuthorAnswer,
+  applyAnswers,
+  type Editable,
+  readAnswer,
+  threadsToAnswer,
+} from "./answers.js";
 
 const REPAIRS = 2;
 
@@ -18,6 +24,7 @@ const ANSWERS_REPLY = listSchema("answers", {
   edits: {
     type: "array",
     items: strictObject({
+      path: { type: ["string", "null"] },
       find: { type: "string" },
       replace: { type: "string" },
       section: { type: ["string", "null"] },
@@ -27,9 +34,9 @@ const ANSWERS_REPLY = listSchema("answers", {
 });
 
 export interface AuthorTask {
-  document: Document;
   brief: Brief;
-  room: number;
+  /** The whole feature, of which the brief may show a part. */
+  files: readonly Editable[];
   window: number | undefined;
   onStart?: () => void;
 }
@@ -37,21 +44,33 @@ export interface AuthorTask {
 /** The author's answers to the open threads. Those that cannot be applied go back to it, twice at most. */
 export function askAuthor(
   caller: Caller,
-  { document, brief, room, window, onStart }: AuthorTask,
+  { brief, files, window, onStart }: AuthorTask,
 ): Promise<Parted<AuthorAnswer[]>> {
-  const { body } = document;
+  const open = [...threadsToAnswer(files)];
+  const openIn = ({ subjects }: Brief): typeof open =>
+    subjects.flatMap((subject) => {
+      const shown = new Set(threadsShown(subject).map(({ thread }) => thread.id));
+      return open.filter(([, { path, thread }]) => path === subject.path && shown.has(thread.id));
+    });
+  const closed = listUnder(
+    "# Closed\n\nThe team chose to leave these as they are. Make no edit for them.",
+    threadLines([...brief.subjects, ...brief.siblings], true),
+  );
+  const prompt = (part: Brief): Message[] => {
+    const threads = openIn(part).map(([id, each]) =>
+      describeForModel({ ...each, thread: { ...each.thread, id } }, pathIn(part, each)),
+    );
+    return [
+      { role: "system", content: readAgentPrompt("author") },
+      {
+        role: "user",
+        content: `${presentBrief(part)}${closed}${listUnder("# The threads", threads)}Now reply with the JSON object alone.`,
+      },
+    ];
+  };
 
-  const open = threadsToAnswer(document);
-  const prompt = (part: Span | undefined): Message[] => [
-    { role: "system", content: readAgentPrompt("author") },
-    {
-      role: "user",
-      content: `${presentBrief(brief, part)}# The threads\n\n${threadsWithin(body, open, part).map(describeForModel).join("\n")}\n\nNow reply with the JSON object alone.`,
-    },
-  ];
-
-  const ask = async (part: Span | undefined): Promise<AuthorAnswer[]> => {
-    const ids = threadsWithin(body, open, part).map(({ thread }) => thread.id);
+  const ask = async (part: Brief): Promise<AuthorAnswer[]> => {
+    const ids = openIn(part).map(([id]) => id);
     if (ids.length === 0) return [];
     return converse<AuthorAnswer[]>(caller, {
       messages: prompt(part),
@@ -69,9 +88,9 @@ export function askAuthor(
         );
         const problems = [
           ...read.filter((each) => typeof each === "string"),
-          ...[...applyAnswers(document, answers, room).refused].map(
-            ([id, reason]) => `thread ${id}: ${reason}`,
-          ),
+          ...applyAnswers(files, answers)
+            .flatMap(({ refused }) => [...refused])
+            .map(([id, reason]) => `thread ${id}: ${reason}`),
           ...ids
             .filter((id) => !answers.some((each) => each.id === id))
             .map((id) => `thread ${id} has no answer`),
@@ -80,5 +99,5 @@ export function askAuthor(
       },
     });
   };
-  return inParts({ body, window, prompt, ask });
+  return inParts({ brief, window, prompt, ask });
 }

@@ -1,20 +1,58 @@
-import type { Body } from "../../markdown/body.js";
+import { posix } from "node:path";
+import type { Named } from "../../project/brief.js";
+import { namedBy } from "../../project/document-of.js";
+import { groupBy } from "../../support/collections.js";
+import { isRecord } from "../../support/json.js";
 import type { Edit } from "../../support/splice.js";
 import { truncate } from "../../support/text.js";
 import type { Located } from "../../threads/list.js";
 import { offsetOf } from "../../threads/list.js";
 import { wordsKey } from "../../threads/similarity.js";
-import { growthOf, locateEdit } from "../edits.js";
+import { findAll, growthOf, locateEdit } from "../edits.js";
 
 const BASE_ALLOWANCE = 500;
 const MAX_ALLOWANCE = 2000;
 
+/** A thread, and the document that holds it. */
+export type Waiting = Named & Located;
+
 export interface CheckedEdit extends Edit {
+  path: string;
   /** Set for an edit outside the thread's section: where it is, and why. */
   elsewhere?: string;
 }
 
-function checkEdit(body: Body, entry: unknown, located: Located): CheckedEdit | string {
+/** The file that an edit names. With no name: the thread's own if `find` is there, else the one where it is. */
+function fileOf(entry: unknown, home: Waiting, files: readonly Named[]): Named | string {
+  const { path, find } = isRecord(entry) ? entry : ({} as Record<string, unknown>);
+  const candidates = path ? namedBy(files, path) : files;
+  if (candidates.length === 0)
+    return `${JSON.stringify(path)} is not one of the documents that may be edited; decline, and say what has to change there`;
+  const holding = candidates.filter(
+    ({ document }) => typeof find === "string" && find.trim() && findAll(document.body, find)[0],
+  );
+  const likely = holding.length > 0 ? holding : candidates;
+  if (likely.some((file) => file.path === home.path)) return home;
+  return likely.length === 1
+    ? (likely[0] as Named)
+    : 'an edit could be in several documents; give its whole "path"';
+}
+
+function checkEdit(
+  entry: unknown,
+  located: Waiting,
+  files: readonly Named[],
+): CheckedEdit | string {
+  const file = fileOf(entry, located, files);
+  if (typeof file === "string") return file;
+  const { path } = file;
+  const { body } = file.document;
+  if (file !== located) {
+    const edit = locateEdit(body, entry);
+    if (typeof edit === "string") return edit;
+    const { title } = body.sectionAt(edit.start);
+    return { ...edit, path, elsewhere: `"${title || "the opening"}" in ${posix.basename(path)}` };
+  }
   const { target } = located;
   const edit = locateEdit(
     body,
@@ -28,27 +66,28 @@ function checkEdit(body: Body, entry: unknown, located: Located): CheckedEdit | 
   const other = [edit.start, Math.max(edit.end - 1, edit.start)]
     .map((offset) => body.sectionAt(offset))
     .find((each) => each !== home);
-  if (!other) return edit;
+  if (!other) return { ...edit, path };
   const title = other.title || "the opening";
   const why = typeof reason === "string" ? reason.trim() : "";
   if (typeof section === "string" && wordsKey(section) === wordsKey(title) && why)
-    return { ...edit, elsewhere: `"${title}" (${truncate(why, 120)})` };
+    return { ...edit, path, elsewhere: `"${title}" (${truncate(why, 120)})` };
   return `${quoted} is outside the thread's section; edit that section, or set "section" to ${JSON.stringify(title)} and give "why"`;
 }
 
-/** One thread's edits as spans of the body, or the first reason why they cannot be made. */
+/** One thread's edits as spans of the documents, or the first reason why they cannot be made. */
 export function checkEdits(
-  body: Body,
   entries: readonly unknown[],
-  located: Located,
+  located: Waiting,
+  files: readonly Named[],
 ): CheckedEdit[] | string {
   if (entries.length === 0 || entries.length > 20) return "a fix needs between 1 and 20 edits";
   const edits: CheckedEdit[] = [];
   for (const entry of entries) {
-    const edit = checkEdit(body, entry, located);
+    const edit = checkEdit(entry, located, files);
     if (typeof edit === "string") return edit;
     edits.push(edit);
   }
+  const { body } = located.document;
   // A longer comment asks for more, and a thread about a long block may want all of it gone.
   const mayAdd = Math.min(BASE_ALLOWANCE + 2 * located.thread.comment.length, MAX_ALLOWANCE);
   const block = located.target && body.blockAt(located.target.start);
@@ -56,11 +95,13 @@ export function checkEdits(
     (block ? block.end - block.start : 0) + Math.min(BASE_ALLOWANCE, body.text.length / 4),
     MAX_ALLOWANCE,
   );
-  const growth = growthOf(edits);
-  const removed = edits.reduce((sum, { start, end }) => sum + end - start, 0);
-  if (growth > mayAdd)
-    return `it adds ${growth} characters, and this thread calls for at most ${mayAdd}`;
-  if (-growth > mayDelete || removed > mayDelete + mayAdd)
-    return `it deletes or rewrites ${removed} characters, far more than this thread calls for`;
+  for (const own of groupBy(edits, ({ path }) => path).values()) {
+    const growth = growthOf(own);
+    const removed = own.reduce((sum, { start, end }) => sum + end - start, 0);
+    if (growth > mayAdd)
+      return `it adds ${growth} characters, and this thread calls for at most ${mayAdd}`;
+    if (-growth > mayDelete || removed > mayDelete + mayAdd)
+      return `it deletes or rewrites ${removed} characters, far more than this thread calls for`;
+  }
   return edits;
 }

@@ -10,9 +10,9 @@ import { digest } from "../../support/digest.js";
 import { isRecord } from "../../support/json.js";
 import { oneLine, truncate } from "../../support/text.js";
 import type { Document } from "../../threads/document.js";
+import { enclose } from "../enclose.js";
 import { Explorer, lookupsIn } from "../explorer.js";
 import { readAgentPrompt } from "../personas.js";
-import { enclose } from "../prompt.js";
 import { LOOKUPS, strictObject } from "../reply-schema.js";
 import {
   type FileEdit,

@@ -5,9 +5,9 @@ import { ModelError } from "../../models/model.js";
 import { estimateTokens } from "../../models/tokens.js";
 import { groupBy } from "../../support/collections.js";
 import { isRecord } from "../../support/json.js";
+import { enclose } from "../enclose.js";
 import { GROUPS_REPLY } from "../group.js";
 import { readAgentPrompt } from "../personas.js";
-import { enclose } from "../prompt.js";
 export const SORTER = "Sorter";
 const MAX_WORDS = 600;
 

@@ -99,6 +99,12 @@ function nth(matches: Matches, index: number): Span {
   return matches.span(matches.starts[Math.min(Math.max(index, 0), matches.starts.length - 1)] ?? 0);
 }
 
+/** Whether the quote is there with none of its words changed. */
+export function hasQuote(body: Body, anchor: string): boolean {
+  const quote = anchor.trim().slice(0, MAX_ANCHOR_LENGTH);
+  return search(body, quote, ["exact", "layout", "markup"]) !== undefined;
+}
+
 /** Finds a reviewer's quote: exactly, then folded, then fuzzily. `line` chooses among matches. */
 export function findQuote(body: Body, anchor: string, line?: number): Span | undefined {
   const quote = truncate(anchor.trim(), MAX_ANCHOR_LENGTH);

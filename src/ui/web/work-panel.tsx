@@ -20,7 +20,6 @@ export function WorkPanel({ work, perform }: { work: Work; perform: Perform }): 
               ? "Nothing is written until you apply this."
               : "Finished."}
         </b>
-        {work.path && <code>{work.path.split("/").at(-1)}</code>}
         {isRunning ? (
           steps.map(({ path, reviewer, state }) => (
             <span key={`${path} ${reviewer}`} class={`badge ${state}`}>
