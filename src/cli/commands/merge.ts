@@ -1,6 +1,6 @@
 import { resolveSettings } from "../../project/settings.js";
 import { buildReport } from "../../review/report.js";
-import { type MergeOptions, mergeFiles } from "../../workflows/merge-files.js";
+import { type MergeOptions, mergeFiles } from "../../workflows/merge/merge-files.js";
 import type { Flags } from "../flags.js";
 import { featuresAt, isPiped, readPiped } from "../input.js";
 import { checkOutput, finish } from "../output.js";

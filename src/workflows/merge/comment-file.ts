@@ -1,0 +1,72 @@
+import { readCompanion } from "../../files/file.js";
+import { parseJsonText } from "../../files/json-file.js";
+import { MAX_COMMENTS } from "../../markdown/limits.js";
+import { type ModelReply, readReply } from "../../models/reply.js";
+import type { Named } from "../../project/brief.js";
+import type { Settings } from "../../project/settings.js";
+import { reviewerOfFile } from "../../review/comment-files.js";
+import type { HeldBack } from "../../review/held-back.js";
+import type { reportSiblings } from "../../review/report.js";
+import { PANEL } from "../../reviewers/prompt.js";
+import { UserError } from "../../support/errors.js";
+import { isRecord } from "../../support/json.js";
+import { readComment } from "../../threads/comments.js";
+import type { Changes } from "../../threads/merge.js";
+import { toName } from "../../threads/syntax/marker.js";
+
+export interface CommentFile {
+  path: string;
+  reviewer: string;
+  comments: unknown[];
+  reply?: ModelReply;
+  failure?: string;
+}
+
+export interface MergedFiles {
+  merged: (Named & { changes: Changes; heldBack: HeldBack[] })[];
+  /** For each comment file, why entries were skipped, and why it is no finished review. */
+  faults: { skipped: string[]; failure?: string }[];
+  siblings?: Parameters<typeof reportSiblings>;
+}
+
+function explain(path: string, text: string, reason: string): string {
+  try {
+    parseJsonText(path, text);
+    return `${path}: ${reason}. It must hold an array, or an object with a "comments" array.`;
+  } catch (error) {
+    if (error instanceof UserError) return error.message;
+    throw error;
+  }
+}
+
+/** A file that is missing is a slip of the user's; one that holds no answer is a failed reviewer. */
+export async function readCommentFile(path: string, settings: Settings): Promise<CommentFile> {
+  const reviewer = reviewerOfFile(path);
+  const text = await readCompanion(path, settings);
+  // Agents save replies as they gave them, fence and all.
+  const reply = readReply(text, "comments", "");
+  if (typeof reply === "string")
+    return { path, reviewer, comments: [], failure: explain(path, text, reply) };
+  const comments = reply.entries;
+  if (comments.length > MAX_COMMENTS)
+    throw new UserError(`${path}: it is over the limit of ${MAX_COMMENTS} comments. Split it.`);
+  const isUseless =
+    comments.length > 0 && comments.every((entry) => typeof readComment(entry) === "string");
+  return {
+    path,
+    reviewer,
+    comments,
+    reply,
+    failure: isUseless ? `${path}: none of its entries can be used.` : undefined,
+  };
+}
+
+/** Whose comments a file holds. In the one that answers a `--quick` prompt, each entry says. */
+export function reviewersIn({ reviewer, comments }: CommentFile): string[] {
+  const named = comments.flatMap((entry) =>
+    reviewer === PANEL && isRecord(entry) && typeof entry.reviewer === "string"
+      ? toName(entry.reviewer) || []
+      : [],
+  );
+  return [...new Set([reviewer, ...named])];
+}

@@ -1,0 +1,127 @@
+import { rmSync } from "node:fs";
+import { resolve } from "node:path";
+import { type Named, readSiblings } from "../../project/brief.js";
+import { isRepository, Repository } from "../../project/code/repository.js";
+import { rootPathOf, type Settings } from "../../project/settings.js";
+import { updateTogether } from "../../project/source.js";
+import { decide, type Outcome } from "../../review/decide.js";
+import type { Input } from "../../review/documents.js";
+import { siblingEvidence } from "../../review/evidence.js";
+import { type Failure, type FileReport, reportFile, reportSiblings } from "../../review/report.js";
+import { besideNothing, readEntries, SAID_ELSEWHERE } from "../../reviewers/answer.js";
+import { PANEL } from "../../reviewers/prompt.js";
+import { naming } from "../../support/errors.js";
+import { isRecord } from "../../support/json.js";
+import { readCitations } from "../../threads/citations.js";
+import { type Document, threadsOf } from "../../threads/document.js";
+import { applyPlan, emptyPlan } from "../../threads/merge.js";
+import { mergeAsGiven } from "./as-given.js";
+import {
+  type CommentFile,
+  type MergedFiles,
+  readCommentFile,
+  reviewersIn,
+} from "./comment-file.js";
+
+export interface MergeOptions {
+  keep?: boolean;
+  screen?: boolean;
+}
+
+/** The decision that a review makes, with no model to compare the findings. */
+function mergeScreened(
+  named: readonly Named[],
+  siblings: readonly Named[],
+  files: readonly CommentFile[],
+  settings: Settings,
+  repository: Repository | undefined,
+): MergedFiles {
+  const answers = files.map((file) => {
+    // A panel's verdict need not say whose thread it is about.
+    const owners =
+      file.reviewer === PANEL ? named.flatMap(({ document }) => threadsOf(document)) : [];
+    const reviewers = [
+      ...new Set([...reviewersIn(file), ...owners.map(({ reviewer }) => reviewer)]),
+    ];
+    const answer = readEntries(named, reviewers, file.comments, repository);
+    if (file.reply && besideNothing(answer, file.reply) !== "harmless")
+      answer.unread.push(SAID_ELSEWHERE);
+    return { ...answer, reviewers };
+  });
+  const own = named.map((each) => ({ ...each, seen: each.document, rulePlan: emptyPlan() }));
+  const documents = [...own, ...siblingEvidence(siblings, own)];
+  const { failOn, maxFindings } = settings;
+  const outcomes = decide({ documents, answers, failOn, maxFindings }, []);
+  const merged = named.map(({ path, document }) => {
+    const { plan, held } = outcomes.get(path) as Outcome;
+    return { ...applyPlan(document, plan), path, heldBack: held };
+  });
+  const faults = answers.map(({ rejected, unread: [unread] }, position) => ({
+    skipped: rejected,
+    failure: unread && `${files[position]?.path}: ${unread}. Correct it, and merge it again.`,
+  }));
+  return { merged, faults, siblings: [documents, outcomes, settings] };
+}
+
+/** Merges comment files. Those that were merged whole are deleted, unless `keep` is set. */
+export async function mergeFiles(
+  inputs: readonly Input[],
+  paths: readonly string[],
+  settings: Settings,
+  { keep, screen }: MergeOptions,
+): Promise<FileReport[]> {
+  const files = await Promise.all(
+    [...new Set(paths)].map((path) => readCommentFile(path, settings)),
+  );
+  // Evidence is checked here, so nothing is sent and no consent is needed.
+  const citesCode = files.some(({ comments }) =>
+    comments.some((entry) => isRecord(entry) && readCitations(entry.evidence)),
+  );
+  const repository = citesCode && isRepository(settings) ? new Repository(settings) : undefined;
+  // A finding with no path is looked for last in the files that no prompt showed.
+  const sources = inputs
+    .toSorted((a, b) => Number(a.isRulesOnly ?? false) - Number(b.isRulesOnly ?? false))
+    .map(({ source }) => source);
+  const siblings = screen
+    ? await readSiblings(
+        sources.map(({ path }) => path),
+        settings,
+      )
+    : [];
+  const result = await updateTogether(sources, (before) => {
+    const named = sources.map(({ path }, index) => ({
+      path: rootPathOf(path, settings),
+      document: before[index] as Document,
+    }));
+    const result = naming(sources.length === 1 ? (sources[0]?.path ?? "") : "the folder", () =>
+      screen
+        ? mergeScreened(named, siblings, files, settings, repository)
+        : mergeAsGiven(named, files, repository),
+    );
+    return { ...result, before, documents: result.merged.map(({ document }) => document) };
+  });
+  const failures: Failure[] = [];
+  const warnings: FileReport["warnings"] = [];
+  files.forEach(({ path, reviewer, failure: unreadable }, position) => {
+    const { skipped = [], failure: unfinished } = result.faults[position] ?? {};
+    const failure = unreadable ?? unfinished;
+    for (const reason of skipped)
+      warnings.push({ line: null, message: `${path}: skipped ${reason}.` });
+    if (failure) failures.push({ reviewer, message: failure });
+    if (failure || skipped.length > 0 || keep || settings.dryRun) return;
+    try {
+      rmSync(resolve(settings.cwd, path), { force: true });
+    } catch {
+      warnings.push({ line: null, message: `${path}: merged, but it could not be deleted.` });
+    }
+  });
+  const reports = result.merged.map(({ document, changes, heldBack }, index) =>
+    reportFile(sources[index]?.path ?? "", result.before[index] as Document, document, settings, {
+      changes,
+      heldBack,
+      ...(index === 0 && { failures, warnings }),
+    }),
+  );
+  const listed = result.siblings ? await reportSiblings(...result.siblings) : [];
+  return [...(await Promise.all(reports)), ...listed.map(({ report }) => report)];
+}
