@@ -108,6 +108,6 @@ export function planFeature({ plan, repo }: Plan, settings: Settings): PlanFeatu
   const depth = hasFolder
     ? folders.findLastIndex((name) => name.endsWith(`${place?.feature}`)) + 1
     : 0;
-  const own = byFeature(documents, settings)[0]?.paths ?? [plan];
+  const own = documents.filter((path) => byFeature(documents, settings)[0]?.paths.includes(path));
   return { inputs: depth > 0 ? [folders.slice(0, depth).join("/")] : own, documents };
 }
