@@ -179,3 +179,22 @@ test("a changed document that is passed over is named on the pull request", asyn
   await run();
   expect(hub.general[0].body).toContain("not reviewed: .drafts/plan.md");
 });
+
+test("a later push shows reviewers what it changed since the last one", async () => {
+  const { push, run, model, inputs } = await opened();
+  await run(inputs);
+  push({ [DOC]: NEW.replace("never expire", "last for 30 days") });
+  await run(inputs);
+  expect(model.calls.findLast(({ who }) => who === "SecurityReviewer").prompt).toContain(
+    "-Sessions never expire.\n+Sessions last for 30 days.",
+  );
+});
+
+test("a pull request cannot have a staged text reviewed in place of its document", async () => {
+  const { push, run } = await opened();
+  push({ "specs/.a.md.spec-review-set": "{}" });
+  expect(await run({})).toMatchObject({
+    code: 2,
+    summary: expect.stringContaining("interrupted write"),
+  });
+});
