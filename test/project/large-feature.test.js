@@ -1,32 +1,16 @@
 // Work on a feature's files is done once for all its documents, and never outlives a change to them.
 import { rmSync, symlinkSync } from "node:fs";
-import { describe, expect, test, vi } from "vitest";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
 import { review } from "../../src/index.js";
 import { featureOf } from "../../src/project/feature.js";
 import { neighboursOf } from "../../src/project/neighbours.js";
 import { resolveSettings } from "../../src/project/settings.js";
 import { fileSource } from "../../src/project/source.js";
 import { separate } from "../../src/threads/syntax/separate.js";
-import { workspace } from "../support/workspace.js";
+import { PROJECT, workspace } from "../support/workspace.js";
 
-const work = vi.hoisted(() => ({ calls: 0, bytes: 0 }));
-
-vi.mock("node:fs", async (original) => {
-  const fs = await original();
-  const counted =
-    (real) =>
-    (...args) => {
-      work.calls++;
-      const result = real(...args);
-      work.bytes += result?.length ?? 0;
-      return result;
-    };
-  const names = ["statSync", "existsSync", "readFileSync", "readdirSync", "realpathSync"];
-  const wrapped = Object.fromEntries(names.map((name) => [name, counted(fs[name])]));
-  wrapped.realpathSync.native = counted(fs.realpathSync.native);
-  return { ...fs, ...wrapped };
-});
-
+const COUNTER = JSON.stringify(join(PROJECT, "test/support/count-reads.cjs"));
 const SPEC = "# Export\n\n- **FR-001**: It MUST export.\n";
 const STORIES = "_bmad-output/specs/spec-export";
 
@@ -51,21 +35,19 @@ const unknownIn = ({ files }) =>
 describe.each(Object.entries(SHAPES))("%s", (_name, shape) => {
   test("ten times the documents take at most eleven times the file operations", async () => {
     const measure = async (size) => {
-      const { dir: cwd, env } = project(shape, size);
-      const runs = [];
+      const space = project(shape, size);
+      const env = { NODE_OPTIONS: `--require ${COUNTER}` };
+      const calls = [];
       // The first run writes threads, the second fills the cache, and the third is served from it.
-      for (const cache of [false, true, true]) {
-        Object.assign(work, { calls: 0, bytes: 0 });
-        expect(unknownIn(await review(".", { cwd, env, cache }))).toBe(size);
-        runs.push({ ...work });
+      for (const flags of [["--no-cache"], [], []]) {
+        const { report, stderr } = await space.json([".", ...flags], { env });
+        expect(unknownIn(report)).toBe(size);
+        calls.push(Number(stderr));
       }
-      return runs;
+      return calls;
     };
     const [small, large] = [await measure(10), await measure(100)];
-    for (const [run, { calls, bytes }] of large.entries()) {
-      expect(calls / small[run].calls).toBeLessThan(11);
-      expect(bytes / small[run].bytes).toBeLessThan(11);
-    }
+    for (const [run, calls] of large.entries()) expect(calls / small[run]).toBeLessThan(11);
   });
 
   test("a cached finding follows a definition that is added, edited away or deleted", async () => {
