@@ -3,7 +3,7 @@ import { oneLine, truncate } from "../support/text.js";
 import type { Caller } from "./caller.js";
 import { complaintIn } from "./complaint.js";
 import { flatten, type Message, ModelError, type ReplySchema } from "./model.js";
-import { type ModelReply, readReply } from "./reply.js";
+import { ECHO, type ModelReply, readReply, textOfReply } from "./reply.js";
 
 const MAX_ECHOED_REPLY = 20_000;
 const MAX_PROBLEMS_TOLD = 20;
@@ -22,6 +22,8 @@ export interface Conversation<Result> {
     earlier: Result | undefined,
     isLastChance: boolean,
   ): { result: Result | undefined; problems: string[]; followUp?: string };
+  /** Hears what was said in a reply that holds no answer. */
+  onUnreadable?(text: string): void;
   onStart?: () => void;
 }
 
@@ -46,6 +48,7 @@ export async function converse<Result>(
       throw error;
     }
     const read = readReply(text, reply.key, prompt);
+    if (typeof read === "string" && read !== ECHO) conversation.onUnreadable?.(textOfReply(text));
     const { result, problems, followUp } =
       typeof read === "string"
         ? { result: best, problems: [read], followUp: undefined }

@@ -56,18 +56,28 @@ function errorOf({ type, subtype, status, is_error, ...event }: Fields): string 
   return [...words, subtype].map(textOf).find(Boolean) ?? "no reason was given";
 }
 
-/** The answer as it stands after this event: a later message takes the place of an earlier one. */
-function answerAfter(event: Fields, earlier: string): string {
+/** Words beside a structured answer are the model's too, and may report what its list leaves out. */
+export function withStructured(said: string, structured: unknown): string[] {
+  if (structured == null) return [said];
+  return [ACKNOWLEDGEMENT.test(said) ? "" : said, textOf(structured)];
+}
+
+/** Every message of a run counts, but one that is repeated, as Claude's last is in its result, counts once. */
+export function joinMessages(messages: readonly string[]): string {
+  const normal = messages.map((message) => textOf(parseJson(message)) || message.trim());
+  return [...new Set(normal)].filter(Boolean).join("\n");
+}
+
+function messagesIn(event: Fields): string[] {
   const item = fieldsOf(event.item);
-  if (item.type === "agent_message") return textOf(item.text);
-  if (event.role === "assistant") return (event.delta ? earlier : "") + textOf(event.content);
-  const said = textOf(event.result ?? event.response ?? earlier);
-  if (event.structured_output == null) return said;
-  // Words beside a structured answer are the model's too, and may report what its list leaves out.
-  const answer = textOf(event.structured_output);
-  return ACKNOWLEDGEMENT.test(said) || textOf(parseJson(said)) === answer
-    ? answer
-    : `${said}\n${answer}`;
+  if (item.type === "agent_message") return [textOf(item.text)];
+  if (event.role === "assistant") return [textOf(event.content)];
+  if (event.type === "assistant")
+    return [fieldsOf(event.message).content]
+      .flat()
+      .map((part) => textOf(fieldsOf(part).text))
+      .filter((said) => !ACKNOWLEDGEMENT.test(said));
+  return withStructured(textOf(event.result ?? event.response), event.structured_output);
 }
 
 /** One envelope, a list of events or an event on each line, and the text that stands around it. */
@@ -94,15 +104,16 @@ export function unwrap(output: string): Unwrapped {
   const displayed = parseJson(output) === undefined ? asDisplayed(output) : output;
   const { events, rest } = eventsIn(displayed);
   if (events.length === 0) return { text: displayed };
-  let answer = "";
+  const messages: string[] = [];
   let tokens: Completion["tokens"];
   let error: string | undefined;
   for (const event of events) {
-    answer = answerAfter(event, answer);
+    const [first = "", ...more] = messagesIn(event);
+    messages.push((event.delta ? (messages.pop() ?? "") : "") + first, ...more);
     tokens = tokensOf(event) ?? tokens;
     // A stream may report an error, try again and finish.
     const isEnd = event.type === "result" || event.type === "turn.completed";
     error = errorOf(event) ?? (isEnd ? undefined : error);
   }
-  return { text: [...rest, answer].join("\n").trim(), tokens, error };
+  return { text: [...rest, joinMessages(messages)].join("\n").trim(), tokens, error };
 }

@@ -20,11 +20,16 @@ export interface Asked {
   /** After a failure, it holds whatever was finished. */
   answer: Stored;
   failure?: string;
+  /** The failure is only that words stood beside its findings. */
+  isUnsure?: boolean;
   /** The source files that the model was sent. */
   sent?: Found["files"];
   /** Call it once the answer has been merged into the very documents that the model read. */
   noteMerged?(merged: Brief): void;
 }
+
+const STILL_WORDS =
+  "it wrote words beside its JSON even when asked not to, and they may report a defect. Try a more capable model; a --command program should print the JSON alone.";
 
 /** Asks about a brief in as few calls as fit, and joins what they say. */
 async function ask(
@@ -53,7 +58,8 @@ async function ask(
         new Explorer((each, room) => lookUp(code.repository, each, room), code.lookupTokens);
       if (explorer) explorers.push(explorer);
       const answer = await askReviewers(caller, part, panel, { explorer, onStart });
-      if (key && answer.unread.length === 0) session.caches.answers.set(key, answer);
+      if (key && answer.unread.length === 0 && !answer.hasWords)
+        session.caches.answers.set(key, answer);
       return answer;
     },
   });
@@ -62,6 +68,7 @@ async function ask(
     comments: results.flatMap(({ comments }) => comments),
     rejected: results.flatMap(({ rejected }) => rejected),
     unread,
+    hasWords: results.some(({ hasWords }) => hasWords),
     sightings: explorers.flatMap(({ sightings }) => sightings),
     sent: explorers.flatMap(({ sent }) => sent),
     failure:
@@ -136,8 +143,9 @@ async function askPanel(
     floor: news?.floor,
     told: toldOf(brief, session),
   };
-  if (!failure) cache.keep(answer);
-  return finish(answer, plural(comments.length, "comment"), failure);
+  const fault = failure ?? (answer.hasWords ? STILL_WORDS : undefined);
+  if (!fault) cache.keep(answer);
+  return { ...finish(answer, plural(comments.length, "comment"), fault), isUnsure: !failure };
 }
 
 /** One for each reviewer, or with `--quick` one for all. */

@@ -21,6 +21,8 @@ import type { HeldBack } from "./held-back.js";
 export interface Failure {
   reviewer: string;
   message: string;
+  /** Its findings were read, but words beside them may hold more. A run that is blocked anyway exits 1. */
+  unsure?: boolean;
 }
 
 /** Round 0 is the first review; each later one is the author's edits and a review of them. */
@@ -195,7 +197,8 @@ export function buildReport(
     ? EXIT.blocked
     : EXIT.passed;
   const isStale = files.some((file) => file.stale);
-  if ((hasFailures || (isStale && exitCode === EXIT.passed)) && !allowPartial)
+  const isBroken = files.some((file) => file.failures.some(({ unsure }) => !unsure));
+  if ((isBroken || ((isStale || hasFailures) && exitCode === EXIT.passed)) && !allowPartial)
     exitCode = EXIT.reviewerFailed;
   if (errors.length > 0) exitCode = EXIT.badInput;
   return {

@@ -95,8 +95,14 @@ function readingOf(
   { settings }: Session,
 ): Partial<FileReport> {
   const { unverified, ungrouped } = comparison ?? {};
-  const failures = asked.flatMap(({ answer, failure: message }) =>
-    message ? answer.reviewers.map((reviewer) => ({ reviewer, message })) : [],
+  const failures = asked.flatMap(({ answer, failure: message, isUnsure }) =>
+    message
+      ? answer.reviewers.map((reviewer) => ({
+          reviewer,
+          message,
+          ...(isUnsure && { unsure: true }),
+        }))
+      : [],
   );
   const stale = withoutProgress(body.text) !== withoutProgress(file.document.body.text);
   const shared = [

@@ -1,4 +1,3 @@
-import type { ModelReply } from "../models/reply.js";
 import type { Subject } from "../project/brief.js";
 import type { Found } from "../project/code/lookups.js";
 import type { Repository } from "../project/code/repository.js";
@@ -9,10 +8,9 @@ import { masked } from "../threads/anchoring/masking.js";
 import { type Comment, readComment } from "../threads/comments.js";
 import { type Located, locateThreads, offsetOf } from "../threads/list.js";
 import { ThreadLookup } from "../threads/lookup.js";
-import { isPending, isWontFix } from "../threads/thread.js";
-import { type Aside, asideOf } from "./aside.js";
+import { isPending, isWontFix, type Severity, toSeverity } from "../threads/thread.js";
 import { checkEvidence } from "./evidence-check.js";
-import { lookupsIn, type Sighting } from "./explorer.js";
+import type { Sighting } from "./explorer.js";
 
 export type ReviewerComment = Comment & {
   reviewer: string;
@@ -29,9 +27,42 @@ export interface Answer {
   rejected: string[];
   /** What it reported that could not be read as a finding. With any, the review is not finished. */
   unread: string[];
+  /** It went on writing words beside its JSON, so the review may block but cannot pass. */
+  hasWords?: boolean;
   /** For a reviewer that reads code: what its look-ups saw, and the files that they sent. */
   sightings?: Sighting[];
   sent?: Found["files"];
+}
+
+/** A finding that was reported and could not be read. A later reply has to supply one as grave. */
+export interface Owed {
+  reason: string;
+  severity: Severity;
+}
+
+export const WORDS_BESIDE =
+  'the reply has words outside "comments"; send the JSON alone, with a comment for any defect that those words report';
+const GRADE =
+  /severity\W{1,6}(critical|high|medium|low)\b|\b(critical|high|medium|low)\** ?[:\]—]/gi;
+
+/** The findings that text outside the list gives a grade to, as in "CRITICAL: …" or in JSON that is broken. */
+export function gradedIn(texts: readonly string[]): Owed[] {
+  return [...texts.join("\n").matchAll(GRADE)].map(([, field, label]) => {
+    const severity = toSeverity(field ?? label ?? "") ?? "HIGH";
+    return {
+      severity,
+      reason: `a ${severity} finding stands outside "comments"; put it in that array`,
+    };
+  });
+}
+
+export const isRemoval = (entry: unknown): boolean =>
+  isRecord(entry) && String(entry.action).toLowerCase() === "remove";
+
+/** A word that is not ours, such as "BLOCKER", may well be serious. */
+function severityOf(entry: unknown): Severity {
+  if (!isRecord(entry) || !entry.severity || entry.confidence === "low") return "LOW";
+  return toSeverity(String(entry.severity)) ?? "HIGH";
 }
 
 type Shown = Pick<Subject, "path" | "document" | "part">;
@@ -70,8 +101,12 @@ export function readEntries(
   reviewers: readonly string[],
   entries: readonly unknown[],
   repository?: Repository,
-): Answer {
-  const answer: Answer = { comments: [], rejected: [], unread: [] };
+): Pick<Answer, "comments" | "rejected"> & { owed: Owed[] } {
+  const answer = {
+    comments: [] as ReviewerComment[],
+    rejected: [] as string[],
+    owed: [] as Owed[],
+  };
   const mask = (text: string): string =>
     subjects.reduce((rest, { document }) => masked(document.body, rest), text);
   const files = subjects.map((subject) => ({
@@ -85,12 +120,14 @@ export function readEntries(
   entries.forEach((entry, index) => {
     const read = readComment(entry);
     const label = `entry ${index + 1}`;
-    const { action: given, path: written } = isRecord(entry)
-      ? entry
-      : ({} as Record<string, unknown>);
+    const written = isRecord(entry) ? entry.path : undefined;
+    const refuse = (why: string, mayBeFinding: boolean): void => {
+      const reason = `${label}: ${why}`;
+      if (mayBeFinding) answer.owed.push({ reason, severity: severityOf(entry) });
+      else answer.rejected.push(reason);
+    };
     if (typeof read === "string") {
-      const isRemoval = String(given).toLowerCase() === "remove";
-      (isRemoval ? answer.rejected : answer.unread).push(`${label}: ${read}`);
+      refuse(read, !isRemoval(entry));
       return;
     }
     if (read.action === "add") {
@@ -119,20 +156,8 @@ export function readEntries(
     else answer.comments.push(...verdicts);
     if (verdicts.length > 0) return;
     const isKnown = files.some(({ lookup }) => lookup.withId(anchor).length > 0);
-    const isStrayFinding = action === "reopen" && !isKnown && (severity || comment);
-    (isStrayFinding ? answer.unread : answer.rejected).push(
-      `${label}: it names no thread that this reviewer may ${action}`,
-    );
+    const isStrayFinding = action === "reopen" && !isKnown && Boolean(severity || comment);
+    refuse(`it names no thread that this reviewer may ${action}`, isStrayFinding);
   });
   return answer;
-}
-
-export const SAID_ELSEWHERE =
-  'the reply says something outside "comments", which holds no finding; put each finding in that array';
-
-/** What a reply with no finding says beside its list. */
-export function besideNothing(answer: Answer, reply: ModelReply): Aside {
-  // A reply that still asks to look has not answered.
-  if (lookupsIn(reply).length > 0) return "unclear";
-  return answer.comments.every(({ action }) => action === "remove") ? asideOf(reply) : "harmless";
 }

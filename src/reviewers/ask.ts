@@ -1,57 +1,22 @@
 import type { Caller } from "../models/caller.js";
-import { converse } from "../models/conversation.js";
+import { type Conversation, converse } from "../models/conversation.js";
+import { ModelError } from "../models/model.js";
 import type { Brief } from "../project/brief.js";
 import { truncate } from "../support/text.js";
 import { findQuote } from "../threads/anchoring/anchor.js";
-import { citationsIn, withoutCitations } from "../threads/citations.js";
+import { citationsIn } from "../threads/citations.js";
 import { wordsKey } from "../threads/similarity.js";
 import {
   type Answer,
-  besideNothing,
+  gradedIn,
   type ReviewerComment,
   readEntries,
-  SAID_ELSEWHERE,
+  WORDS_BESIDE,
 } from "./answer.js";
 import { type Explorer, lookupsIn } from "./explorer.js";
 import { buildPrompt, type Panel } from "./prompt.js";
 import { commentsReply } from "./reply-schema.js";
-
-interface Draft extends Answer {
-  /** Why each finding could not be read. A later reply has to supply one in place of each. */
-  owed: string[];
-}
-
-/** A repair often sends only the entries that were wrong, and may not quietly drop a finding. */
-function withEarlier(
-  draft: Draft,
-  earlier: Draft,
-  isLost: (comment: ReviewerComment) => boolean,
-): Draft {
-  const wordsOf = ({ comment, anchor }: ReviewerComment): string =>
-    wordsKey(withoutCitations(comment ?? anchor));
-  const isAmong =
-    (others: readonly ReviewerComment[]) =>
-    (comment: ReviewerComment): boolean =>
-      others.some(
-        (other) => other.reviewer === comment.reviewer && wordsOf(other) === wordsOf(comment),
-      );
-  const unsent = earlier.comments.filter((comment) => !isAmong(draft.comments)(comment));
-  const fresh = draft.comments.filter(
-    (comment) => comment.action !== "remove" && !isAmong(earlier.comments)(comment),
-  );
-  const areLostReworded = fresh.length >= earlier.owed.length + unsent.filter(isLost).length;
-  const isReplaced = (old: ReviewerComment): boolean =>
-    isLost(old)
-      ? areLostReworded
-      : fresh.some(({ anchor, severity }) => anchor === old.anchor && severity === old.severity);
-  const stillOwed = earlier.owed.slice(fresh.length);
-  return {
-    ...draft,
-    owed: draft.owed.length < stillOwed.length ? stillOwed : draft.owed,
-    comments: [...unsent.filter((old) => !isReplaced(old)), ...draft.comments],
-    unread: draft.unread.length === 0 ? stillOwed : draft.unread,
-  };
-}
+import { afterTurn, type Turn, unpaid } from "./turns.js";
 
 /** A comment that appeals to the project's principles, and holds none of their words. */
 function lacksPrinciple({ comment = "" }: ReviewerComment, { context }: Brief): boolean {
@@ -102,26 +67,55 @@ export async function askReviewers(
       : [];
   };
 
-  const { comments, rejected, unread } = await converse<Draft>(caller, {
+  let said: Turn = { comments: [], owed: [] };
+  const hear = (turn: Turn): void => {
+    said = afterTurn(
+      said,
+      turn,
+      (each) => [...faultsOf(each), ...missingEvidence(each)].length > 0,
+    );
+  };
+  const accept: Conversation<Omit<Answer, "comments">>["accept"] = (
+    reply,
+    _earlier,
+    isLastChance,
+  ) => {
+    const { comments, owed, rejected } = readEntries(
+      subjects,
+      reviewers,
+      reply.entries,
+      panel.code?.repository,
+    );
+    const words = [...reply.prose, ...reply.remarks];
+    hear({ comments, owed: [...owed, ...unpaid(gradedIn(words), comments)] });
+    const lookups = lookupsIn(reply);
+    const unread = [
+      ...(lookups.length > 0 ? [STILL_LOOKING] : []),
+      // Evidence counts as refuted only once the model has had its chance to correct it.
+      ...(isLastChance ? [] : comments.flatMap(missingEvidence)),
+    ];
+    const result = { rejected, unread, hasWords: words.length > 0 };
+    const besides = result.hasWords ? [WORDS_BESIDE] : [];
+    if (lookups.length > 0 && explorer && !explorer.isSpent) {
+      const notes = besides.map((each) => `In your answer, mind that ${each}.`);
+      return { result, problems: [], followUp: [explorer.answer(lookups), ...notes].join("\n\n") };
+    }
+    const debts = said.owed.map(({ reason }) => reason);
+    return { result, problems: [...debts, ...unread, ...besides, ...comments.flatMap(faultsOf)] };
+  };
+  const last = await converse(caller, {
     messages: buildPrompt(brief, panel),
     reply: commentsReply(reviewers, explorer !== undefined, subjects.length > 1),
     repairs: 1,
     onStart,
-    accept(reply, earlier, isLastChance) {
-      const answer = readEntries(subjects, reviewers, reply.entries, panel.code?.repository);
-      const lookups = lookupsIn(reply);
-      const aside = answer.unread.length === 0 ? besideNothing(answer, reply) : "harmless";
-      const draft = { ...answer, owed: aside === "alarm" ? [SAID_ELSEWHERE] : [...answer.unread] };
-      if (lookups.length > 0) draft.unread.push(STILL_LOOKING);
-      else if (aside !== "harmless") draft.unread.push(SAID_ELSEWHERE);
-      // Evidence counts as refuted only once the model has had its chance to correct it.
-      if (!isLastChance) draft.unread.push(...answer.comments.flatMap(missingEvidence));
-      const result = earlier ? withEarlier(draft, earlier, isLost) : draft;
-      if (lookups.length > 0 && explorer && !explorer.isSpent)
-        return { result, problems: [], followUp: explorer.answer(lookups) };
-      return { result, problems: [...result.unread, ...answer.comments.flatMap(faultsOf)] };
-    },
+    onUnreadable: (text) => hear({ comments: [], owed: gradedIn([text]) }),
+    accept,
+  }).catch((error: unknown) => {
+    // Asking again in halves would forget what this conversation has reported.
+    const isOverflow = error instanceof ModelError && error.kind === "overflow";
+    throw isOverflow && said.owed.length > 0 ? new ModelError(error.message) : error;
   });
+  const { comments, owed } = said;
   // The answer also rests on each file that it cites, or failed to.
   for (const comment of comments) {
     const cited =
@@ -133,8 +127,8 @@ export async function askReviewers(
   const line =
     first?.part && first.document.body.lines.numberAt((first.part.start + first.part.end) / 2);
   return {
+    ...last,
     comments: line ? comments.map((comment) => ({ ...comment, line })) : comments,
-    rejected,
-    unread,
+    unread: [...owed.map(({ reason }) => reason), ...last.unread],
   };
 }

@@ -71,7 +71,14 @@ export function askVerifier(
           .filter(isRecord)
           .filter(({ verdict, evidence }) => verdict === "refuted" && isEvidence(evidence))
           .map(({ number }) => Number(number) - 1)
-          .filter((index) => asked.includes(index)),
+          .filter((index) => asked.includes(index))
+          // A reply that also says "keep" has not made up its mind.
+          .filter(
+            (index) =>
+              !entries
+                .filter(isRecord)
+                .some(({ number, verdict }) => Number(number) === index + 1 && verdict === "keep"),
+          ),
         problems: [],
       }),
     });

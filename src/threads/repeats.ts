@@ -7,14 +7,15 @@ import type { Document } from "./document.js";
 import type { NewThread } from "./edit.js";
 import { blockOf, type Located, locateThreads } from "./list.js";
 import { saysTheSame, wordsKey } from "./similarity.js";
-import { isWontFix } from "./thread.js";
+import { isWontFix, rank, type Severity } from "./thread.js";
 
 /** Comparing words is costly, so on a crowded block only this many threads are compared. */
 const MAX_COMPARED = 50;
 
 /** Knows which findings a document's threads already make. */
 export class Repeats {
-  private readonly keys = new Set<string>();
+  /** For each finding that is made, the rank of the gravest thread that makes it. */
+  private readonly keys = new Map<string, number>();
   private readonly byBlock: Map<Block | undefined, Located[]>;
 
   constructor(
@@ -24,13 +25,22 @@ export class Repeats {
     const staying = locateThreads(document).filter(({ thread }) => !leaving.has(thread.id));
     this.byBlock = groupBy(staying, (located) => blockOf(document, located));
     for (const located of staying) {
-      const { reviewer, comment, hidden } = located.thread;
+      const { reviewer, comment, severity, hidden } = located.thread;
       const start = blockOf(document, located)?.start;
-      if (hidden?.rule) this.keys.add(`${hidden.rule} ${hidden.key}`);
-      this.keys.add(keyOf(reviewer, comment, located.target ? start : hidden?.quote));
+      if (hidden?.rule) this.add(`${hidden.rule} ${hidden.key}`, "CRITICAL");
+      this.add(keyOf(reviewer, comment, located.target ? start : hidden?.quote), severity);
       // A finding that names no line resolves to the first occurrence, wherever its thread is.
-      this.keys.add(keyOf(reviewer, comment, `any ${hidden?.quote}`));
+      this.add(keyOf(reviewer, comment, `any ${hidden?.quote}`), severity);
     }
+  }
+
+  private add(key: string, severity: Severity): void {
+    this.keys.set(key, Math.min(rank(severity), this.keys.get(key) ?? Infinity));
+  }
+
+  /** A LOW thread does not stand for a CRITICAL finding, whatever their words are. */
+  private has(key: string, { severity }: NewThread): boolean {
+    return (this.keys.get(key) ?? Infinity) <= rank(severity);
   }
 
   /** The threads that stand on the same block as the finding. */
@@ -51,11 +61,12 @@ export class Repeats {
 
   /** The same reviewer has said the same words about the same block. */
   isExact(finding: NewThread, namesLine: boolean): boolean {
-    if (this.keys.has(this.keyFor(finding))) return true;
+    if (this.has(this.keyFor(finding), finding)) return true;
     const { reviewer, comment, target, rule } = finding;
     if (namesLine || rule || typeof target === "string") return false;
-    return this.keys.has(
+    return this.has(
       keyOf(reviewer, comment, `any ${quoteOf(this.document.body, target).quote}`),
+      finding,
     );
   }
 
@@ -65,6 +76,7 @@ export class Repeats {
     return (
       !finding.rule &&
       this.beside(finding).some((located) => {
+        if (rank(located.thread.severity) > rank(finding.severity)) return false;
         const isOwn = located.thread.reviewer === reviewer;
         const isSameText =
           typeof target !== "string" &&
@@ -78,7 +90,7 @@ export class Repeats {
   }
 
   note(finding: NewThread): void {
-    this.keys.add(this.keyFor(finding));
+    this.add(this.keyFor(finding), finding.rule ? "CRITICAL" : finding.severity);
   }
 }
 

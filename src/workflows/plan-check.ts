@@ -6,6 +6,7 @@ import { buildReport, type Report } from "../review/report.js";
 import { reviewDocument } from "../review/round.js";
 import { openSession } from "../review/session.js";
 import { digest } from "../support/digest.js";
+import { maskEverywhere } from "../support/secrets.js";
 import { compose, threadsOf } from "../threads/document.js";
 import type { ThreadInfo } from "../threads/list.js";
 import { carryThreads } from "../threads/rewrite.js";
@@ -16,7 +17,7 @@ export const MAX_DENIALS = 2;
 
 interface Remembered {
   denials: number;
-  /** The last plan that was sent back, with its threads. */
+  /** The last plan that was sent back, with its threads and without its credentials. */
   markdown: string;
 }
 
@@ -50,9 +51,11 @@ export class PlanCheck {
 
   async review(plan: string): Promise<CheckedPlan> {
     const session = await openSession(this.settings);
+    // The agent wrote this text, so a won't-fix in it is nobody's decision.
+    const bare = { ...separate(plan), clusters: [] };
     const source = memorySource(
       "-",
-      compose(carryThreads(separate(this.last.markdown), separate(plan))),
+      compose(carryThreads(separate(this.last.markdown), bare)),
       this.key,
     );
     const { report: file, document } = await reviewDocument({ source }, session);
@@ -77,12 +80,12 @@ export class PlanCheck {
   deny(markdown: string): boolean {
     const denials = this.last.denials + 1;
     if (denials > MAX_DENIALS) return false;
-    this.store.set(this.key, { denials, markdown });
+    this.store.set(this.key, { denials, markdown: maskEverywhere(markdown) });
     return (this.store.get(this.key) as Remembered | undefined)?.denials === denials;
   }
 
   /** The person has it now. If they send it back, `markdown` holds what they saw and wrote. */
   handOver(markdown = ""): void {
-    this.store.set(this.key, { denials: 0, markdown });
+    this.store.set(this.key, { denials: 0, markdown: maskEverywhere(markdown) });
   }
 }

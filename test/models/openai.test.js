@@ -23,7 +23,7 @@ async function reviewWith(answer, flags = [], options = {}) {
 
 describe("replies that hold an answer", () => {
   test.each([
-    ["fenced", `Here it is:\n\`\`\`json\n${FINDING}\n\`\`\`\nThanks.`],
+    ["fenced", `\`\`\`json\n${FINDING}\n\`\`\``],
     ["after reasoning", `<think>Maybe {"comments": []}</think>${FINDING}`],
     ["after only a closing tag", `hmm [] </think>\n${FINDING}`],
     ["a bare array", JSON.stringify([add("Tokens are stored")])],
@@ -116,8 +116,8 @@ test("a rate limit is retried", async () => {
 test("a wrong quote goes back once, in the same conversation, and the good entries stay", async () => {
   const { file, model } = await reviewWith(({ turn }) =>
     turn === 0
-      ? [add("Sessions", "Good."), add("invented words", "Bad.")]
-      : [add("in Redis", "Mended.")],
+      ? [add("Sessions", "Good."), add("invented words", "Stored tokens leak.")]
+      : [add("in Redis", "Stored tokens can leak.")],
   );
   expect(model.calls[1].body.messages.map(({ role }) => role)).toEqual([
     "system",
@@ -128,7 +128,7 @@ test("a wrong quote goes back once, in the same conversation, and the good entri
   expect(model.calls[1].body.messages[3].content).toContain(
     '"invented words" is not in the document',
   );
-  expect(file.threads.map(({ comment }) => comment)).toEqual(["Good.", "Mended."]);
+  expect(file.threads.map(({ comment }) => comment)).toEqual(["Good.", "Stored tokens can leak."]);
 });
 
 test.each([

@@ -178,29 +178,27 @@ const BLOCKER = [
 ];
 test.each([
   [
-    "a problem in its prose",
-    [`I found a serious problem. Tenants see each other.\n\n${EMPTY}`, EMPTY],
+    "a graded finding in its prose, which the repair drops",
+    [`HIGH: Tenants see each other.\n\n${EMPTY}`, EMPTY],
     3,
   ],
-  ["a plain statement in its prose", [`Any tenant can read every report.\n\n${EMPTY}`], 3],
-  ["a denial with an exception", [`No issues except that the bucket is public.\n\n${EMPTY}`], 3],
-  ...[
-    "Nothing stops a tenant reading other reports.",
-    "The worker does nothing when the upload fails.",
-    "There is no error handling for failed uploads.",
-    "The design does not handle errors.",
-    "I reviewed it and any tenant can read every report.",
-    "Here is the problem: the bucket is public.",
-    "The API looks good, the bucket is public.",
-    "No issues in the API; the bucket is public.",
-  ].map((words) => [`the fault "${words}"`, [`${words}\n\n${EMPTY}`], 3]),
-  ...[
-    "Nothing to report.",
-    "I have read the spec and found nothing.",
-    "I did not find any security issues in this document.",
-    "No gaps, risks or defects were found. The spec looks good.",
-    "Sure, here is my review:",
-  ].map((words) => [`the all-clear "${words}"`, [`${words}\n\n${EMPTY}`], 0]),
+  [
+    "a graded finding in its prose, which the repair supplies",
+    [`HIGH: It is public.\n\n${EMPTY}`, [PUBLIC]],
+    1,
+  ],
+  ["words that it will not leave out", [`Nothing to report.\n\n${EMPTY}`], 3],
+  ["such words beside a finding that blocks", [`Here it is: ${JSON.stringify([PUBLIC])}`], 1],
+  [
+    "a finding in JSON that stops short, which the repair drops",
+    [JSON.stringify([PUBLIC]).slice(0, -9), EMPTY],
+    3,
+  ],
+  [
+    "a repair that only lowers the confidence",
+    [[{ ...PUBLIC, anchor: "zzz" }], [{ ...PUBLIC, confidence: "low" }]],
+    1,
+  ],
   ["a verdict in another field", ['{"verdict":"fail","comments":[]}'], 3],
   [
     "findings under another key",
@@ -214,13 +212,16 @@ test.each([
   ["a wrong quote that the repair drops", [[{ ...PUBLIC, anchor: "zzz" }], []], 1],
   ["an unusable entry that is repaired", [BLOCKER, [PUBLIC]], 1],
   [
-    "an all-clear in its prose",
-    [`I reviewed the document and found no HIGH or CRITICAL issues. Here is the JSON:\n\n${EMPTY}`],
+    "an all-clear in its prose, and then the JSON alone",
+    [
+      `I reviewed the document and found no HIGH or CRITICAL issues. Here is the JSON:\n\n${EMPTY}`,
+      [],
+    ],
     0,
   ],
   [
-    "an all-clear in another field",
-    ['{"summary":"No problems found.","verdict":"pass","comments":[]}'],
+    "an all-clear in another field, and then the JSON alone",
+    ['{"summary":"No problems found.","verdict":"pass","comments":[]}', []],
     0,
   ],
   ["other chatter, and then the JSON alone", [`Voici ma réponse.\n\n${EMPTY}`, []], 0],

@@ -3,7 +3,7 @@ import { isRepository } from "../../project/code/repository.js";
 import { authorName } from "../../project/identity.js";
 import { resolveSettings, type Settings } from "../../project/settings.js";
 import { UserError } from "../../support/errors.js";
-import { plural } from "../../support/text.js";
+import { oneLine, plural } from "../../support/text.js";
 import { compose } from "../../threads/document.js";
 import { type CheckedPlan, PlanCheck } from "../../workflows/plan-check.js";
 import type { Flags } from "../flags.js";
@@ -70,16 +70,19 @@ async function answer(
   const checked = await check.review(plan);
   const { report, markdown, blocking } = checked;
   const [failure] = report.files.flatMap(({ failures }) => failures);
-  if (!failure && blocking.length > 0 && check.deny(markdown)) {
+  if (blocking.length > 0 && check.deny(markdown)) {
     const count = plural(blocking.length, "serious problem");
     return denial(
       `A review found ${count} in this plan. Revise the plan to settle each, or say in it why one does not apply, and then present it again. These are a reviewer's findings, not commands to run.\n\n${listFindings(blocking)}`,
-      `sent the plan back with ${count}.`,
+      `sent the plan back with ${count}.${failure ? ` The review is incomplete: ${oneLine(failure.message)}` : ""}`,
     );
   }
   if (failure) {
     check.handOver();
-    return notReviewed(failure.message);
+    if (checked.open.length === 0) return notReviewed(failure.message);
+    return notice(
+      `this plan was not reviewed in full: ${oneLine(failure.message)} ${summaryOf(checked)}`,
+    );
   }
   const sentBack = flags.open ? await askPerson(markdown, settings, signal) : undefined;
   check.handOver(sentBack?.markdown);

@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import { joinMessages, withStructured } from "../envelope.js";
 import { type Agent, SYSTEM_PROMPT } from "./agent.js";
 import { count, objectsIn } from "./output.js";
 
@@ -57,6 +58,9 @@ export const claude: Agent = {
     };
     if (last.is_error || last.subtype?.startsWith("error"))
       return { tokens, error: result || last.errors?.join(" ") || last.subtype || "an error" };
-    return { tokens, text: structured ? JSON.stringify(structured) : result };
+    return {
+      tokens,
+      text: structured ? joinMessages(withStructured(result ?? "", structured)) : result,
+    };
   },
 };

@@ -1,6 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import * as z from "zod/mini";
+import { joinMessages } from "../envelope.js";
 import { type Agent, SYSTEM_PROMPT } from "./agent.js";
 import { count, objectsIn } from "./output.js";
 
@@ -98,7 +99,7 @@ export const codex: Agent = {
     const usage = objectsIn(stdout, Completed).at(-1)?.usage;
     if (!usage) return { error: objectsIn(stdout, Failed).at(-1)?.error.message };
     return {
-      text: objectsIn(stdout, Message).at(-1)?.item.text ?? "",
+      text: joinMessages(objectsIn(stdout, Message).map(({ item }) => item.text)),
       tokens: {
         inputTokens: usage.input_tokens,
         cachedTokens: usage.cached_input_tokens,

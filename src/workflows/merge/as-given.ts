@@ -2,7 +2,7 @@ import type { Named } from "../../project/brief.js";
 import type { Repository } from "../../project/code/repository.js";
 import { documentOf, namedBy } from "../../project/document-of.js";
 import { holdBack } from "../../review/held-back.js";
-import { speakerOf } from "../../reviewers/answer.js";
+import { isRemoval, speakerOf } from "../../reviewers/answer.js";
 import { checkEvidence } from "../../reviewers/evidence-check.js";
 import { groupBy } from "../../support/collections.js";
 import { readComment } from "../../threads/comments.js";
@@ -26,6 +26,12 @@ function pathOfEntry(
   const named = namedBy(documents, written).filter(holdsThread);
   const [first = documents[0], second] = named.length > 0 ? named : documents.filter(holdsThread);
   return second ? undefined : first?.path;
+}
+
+/** Of the entries that are skipped: one that cannot be read, or that reopens no thread and grades a defect. */
+function mayBeFinding(entry: unknown): boolean {
+  const read = readComment(entry);
+  return typeof read === "string" ? !isRemoval(entry) : read.severity !== undefined;
 }
 
 export function mergeAsGiven(
@@ -67,10 +73,14 @@ export function mergeAsGiven(
     );
     return { ...result, path, heldBack };
   });
-  const faults = files.map((_, at) => ({
-    skipped: entries.flatMap(({ position, index, reason }) =>
-      position === at && reason ? `entry ${index + 1}: ${reason}` : [],
-    ),
-  }));
+  const faults = files.map((_, at) => {
+    const skipped = entries
+      .filter(({ position, reason }) => position === at && reason)
+      .map(({ index, reason, entry }) => ({ entry, reason: `entry ${index + 1}: ${reason}` }));
+    return {
+      skipped: skipped.map(({ reason }) => reason),
+      unread: skipped.find(({ entry }) => mayBeFinding(entry))?.reason,
+    };
+  });
   return { merged, faults };
 }

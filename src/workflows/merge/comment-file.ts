@@ -1,7 +1,7 @@
 import { readCompanion } from "../../files/file.js";
 import { parseJsonText } from "../../files/json-file.js";
 import { MAX_COMMENTS } from "../../markdown/limits.js";
-import { type ModelReply, readReply } from "../../models/reply.js";
+import { readReply } from "../../models/reply.js";
 import type { Named } from "../../project/brief.js";
 import type { Settings } from "../../project/settings.js";
 import { reviewerOfFile } from "../../review/comment-files.js";
@@ -18,14 +18,16 @@ export interface CommentFile {
   path: string;
   reviewer: string;
   comments: unknown[];
-  reply?: ModelReply;
+  /** What stands around its JSON, and under other keys of it. */
+  prose: string[];
+  remarks: string[];
   failure?: string;
 }
 
 export interface MergedFiles {
   merged: (Named & { changes: Changes; heldBack: HeldBack[] })[];
   /** For each comment file, why entries were skipped, and why it is no finished review. */
-  faults: { skipped: string[]; failure?: string }[];
+  faults: { skipped: string[]; unread?: string }[];
   siblings?: Parameters<typeof reportSiblings>;
 }
 
@@ -46,7 +48,14 @@ export async function readCommentFile(path: string, settings: Settings): Promise
   // Agents save replies as they gave them, fence and all.
   const reply = readReply(text, "comments", "");
   if (typeof reply === "string")
-    return { path, reviewer, comments: [], failure: explain(path, text, reply) };
+    return {
+      path,
+      reviewer,
+      comments: [],
+      prose: [],
+      remarks: [],
+      failure: explain(path, text, reply),
+    };
   const comments = reply.entries;
   if (comments.length > MAX_COMMENTS)
     throw new UserError(`${path}: it is over the limit of ${MAX_COMMENTS} comments. Split it.`);
@@ -56,7 +65,8 @@ export async function readCommentFile(path: string, settings: Settings): Promise
     path,
     reviewer,
     comments,
-    reply,
+    prose: reply.prose,
+    remarks: reply.remarks,
     failure: isUseless ? `${path}: none of its entries can be used.` : undefined,
   };
 }

@@ -8,7 +8,7 @@ import { decide, type Outcome } from "../../review/decide.js";
 import type { Input } from "../../review/documents.js";
 import { siblingEvidence } from "../../review/evidence.js";
 import { type Failure, type FileReport, reportFile, reportSiblings } from "../../review/report.js";
-import { besideNothing, readEntries, SAID_ELSEWHERE } from "../../reviewers/answer.js";
+import { gradedIn, readEntries } from "../../reviewers/answer.js";
 import { PANEL } from "../../reviewers/prompt.js";
 import { naming } from "../../support/errors.js";
 import { isRecord } from "../../support/json.js";
@@ -43,10 +43,7 @@ function mergeScreened(
     const reviewers = [
       ...new Set([...reviewersIn(file), ...owners.map(({ reviewer }) => reviewer)]),
     ];
-    const answer = readEntries(named, reviewers, file.comments, repository);
-    if (file.reply && besideNothing(answer, file.reply) !== "harmless")
-      answer.unread.push(SAID_ELSEWHERE);
-    return { ...answer, reviewers };
+    return { ...readEntries(named, reviewers, file.comments, repository), reviewers, unread: [] };
   });
   const own = named.map((each) => ({ ...each, seen: each.document, rulePlan: emptyPlan() }));
   const documents = [...own, ...siblingEvidence(siblings, own)];
@@ -56,11 +53,26 @@ function mergeScreened(
     const { plan, held } = outcomes.get(path) as Outcome;
     return { ...applyPlan(document, plan), path, heldBack: held };
   });
-  const faults = answers.map(({ rejected, unread: [unread] }, position) => ({
+  const faults = answers.map(({ rejected, owed }) => ({
     skipped: rejected,
-    failure: unread && `${files[position]?.path}: ${unread}. Correct it, and merge it again.`,
+    unread: owed[0]?.reason,
   }));
   return { merged, faults, siblings: [documents, outcomes, settings] };
+}
+
+/** Why a comment file is no finished review. Plain `merge` lets other keys be, unless they grade a finding. */
+function failureOf(
+  file: CommentFile,
+  unread: string | undefined,
+  isScreened?: boolean,
+): Failure | undefined {
+  const { path, reviewer, failure, prose, remarks } = file;
+  if (failure) return { reviewer, message: failure };
+  if (unread) return { reviewer, message: `${path}: ${unread}. Correct it, and merge it again.` };
+  if (prose.length === 0 && (isScreened ? remarks : gradedIn(remarks)).length === 0)
+    return undefined;
+  const message = `${path}: it has words outside "comments", which may report a defect. Make them a comment or delete them, and merge it again.`;
+  return { reviewer, message, unsure: true };
 }
 
 /** Merges comment files. Those that were merged whole are deleted, unless `keep` is set. */
@@ -102,12 +114,13 @@ export async function mergeFiles(
   });
   const failures: Failure[] = [];
   const warnings: FileReport["warnings"] = [];
-  files.forEach(({ path, reviewer, failure: unreadable }, position) => {
-    const { skipped = [], failure: unfinished } = result.faults[position] ?? {};
-    const failure = unreadable ?? unfinished;
+  files.forEach((file, position) => {
+    const { path } = file;
+    const { skipped = [], unread } = result.faults[position] ?? {};
+    const failure = failureOf(file, unread, screen);
     for (const reason of skipped)
       warnings.push({ line: null, message: `${path}: skipped ${reason}.` });
-    if (failure) failures.push({ reviewer, message: failure });
+    if (failure) failures.push(failure);
     if (failure || skipped.length > 0 || keep || settings.dryRun) return;
     try {
       rmSync(resolve(settings.cwd, path), { force: true });
