@@ -50,6 +50,7 @@ outputs:
     description: The JSON report.
     value: ${{ steps.shortcut.outputs.report-path || steps.review.outputs.report-path }}
 
+# It uses no other action, so it also starts where actions have to be pinned by SHA.
 runs:
   using: composite
   steps:
@@ -57,9 +58,7 @@ runs:
     - name: Look for something to review
       id: shortcut
       shell: bash
-      run: |
-        node "$GITHUB_ACTION_PATH/scripts/action/shortcut.mjs" || true
-        echo "lock=$(git hash-object --stdin < "$GITHUB_ACTION_PATH/package-lock.json")" >> "$GITHUB_OUTPUT"
+      run: node "$GITHUB_ACTION_PATH/scripts/action/shortcut.mjs" || true
       env:
         INPUT_PATHS: ${{ inputs.paths }}
         INPUT_MODEL: ${{ inputs.model }}
@@ -70,16 +69,6 @@ runs:
         INPUT_CODE: ${{ inputs.code }}
         INPUT_MODE: ${{ inputs.mode }}
         INPUT_TOKEN: ${{ inputs.token }}
-    # Downloads are cached, not the build: npm checks them against the lock file, so another job
-    # cannot plant code here that would run with the key.
-    - name: Restore downloads
-      id: downloads
-      if: steps.shortcut.outputs.passed != 'true'
-      continue-on-error: true
-      uses: actions/cache/restore@v5
-      with:
-        path: ${{ runner.temp }}/spec-review-npm/_cacache
-        key: spec-review-${{ runner.os }}-${{ runner.arch }}-${{ steps.shortcut.outputs.lock }}
     # A step of its own, so that no install or build script sees the key or the token.
     - name: Build spec-review
       id: build
@@ -92,14 +81,6 @@ runs:
           echo "::error::$reason"
           exit 2
         }
-    # Before the review, since a job that fails would save nothing at its end.
-    - name: Save downloads
-      if: steps.shortcut.outputs.passed != 'true' && steps.downloads.outputs.cache-hit != 'true'
-      continue-on-error: true
-      uses: actions/cache/save@v5
-      with:
-        path: ${{ runner.temp }}/spec-review-npm/_cacache
-        key: ${{ steps.downloads.outputs.cache-primary-key }}
     - name: Review
       id: review
       if: steps.shortcut.outputs.passed != 'true'

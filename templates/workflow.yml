@@ -14,7 +14,8 @@ concurrency:
   group: spec-review-${{ github.event.pull_request.number || github.ref }}
 
 jobs:
-  spec-review:
+  # Not "spec-review": that is commit mode's status, and requiring the name would require both.
+  review-specs:
     runs-on: ubuntu-latest
     timeout-minutes: 20
     steps:

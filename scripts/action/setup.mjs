@@ -36,14 +36,11 @@ for (const kind of ["dependencies", "devDependencies"])
   );
 writeFileSync(join(cwd, "package.json"), JSON.stringify(manifest));
 
-// The lock file still fixes every version, and npm checks each download against it, cached or not.
-execSync(
-  "npm ci --ignore-scripts --include=dev --include=optional --prefer-offline --no-audit --no-fund",
-  {
-    cwd,
-    stdio: "inherit",
-    env: { ...process.env, npm_config_cache: join(temp, "spec-review-npm") },
-  },
-);
+// The lock file still fixes every version, and npm checks each download against it.
+execSync("npm ci --ignore-scripts --include=dev --include=optional --no-audit --no-fund", {
+  cwd,
+  stdio: "inherit",
+  env: { ...process.env, npm_config_cache: join(temp, "spec-review-npm") },
+});
 execFileSync(process.execPath, ["scripts/build.mjs", "--cli-only"], { cwd, stdio: "inherit" });
 appendFileSync(process.env.GITHUB_OUTPUT ?? "", `cli=${join(cwd, "dist/cli.js")}\n`);

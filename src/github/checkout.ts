@@ -33,6 +33,8 @@ function gitEnv(env: Env, token: string | undefined): Env {
   const settings = [
     ["core.hooksPath", "/dev/null"],
     ["commit.gpgSign", "false"],
+    // A new work tree would take over the workspace's patterns, and lack the documents.
+    ["core.sparseCheckout", "false"],
     ["user.name", "github-actions[bot]"],
     ["user.email", "github-actions[bot]@users.noreply.github.com"],
   ];
@@ -89,6 +91,8 @@ export class Checkout {
     this.git = new Git(this.folder, trusting(workspace.env, this.folder));
     workspace.run("worktree", "add", "--no-checkout", "--detach", this.folder, headSha);
     this.git.run("reset", "--hard", "--quiet");
+    // A sparse checkout lacks the old texts too, and only this git has the token to fetch them.
+    this.git.attempt("diff", "--stat", `${baseSha}...${headSha}`);
     // Finishing such a "write" would have us review a text other than the one that gets merged.
     const planted = this.git
       .list("ls-files", "-z")

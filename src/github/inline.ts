@@ -6,8 +6,8 @@ import type { ApiComment, Remembered } from "./conversation.js";
 import type { PullRequest } from "./event.js";
 import { nameOf, packFinding, type StoredFinding, unpackFinding } from "./stored.js";
 
-/** More than this in one review buries the diff; the rest go in the summary. */
-const MAX_INLINE = 50;
+/** More than this in one review can trip GitHub's abuse limit. The rest go in the summary. */
+const MAX_INLINE = 30;
 
 export interface FindingAtLine {
   finding: StoredFinding;

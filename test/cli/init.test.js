@@ -23,7 +23,7 @@ test("init finds the spec folders, writes a valid set-up, and overwrites nothing
     "docs/rfcs/1.md",
   ]);
   const workflow = parse(space.read(WORKFLOW));
-  expect([workflow.permissions, workflow.jobs["spec-review"].steps[1].uses]).toEqual([
+  expect([workflow.permissions, workflow.jobs["review-specs"].steps[1].uses]).toEqual([
     { contents: "read", "pull-requests": "write" },
     "team/spec-review@v1",
   ]);

@@ -1,8 +1,10 @@
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { parse } from "yaml";
 import { DOC, NEW, OLD, opened } from "../support/opened-pull.js";
 import { pullRequest } from "../support/runner.js";
+import { PROJECT } from "../support/workspace.js";
 
 /** Does something once, while the model is being asked. */
 function duringReview(model, act) {
@@ -197,4 +199,28 @@ test("a pull request cannot have a staged text reviewed in place of its document
     code: 2,
     summary: expect.stringContaining("interrupted write"),
   });
+});
+
+test.each(["comment", "commit"])(
+  "%s mode reviews documents that a sparse checkout lacks",
+  async (mode) => {
+    const { run, inputs, onRemote } = await opened();
+    onRemote("config", "uploadpack.allowFilter", "true");
+    const { code, outputs } = await run({ ...inputs, mode }, { isSparse: true, shortcut: true });
+    expect([code, outputs.high]).toEqual([1, "2"]);
+  },
+);
+
+test("a review has at most 30 comments, and the summary has the rest", async () => {
+  const links = Array.from({ length: 7 }, (_, index) => `See [it](#gone-${index}).\n\n`).join("");
+  const { hub, push, run } = await opened(`${OLD}\nMore.\n`);
+  push(Object.fromEntries([..."abcde"].map((name) => [`specs/${name}.md`, `# Part\n\n${links}`])));
+  const { outputs } = await run();
+  expect([outputs.total, hub.reviews.map(({ comments }) => comments.length)]).toEqual(["35", [30]]);
+  expect(hub.general[0].body.match(/dead-link/g)).toHaveLength(35);
+});
+
+test("the Action uses no other, which a policy of pinned actions would refuse", () => {
+  const { runs } = parse(readFileSync(join(PROJECT, "action.yml"), "utf8"));
+  expect(runs.steps.filter(({ uses }) => uses)).toEqual([]);
 });

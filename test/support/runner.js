@@ -47,6 +47,7 @@ export async function pullRequest(baseFiles) {
       eventName = "pull_request",
       shortcut = Boolean(actionPath),
       isShallow = !shortcut,
+      isSparse = false,
       env: more,
     } = {},
   ) {
@@ -70,6 +71,7 @@ export async function pullRequest(baseFiles) {
       "clone",
       "--quiet",
       ...(isShallow ? ["--depth=1"] : []),
+      ...(isSparse ? ["--sparse", "--filter=blob:none"] : []),
       "--branch=merge",
       `file://${remote}`,
       join(temp, "work"),
