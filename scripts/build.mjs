@@ -26,6 +26,7 @@ const MODULES = {
 const VENDORED = {
   "remark-mdx": ["default"],
   yaml: ["parseAllDocuments", "parseDocument"],
+  "@secretlint/secretlint-rule-preset-recommend": ["rules"],
   openai: [],
 };
 

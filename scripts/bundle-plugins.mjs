@@ -1,7 +1,7 @@
 /**
  * Leaves large packages out of the bundle, for files of their own in `vendor/`. Those that the
- * source must import statically, since synchronous functions need them, load on their first call.
- * @param {Record<string, string[]>} packages For each, the functions that are imported statically.
+ * source must import statically, since synchronous functions need them, load on their first use.
+ * @param {Record<string, string[]>} packages For each, the names that are imported statically.
  * @returns {import("esbuild").Plugin}
  */
 export function vendored(packages) {
@@ -24,10 +24,13 @@ export function vendored(packages) {
       }));
       build.onLoad({ filter: /./, namespace: "lazy" }, ({ path }) => ({
         contents: (packages[path] ?? [])
-          .map(
-            (name, index) =>
-              `function f${index}(...args) { return require("./vendor/${path}.cjs").${name}.apply(this, args); }\nexport { f${index} as ${name} };`,
-          )
+          .map((name) => {
+            const value = `require("./vendor/${path}.cjs").${name}`;
+            // A default import gets all of `module.exports`, so it is a function and no getter.
+            return name === "default"
+              ? `module.exports = function (...args) { return ${value}.apply(this, args); };`
+              : `Object.defineProperty(exports, "${name}", { get: () => ${value} });`;
+          })
           .join("\n"),
       }));
     },

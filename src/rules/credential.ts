@@ -1,5 +1,5 @@
 import type { Body } from "../markdown/body.js";
-import { findSecrets, type Secret } from "../support/secrets.js";
+import { findSecrets, type Secret } from "../support/credentials.js";
 import type { Rule } from "./rule.js";
 import { fence } from "./support/examples.js";
 import { lineAround } from "./support/prose.js";

@@ -1,89 +1,75 @@
+import { findKnownFormats, type HiddenSpan } from "./secret-formats.js";
+import { findLiterals } from "./secret-literals.js";
+import { findInRequests } from "./secret-urls.js";
+import { isWords } from "./secret-values.js";
 import { type Span, splice } from "./splice.js";
 
-export interface Secret extends Span {
-  kind: string;
-  /** Where the part that must never be repeated begins. What comes before only names the kind. */
-  hiddenFrom: number;
-  /** The format proves it is a credential, rather than the name beside it. */
-  isCertain: boolean;
-}
+/** Each is looked for in the whole text, so their number is bounded. */
+const MAX_REPEATED_VALUES = 200;
 
-// Each pattern's one group is the secret part, and ends the match.
-const FORMATS: [kind: string, pattern: RegExp, isCertain: boolean][] = [
-  ["an AWS access key", /\b(?:AKIA|ASIA)([A-Z0-9]{16})\b/g, true],
-  ["a GitHub token", /\b(?:gh[pousr]_|github_pat_)(\w{30,255})/g, true],
-  ["a GitLab token", /\bglpat-([\w-]{20,255})/g, true],
-  ["a Slack token", /\bxox[abeprs]-([A-Za-z0-9-]{20,255})/g, true],
-  ["a Slack webhook", /\bhooks\.slack\.com\/services\/(T\w{8,12}\/B\w{8,12}\/\w{20,40})/g, true],
-  ["a Stripe key", /\b[sr]k_live_([A-Za-z0-9]{16,255})/g, true],
-  ["an API key", /(?<![\w-])sk-(?:proj-|ant-)?((?=[\w-]{0,80}[A-Z])[\w-]{32,255})/g, true],
-  ["a Google API key", /\bAIza([\w-]{35})/g, true],
-  ["an npm token", /\bnpm_([A-Za-z0-9]{36})/g, true],
-  [
-    "a private key",
-    /-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----(?:\s|\\n){1,20}([A-Za-z0-9+/]{40}(?:[A-Za-z0-9+/=\s]|\\n){0,8000})/g,
-    true,
-  ],
-  [
-    "a password in a URL",
-    /:\/\/(?!user(?:name)?:)[\w.%-]{0,64}:([^\s:@/`"'<>{}$]{8,128})(?=@[\w.-])/g,
-    false,
-  ],
-  [
-    "a secret value",
-    /(?:password|passwd|secret|(?:secret|api|access)[_-]?key|(?:auth|access|api)[_-]?token)["'`]? {0,3}[:=] {0,3}["'`]?([\w+/!@#%^&*=-]{12,128})(?![\w(.])/gi,
-    false,
-  ],
-];
+const unlabelled = ({ start, end }: Span): HiddenSpan => ({
+  start,
+  hiddenFrom: start,
+  end,
+  isCertain: false,
+});
 
-const STAND_IN =
-  /example|sample|dummy|fake|placeholder|redacted|change[_-]?me|your[_-]|xxxx|\*\*\*|(.)\1{5}/i;
-const WEAK_STAND_IN = /passw|secret|token|test|12345|abcde|qwert/i;
-
-function looksReal(value: string, isCertain: boolean): boolean {
-  if (STAND_IN.test(value)) return false;
-  if (isCertain) return new Set(value).size >= 8;
-  const isIdentifier = /^(?:[a-z]+\d*[_-])+[a-z\d]+$|^[A-Z\d]+(?:_[A-Z\d]+)+$/.test(value);
-  return /\d/.test(value) && /[a-z]/i.test(value) && !isIdentifier && !WEAK_STAND_IN.test(value);
-}
-
-/** Real-looking credentials, in document order and never overlapping. */
-export function findSecrets(text: string): Secret[] {
-  const found: Secret[] = [];
-  for (const [kind, pattern, isCertain] of FORMATS) {
-    for (const match of text.matchAll(pattern)) {
-      const value = match[1] ?? "";
-      const hiddenFrom = match.index + match[0].length - value.length;
-      const end = hiddenFrom + value.trimEnd().length;
-      if (
-        looksReal(
-          kind === "a private key" ? value.slice(0, 40).replace(/A+/g, "A") : value,
-          isCertain,
-        )
-      ) {
-        found.push({ kind, isCertain, start: match.index, hiddenFrom, end });
-      }
+function joinOverlaps(secrets: HiddenSpan[]): HiddenSpan[] {
+  const joined: HiddenSpan[] = [];
+  for (const secret of secrets.sort((a, b) => a.hiddenFrom - b.hiddenFrom)) {
+    const last = joined.at(-1);
+    if (!last || secret.hiddenFrom >= last.end) {
+      joined.push({ ...secret });
+      continue;
     }
+    last.end = Math.max(last.end, secret.end);
+    // In `token = "ghp_…"` the name gives away the whole string, but its label stays.
+    if (secret.isCertain && secret.start <= last.hiddenFrom) last.hiddenFrom = secret.hiddenFrom;
   }
-  found.sort((a, b) => a.end - b.end || Number(b.isCertain) - Number(a.isCertain));
-  const kept: Secret[] = [];
-  for (const secret of found) if (secret.start >= (kept.at(-1)?.end ?? 0)) kept.push(secret);
-  return kept;
+  return joined;
+}
+
+function findOwn(text: string): HiddenSpan[] {
+  const guessed = [...findLiterals(text), ...findInRequests(text)];
+  return joinOverlaps([...findKnownFormats(text), ...guessed.map(unlabelled)]);
+}
+
+function withRepeats(text: string, own: HiddenSpan[], values: readonly string[]): HiddenSpan[] {
+  const all = [...own];
+  for (const value of values.filter(Boolean))
+    for (let at = text.indexOf(value); at >= 0; at = text.indexOf(value, at + value.length))
+      all.push(unlabelled({ start: at, end: at + value.length }));
+  return joinOverlaps(all);
+}
+
+/** What `maskEverywhere` hides, in order and never overlapping, and the values that it looks for again. */
+export function findHidden(text: string): { secrets: HiddenSpan[]; values: string[] } {
+  const own = findOwn(text);
+  // A password such as `postgres` is also a word, and hiding each use of it would spoil the text.
+  const values = [...new Set(own.map(({ hiddenFrom, end }) => text.slice(hiddenFrom, end)))]
+    .filter((value) => value.length >= 8 && (!isWords(value) || /^[A-Za-z]{16}/.test(value)))
+    .slice(0, MAX_REPEATED_VALUES);
+  return { secrets: withRepeats(text, own, values), values };
+}
+
+/** Word by word, so that lines keep their numbers. */
+function hide(text: string, secrets: readonly HiddenSpan[]): string {
+  return splice(
+    text,
+    secrets.map(({ hiddenFrom: start, end }) => ({
+      start,
+      end,
+      text: text.slice(start, end).replace(/\S+/g, "…"),
+    })),
+  );
 }
 
 /** `known` holds values to hide even where nothing around them says that they are secret. */
 export function maskSecrets(text: string, known: readonly string[] = []): string {
-  const edits = findSecrets(text).map(({ hiddenFrom, end }) => ({
-    start: hiddenFrom,
-    end,
-    // Lines keep their numbers.
-    text: `…${text.slice(hiddenFrom, end).replace(/[^\n]+/g, "")}`,
-  }));
-  return known.reduce((masked, value) => masked.replaceAll(value, "…"), splice(text, edits));
+  return hide(text, withRepeats(text, findOwn(text), known));
 }
 
 /** Also hides a credential where the text repeats it with nothing beside it to give it away. */
 export function maskEverywhere(text: string): string {
-  const values = findSecrets(text).map(({ hiddenFrom, end }) => text.slice(hiddenFrom, end));
-  return values.length > 0 ? maskSecrets(text, [...new Set(values)].slice(0, 200)) : text;
+  return hide(text, findHidden(text).secrets);
 }

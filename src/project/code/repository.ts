@@ -7,6 +7,7 @@ import { countLineEnds } from "../../markdown/lines.js";
 import { MARKDOWN_FILE } from "../../markdown/syntax.js";
 import { groupBy } from "../../support/collections.js";
 import { UserError } from "../../support/errors.js";
+import { isSecretFile } from "../../support/secret-files.js";
 import { maskEverywhere } from "../../support/secrets.js";
 import { escapeRegExp } from "../../support/text.js";
 import type { Citation } from "../../threads/citations.js";
@@ -16,8 +17,6 @@ const MAX_FILE_BYTES = 2_000_000;
 /** Past this many files, a search has to be narrowed. */
 const MAX_FILES_SEARCHED = 300;
 const SAMPLE_FILES = 100;
-const KEY_FILE =
-  /(?:^|\/)(?:id_(?:rsa|dsa|ecdsa|ed25519)[^/]*|\.(?:npmrc|pypirc|netrc|pgpass|htpasswd|envrc|git-credentials|dev\.vars)|\.env[^/]*|credentials(?:\.json)?|secrets?\.(?:ya?ml|json|toml)|service[-_]?account[^/]*\.json|kubeconfig)$|(?:^|\/)\.(?:ssh|aws|gnupg)\/|\.(?:env|pem|key|p8|p12|pfx|jks|keystore|ppk|kdbx|gpg|tfstate|tfvars)$/i;
 
 export interface Match {
   path: string;
@@ -45,7 +44,7 @@ export class Repository {
     this.untracked = list("--others");
     this.readable = new Set(
       [...list("--cached"), ...this.untracked].filter(
-        (path) => !ignored.has(path) && !KEY_FILE.test(path),
+        (path) => !ignored.has(path) && !isSecretFile(path),
       ),
     );
     this.files = [...this.readable].sort();
