@@ -1,4 +1,4 @@
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { realPath } from "../files/bounds.js";
 import { isRulesOnly } from "../layouts/index.js";
 import { isFeatureRole, precedes, type Role, readingOrder } from "../layouts/layout.js";
@@ -13,6 +13,7 @@ import type { Document } from "../threads/document.js";
 import { type Context, type ContextItem, readDocument } from "./context.js";
 import { featureOf, isPaired } from "./feature.js";
 import { fitFiles, type Offered } from "./fit.js";
+import { mayGoWith } from "./ignored.js";
 import { followLinks } from "./linked.js";
 import { listMarkdown } from "./listing.js";
 import { pack } from "./pack.js";
@@ -91,23 +92,33 @@ async function contextFor(
   const { linkTokens, featureTokens, contextWindow = Infinity, root } = settings;
   const taken = new Set(subjects.map(({ path }) => join(root, path)));
   const isFirst = (file: string): boolean => taken.size < taken.add(file).size;
+  const fileOf = (path: string): string =>
+    path === "-" ? join(realPath(settings.cwd), path) : join(root, path);
+  const filesInRun = new Set([...inRun].map(fileOf));
+  const maySend = (file: string, document: string): boolean =>
+    filesInRun.has(file) || mayGoWith(file, document, settings);
   const named = subjects
-    .flatMap(({ context }) => context.items)
+    .flatMap(({ path, context }) =>
+      context.items.filter((item) => !item.isImplied || maySend(fileOf(item.path), fileOf(path))),
+    )
     .filter(({ path }) => isFirst(join(root, path)));
   const offered = (featureTokens > 0 ? subjects : [])
-    .flatMap(({ context }) => siblingsToSend(context, inRun, root))
+    .flatMap(({ path, context }) =>
+      siblingsToSend(context, inRun, root).filter(({ file }) => maySend(file, fileOf(path))),
+    )
     .filter(({ file }) => isFirst(file));
   const items = [
     ...named,
     ...(await fitFiles(offered, Math.min(featureTokens, contextWindow / 4), settings)),
   ];
   const from = subjects.map(({ path, document }) => ({
-    file: path === "-" ? join(realPath(settings.cwd), path) : join(root, path),
+    file: fileOf(path),
     body: withoutScratchpad(document.body),
   }));
   const linked = await followLinks(from, items, {
     ...settings,
     budget: Math.min(linkTokens, contextWindow / 8),
+    maySend,
     listMarkdown: () => listMarkdown(settings),
   });
   return [...items, ...linked];
@@ -167,13 +178,18 @@ export async function gatherBriefs(all: readonly Subject[], settings: Settings):
 
 /** The other documents of these files' features, for their threads. One that cannot be read has none. */
 export async function readSiblings(paths: readonly string[], settings: Settings): Promise<Named[]> {
-  const siblings = paths.flatMap((path) => featureOf(path, settings)?.siblings ?? []);
+  const { root, cwd } = settings;
+  const siblings = paths.flatMap((own) =>
+    (featureOf(own, settings)?.siblings ?? []).filter(({ path }) =>
+      mayGoWith(join(root, path), resolve(cwd, own), settings),
+    ),
+  );
   const named: Named[] = [];
   for (const path of new Set(
     siblings.flatMap(({ path, role }) => (isFeatureRole(role) ? path : [])),
   )) {
     try {
-      named.push({ path, document: await readDocument(join(settings.root, path), settings) });
+      named.push({ path, document: await readDocument(join(root, path), settings) });
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
     }

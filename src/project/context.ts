@@ -24,6 +24,8 @@ export interface ContextItem {
   kind: "ticket" | "context" | "spec" | "sibling" | "standing" | "principles" | "link" | "code";
   sent: "whole" | "excerpt" | "outline" | "omitted";
   text: string;
+  /** It goes with the document by its file name alone: no flag or state file names it. */
+  isImplied?: boolean;
 }
 
 /** All that is known of a document beyond its own text. */
@@ -45,6 +47,7 @@ export interface ContextOptions extends FileOptions {
 interface Wanted {
   kind: ContextItem["kind"];
   file: string;
+  isImplied?: boolean;
 }
 
 function ticketIdOf(path: string): string {
@@ -99,7 +102,7 @@ function wantedByName(feature: Feature | undefined, mode: Mode, root: string): W
       .filter(
         ({ path }) => isPaired(feature?.path ?? "", path) && placeIn(pair, path)?.role === role,
       )
-      .map(({ path }) => ({ kind, file: join(root, path) }));
+      .map(({ path }) => ({ kind, file: join(root, path), isImplied: true }));
   return [
     ...paired("supporting", "context"),
     ...(mode === "impl" ? paired("requirements", "spec") : []),
@@ -177,13 +180,20 @@ export async function loadContext(path: string, options: Settings): Promise<Cont
     ...(path === "-" ? NO_NEIGHBOURS : neighboursOf(realPath(document), options, view)),
   };
   const seen = new Set([realPath(document)]);
+  const named = new Set(wanted.flatMap(({ file, isImplied }) => (isImplied ? [] : realPath(file))));
   for (const { kind, file } of wanted) {
     if (seen.has(realPath(file))) continue;
     seen.add(realPath(file));
     const text = await readContextText(file, options);
     if (kind === "ticket" && !isBackground)
       context.acceptanceCriteria = criteriaIn(shown(file, options), text);
-    context.items.push({ path: toPosix(relative(root, file)), kind, sent: "whole", text });
+    context.items.push({
+      path: toPosix(relative(root, file)),
+      kind,
+      sent: "whole",
+      text,
+      ...(!named.has(realPath(file)) && { isImplied: true }),
+    });
   }
   return context;
 }

@@ -15,6 +15,7 @@ export interface LinkOptions extends ContextOptions {
   budget: number;
   /** Every Markdown file of the project, for wikilinks, which give a name and no path. */
   listMarkdown(): Promise<string[]>;
+  maySend(file: string, document: string): boolean;
 }
 
 function isMarkdownInProject(root: string, file: string): boolean {
@@ -64,7 +65,8 @@ export async function followLinks(
   if (options.budget === 0) return [];
   const files = new Set<string>();
   for (const { file, body } of documents)
-    for (const linked of await linkedFiles(file, body, options)) files.add(linked);
+    for (const linked of await linkedFiles(file, body, options))
+      if (options.maySend(linked, file)) files.add(linked);
   for (const { file } of documents) files.delete(file);
   for (const { path } of known) files.delete(realPath(resolve(options.root, path)));
   return fitFiles(

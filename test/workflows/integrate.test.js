@@ -2,6 +2,7 @@ import { chmodSync } from "node:fs";
 import { expect, test } from "vitest";
 import { fakeOpenAi, refusal } from "../support/fake-openai.js";
 import { add } from "../support/promises.js";
+import { madeUp } from "../support/secrets.js";
 import { workspace } from "../support/workspace.js";
 
 const BODY =
@@ -175,6 +176,34 @@ test("a --notes file is never changed, and its notes are added once even with no
     code: 2,
     stderr: expect.stringContaining("needs a model"),
   });
+});
+
+test("a note that holds a credential stays, and is neither sent nor printed", async () => {
+  const doc = `${BODY}\nExports are signed with apiKey := "${madeUp(1)}".\n`;
+  const { model, space, run } = await setUp({ Integrator: placing(GZIP) }, { "doc.md": doc });
+  const { code, report } = await run();
+  expect([code, report.notes, model.calls, space.read()]).toMatchObject([
+    3,
+    [{ text: expect.stringContaining('"…"'), detail: expect.stringContaining("credential") }],
+    [],
+    doc,
+  ]);
+});
+
+test("a short replacement that stands elsewhere by chance does not count as made", async () => {
+  const doc = `${BODY}\nImports are CSV too.\n`;
+  const edits = [{ path: "doc.md", find: "Imports are XML", replace: "are CSV" }];
+  const { space, run } = await setUp({ Integrator: placing(edits) }, { "doc.md": doc });
+  expect([(await run()).code, space.read()]).toEqual([3, doc]);
+});
+
+test.each([
+  ["deep.md\n", false],
+  ["deep.md\ndoc.md\n", true],
+])("with %j ignored, a linked file is read: %s", async (ignored, isRead) => {
+  const { model, run } = await setUp({}, { ".gitignore": ignored });
+  await run();
+  expect(model.calls[2].prompt.includes("# Deep")).toBe(isRead);
 });
 
 test("reviewers and rules pass over a scratchpad", async () => {

@@ -2,6 +2,7 @@ import { join, relative, resolve } from "node:path";
 import { realPath, toPosix } from "../../files/bounds.js";
 import { isFeatureRole } from "../../layouts/layout.js";
 import { featureOf } from "../../project/feature.js";
+import { mayGoWith } from "../../project/ignored.js";
 import { linkedFiles } from "../../project/linked.js";
 import { listMarkdown } from "../../project/listing.js";
 import type { Settings } from "../../project/settings.js";
@@ -57,6 +58,7 @@ export class Notebook {
     for (const { path: next, depth } of queue) {
       const isBarred = barred !== undefined && next === notebook.pathOf(resolve(cwd, barred));
       if (notebook.pages.has(next) || isBarred || notebook.pages.size >= MAX_FILES) continue;
+      if (!mayGoWith(join(root, next), join(root, notebook.home), settings)) continue;
       const page = await orInputError(next, () => notebook.add(next, depth));
       if ("source" in page) await follow(page);
     }
