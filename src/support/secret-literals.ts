@@ -5,7 +5,8 @@ const PASSWORD = "pass(?:word|wd|phrase|code)?|pwd?|secret";
 const TOKEN =
   "token|credential|(?:api|access|secret|private|signing|encryption|master|license|auth)[_ -]?key";
 /** These often name something harmless, such as a cache key. */
-const VAGUE = "key|auth|authorization|bearer|salt|sig|signature|hmac|dsn|cookie|identified by";
+const VAGUE =
+  "(?<!foreign |primary )key|(?<![a-z])auth|authorization|bearer|salt|sig|signature|hmac|dsn|cookie|identified by";
 
 const CLEAR_NAME = new RegExp(`(?:${PASSWORD}|${TOKEN})s?(?![a-z])`);
 const VAGUE_NAME = new RegExp(`(?:${VAGUE})s?(?![a-z])`);
@@ -14,6 +15,8 @@ const REACH = 8;
 
 const inLowerCase = (text: string): string =>
   text.replace(/([a-z])(?=[A-Z])/g, "$1_").toLowerCase();
+
+export const namesSecret = (text: string): boolean => CLEAR_NAME.test(inLowerCase(text));
 
 function followsName(text: string, { start, end }: Span): boolean {
   const words = text.slice(Math.max(start - 200, 0), start).match(/\s*\S+|\s+/g) ?? [];
@@ -63,10 +66,10 @@ const ASSIGNMENT = new RegExp(
 const AFTER_VALUE = /(?:<\/\w|\\n|[;&]\w+=).*|[,;.)\]}*]{1,4}$/;
 /** What a spec or a schema says of a secret: its type, its algorithm, its size or where it is kept. */
 const DESCRIPTION =
-  /^(?:string|number|boolean|object|required|optional|undefined|hidden|hashed|encrypted)\b|argon2|[bs]crypt|pbkdf|sha-?\d|base\d\d|u?int\d|uuid|aes-?\d|oauth|25519|^\d+[+-]?[a-z]+$|\d-(?:bit|byte|char|digit)|^[.~]{0,2}\/|:\/\//i;
-/** `user.id`, `args[0]`, `read(`, `Vec<u8>`, `DB_USER_2`, `8..64`, `**bold**` */
+  /^(?:string|number|boolean|object|required|optional|undefined|hidden|hashed|encrypted)\b|argon2|[bs]crypt|pbkdf|sha-?\d|base\d\d|u?int\d|uuid|aes-?\d|oauth|25519|^\d+[+-]?[a-z]+$|\d-(?:bit|byte|char|digit)|^[.~]{0,2}\\?\/|:\/\//i;
+/** `user.id`, `args[0]`, `read(`, `Vec<u8>`, `api/v2`, `DB_USER_2`, `8..64`, `**bold**` */
 const CODE =
-  /^[&*!$@:]?[A-Za-z_]\w*(?:\??\.[A-Za-z_]|::|->|[(<[])|^[A-Z\d]+[_-][A-Z\d]+(?:[_-]|$)|^\d+[^\w!@#]+\d|^(?:[([{<=]|\*\*)/;
+  /^[&*!$@:]?[A-Za-z_]\w*(?:\??\.[A-Za-z_]|::|->|[(<[/])|^[A-Z\d]+[_-][A-Z\d]+(?:[_-]|$)|^\d+[^\w!@#]+\d|^(?:[()[\]{}<=]|\*\*)/;
 
 interface Assignment {
   value: string;
@@ -94,13 +97,15 @@ function isSecret({
   if (looksGenerated(value) && (isString || fillsLine))
     return kind !== "vague" || value.length >= 16;
   if (kind === "vague" || /[^!-~]/.test(value) || DESCRIPTION.test(value)) return false;
-  const namesSecret = CLEAR_NAME.test(inLowerCase(value));
   if (isWords(value)) {
     const isGiven = isString ? isAssigned || isSetting : fillsLine;
-    return kind === "password" && isGiven && !namesSecret && !CODE.test(value);
+    return kind === "password" && isGiven && !namesSecret(value) && !CODE.test(value);
   }
+  // `getSecret("S3_SECRET")` names a secret, and `"password: ").expect("` is between two strings.
+  if (isString && ((namesSecret(value) && !isAssigned) || /^[),;].*[(,]$/.test(value)))
+    return false;
   if (isString) return /\d/.test(value) || (kind === "password" && isAssigned);
-  const isVariable = CODE.test(value) || (namesSecret && !fillsLine);
+  const isVariable = CODE.test(value) || (namesSecret(value) && !fillsLine);
   return (isAssigned || isSetting) && /\d/.test(value) && !isVariable;
 }
 
@@ -108,14 +113,14 @@ function findAssigned(text: string): Span[] {
   const found: Span[] = [];
   for (const { index, groups = {}, indices } of text.matchAll(ASSIGNMENT)) {
     const { name = "", password, vague, sign = "", quote, quoted, bare = "" } = groups;
-    const before = text.charAt(index - 1);
+    const before = text.slice(Math.max(index - 30, 0), index);
     // `bypass` and `compass` are no passwords.
-    if (name === "pass" && /[a-z]/i.test(before)) continue;
+    if (name === "pass" && /[a-z]$/i.test(before)) continue;
     const value = quoted ?? bare.replace(AFTER_VALUE, "");
     const [start = 0] = indices?.groups?.[quoted ? "quoted" : "bare"] ?? [];
     const end = start + value.length;
     const isAssigned = /[=:>]/.test(sign);
-    const isSetting = name === name.toUpperCase() || before === "-";
+    const isSetting = name === name.toUpperCase() || /(?<![\w-])--?(?:\w+-){0,3}$/.test(before);
     const assignment: Assignment = {
       value,
       kind: password ? "password" : vague ? "vague" : "token",

@@ -1,7 +1,7 @@
 import { findKnownFormats, type HiddenSpan } from "./secret-formats.js";
-import { findLiterals } from "./secret-literals.js";
+import { findLiterals, namesSecret } from "./secret-literals.js";
 import { findInRequests } from "./secret-urls.js";
-import { isWords } from "./secret-values.js";
+import { isWords, looksGenerated } from "./secret-values.js";
 import { type Span, splice } from "./splice.js";
 
 /** Each is looked for in the whole text, so their number is bounded. */
@@ -42,12 +42,17 @@ function withRepeats(text: string, own: HiddenSpan[], values: readonly string[])
   return joinOverlaps(all);
 }
 
+/** `postgres` is also a word and `password1` a variable, and hiding each use would spoil the text. */
+function isDistinctive(value: string): boolean {
+  if (looksGenerated(value) || /^[A-Za-z\d]{16}/.test(value)) return true;
+  return value.length >= 8 && !isWords(value) && !namesSecret(value);
+}
+
 /** What `maskEverywhere` hides, in order and never overlapping, and the values that it looks for again. */
 export function findHidden(text: string): { secrets: HiddenSpan[]; values: string[] } {
   const own = findOwn(text);
-  // A password such as `postgres` is also a word, and hiding each use of it would spoil the text.
   const values = [...new Set(own.map(({ hiddenFrom, end }) => text.slice(hiddenFrom, end)))]
-    .filter((value) => value.length >= 8 && (!isWords(value) || /^[A-Za-z]{16}/.test(value)))
+    .filter(isDistinctive)
     .slice(0, MAX_REPEATED_VALUES);
   return { secrets: withRepeats(text, own, values), values };
 }

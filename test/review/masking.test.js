@@ -36,6 +36,9 @@ test.each([
   "Bearer authentication is required.",
   "postgres://user:password@localhost/app and http://localhost:8080/users/@me",
   "Rotate the key ([fix](https://git.internal/app/commit/9f2c4e1ab07d35c86e1f4b2a9d03c7e58b6a1f40))",
+  'curl -H "X-Api-Key: your-api-key" ROOT/api/v3/checks',
+  'key = readSecret("S3_SECRET_KEY")',
+  "DROP FOREIGN KEY FK_9F2C4E1AB07D35C8;",
   "The key was renamed in 9f2c4e1ab0.",
   "| Password | getUserByIdOrEmailAddress |",
 ])("a spec may say %j", (text) => {
