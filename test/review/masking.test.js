@@ -121,6 +121,18 @@ test("a thread on a bare repeat of a secret quotes the word before it", () => {
   ]);
 });
 
+test("fix edits the line that holds a secret, and leaves the secret as it is", async () => {
+  const model = await fakeOpenAi(({ who, threads }) => {
+    if (who !== "Author") return threads.length > 0 ? [] : [add('Set pwd = "…" for a year')];
+    const edits = [{ find: "for a year", replace: "for a day" }];
+    return [{ id: threads[0].id, action: "fix", reply: "Done.", edits }];
+  });
+  const space = workspace({ "doc.md": '# Login\n\nSet pwd = "Maple2931" for a year.\n' });
+  await space.run(["fix", "doc.md", "--reviewers", "security", ...model.flags]);
+  expect(space.read()).toContain('Set pwd = "Maple2931" for a day.');
+  expect(JSON.stringify(model.calls.map(({ prompt }) => prompt))).not.toContain("Maple2931");
+});
+
 test("a review by the rules alone loads secretlint only for a word that could be a token", async () => {
   const space = workspace({
     "doc.md": "The limit in src/support/rate-limits-v2.ts is TBD.\n",
