@@ -6,6 +6,7 @@ import { UserError } from "../support/errors.js";
 import { isRecord } from "../support/json.js";
 import { type Edit, overlaps, type Span } from "../support/splice.js";
 import { escapeRegExp, printable, truncate } from "../support/text.js";
+import { maskedView, secretsOf } from "../threads/anchoring/masking.js";
 import type { Document } from "../threads/document.js";
 import { readsBack } from "../threads/placement/read-back.js";
 import { rewriteBody } from "../threads/rewrite.js";
@@ -15,17 +16,17 @@ const MAX_FIND_LENGTH = 4000;
 
 /** Up to two places where the text stands, spacing aside. Never in front matter or a scratchpad. */
 export function findAll(body: Body, find: string): Span[] {
-  const from = findFrontMatter(body.text)?.end ?? 0;
+  // A model copies `…` where a credential was hidden from it.
+  const view = find.includes("…") ? maskedView(body) : undefined;
+  const text = view?.text ?? body.text;
+  const from = findFrontMatter(text)?.end ?? 0;
   const words = find.trim().split(/\s+/).map(escapeRegExp);
   const pattern = new RegExp(words.join("\\s+"), "g");
   const spans: Span[] = [];
   pattern.lastIndex = from;
-  for (
-    let match = pattern.exec(body.text);
-    match && spans.length < 2;
-    match = pattern.exec(body.text)
-  ) {
-    const span = { start: match.index, end: match.index + match[0].length };
+  for (let match = pattern.exec(text); match && spans.length < 2; match = pattern.exec(text)) {
+    const [start, end] = [match.index, match.index + match[0].length];
+    const span = view?.span(start, end) ?? { start, end };
     if (!scratchpadsOf(body).some((pad) => overlaps(pad, span))) spans.push(span);
     pattern.lastIndex = match.index + 1;
   }
@@ -106,6 +107,8 @@ export function locateEdit(body: Body, entry: unknown, mayDeleteHeading = false)
   const edit = narrow(body, span, entry.find, entry.replace);
   if (edit.text === body.text.slice(edit.start, edit.end))
     return `the edit of ${quoted} changes nothing`;
+  if (secretsOf(body).some(({ hiddenFrom, end }) => overlaps({ start: hiddenFrom, end }, edit)))
+    return `the edit of ${quoted} would change a hidden credential; edit the words on each side of it, or decline`;
   const fault = structuralFault(body, edit, mayDeleteHeading);
   if (fault) return `the edit of ${quoted} is refused: ${fault}`;
 

@@ -133,6 +133,29 @@ test("fix edits the line that holds a secret, and leaves the secret as it is", a
   expect(JSON.stringify(model.calls.map(({ prompt }) => prompt))).not.toContain("Maple2931");
 });
 
+test.each(['pw = "…"', 'pw = "…";', "pw: …", "Use … now."])(
+  "the short quote %s finds its line",
+  (quote) => {
+    const line = quote.replace("…", "Maple2931");
+    const doc = `Not pw = "x" here.\n\n${line}\n\nSet password = "Maple2931" first.\n`;
+    expect(mergeAs("A", doc, add(quote)).markdown).toContain(`${line}\n\n> **[HIGH`);
+  },
+);
+
+test.each([
+  ['Set pwd = "…" for a day', 'Set pwd = "Maple2931" for a day.'],
+  ['Put pwd = "…" for a day', 'Set pwd = "Maple2931" for a year.'],
+])("an edit that quotes a mask, to give %s, never overwrites the secret", async (replace, line) => {
+  const model = await fakeOpenAi(({ who, threads }) => {
+    if (who !== "Author") return threads.length > 0 ? [] : [add("for a year")];
+    const edits = [{ find: 'Set pwd = "…" for a year', replace }];
+    return [{ id: threads[0].id, action: "fix", reply: "Done.", edits }];
+  });
+  const space = workspace({ "doc.md": '# Login\n\nSet pwd = "Maple2931" for a year.\n' });
+  await space.run(["fix", "doc.md", "--reviewers", "security", ...model.flags]);
+  expect(space.read()).toContain(line);
+});
+
 test("a review by the rules alone loads secretlint only for a word that could be a token", async () => {
   const space = workspace({
     "doc.md": "The limit in src/support/rate-limits-v2.ts is TBD.\n",

@@ -8,6 +8,7 @@ import type { ModelReply } from "../../models/reply.js";
 import { type Found, readRange } from "../../project/code/lookups.js";
 import { digest } from "../../support/digest.js";
 import { isRecord } from "../../support/json.js";
+import { maskEverywhere } from "../../support/secrets.js";
 import { oneLine, truncate } from "../../support/text.js";
 import type { Document } from "../../threads/document.js";
 import { enclose } from "../enclose.js";
@@ -78,7 +79,8 @@ function explorerFor(task: PlacingTask): Explorer {
   const opened = new Set<string>();
   const read = (path: string): string | undefined => {
     const file = task.files.get(path);
-    return file && textOf(file).trimEnd().replace(/\r\n?/g, "\n");
+    // Masked whole, since a range of lines may begin below the name that gives a secret away.
+    return file && maskEverywhere(textOf(file)).trimEnd().replace(/\r\n?/g, "\n");
   };
   const only = (text: string): Found => ({ text, files: [] });
   return new Explorer(

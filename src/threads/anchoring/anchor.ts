@@ -5,7 +5,7 @@ import { oneLine, truncate } from "../../support/text.js";
 import type { Hidden } from "../thread.js";
 import { type Folded, type FoldLevel, fold } from "./fold.js";
 import { findClose } from "./fuzzy.js";
-import { masked, secretsOf } from "./masking.js";
+import { masked, maskedView, secretsOf } from "./masking.js";
 import { TextIndex } from "./text-index.js";
 
 const MAX_QUOTE_LENGTH = 120;
@@ -54,6 +54,10 @@ const VIEWS = {
     index: new TextIndex(body.text),
     span: (start, end) => ({ start, end }),
   })),
+  masked: perBody<SearchView>((body) => {
+    const { text, span } = maskedView(body);
+    return { index: new TextIndex(text), span };
+  }),
   layout: perBody((body) => foldedView(body, "layout")),
   markup: perBody((body) => foldedView(body, "markup")),
 };
@@ -64,8 +68,9 @@ function search(
   levels: readonly (keyof typeof VIEWS)[],
 ): Matches | undefined {
   for (const level of levels) {
+    if (level === "masked" && !quote.includes("…")) continue;
     const view = VIEWS[level](body);
-    const needle = level === "exact" ? quote : fold(quote, level).text;
+    const needle = level === "exact" || level === "masked" ? quote : fold(quote, level).text;
     const starts = view.index.find(needle);
     if (starts.length > 0)
       return { starts, span: (start) => view.span(start, start + needle.length) };
@@ -102,13 +107,13 @@ function nth(matches: Matches, index: number): Span {
 /** Whether the quote is there with none of its words changed. */
 export function hasQuote(body: Body, anchor: string): boolean {
   const quote = anchor.trim().slice(0, MAX_ANCHOR_LENGTH);
-  return search(body, quote, ["exact", "layout", "markup"]) !== undefined;
+  return search(body, quote, ["exact", "masked", "layout", "markup"]) !== undefined;
 }
 
 /** Finds a reviewer's quote: exactly, then folded, then fuzzily. `line` chooses among matches. */
 export function findQuote(body: Body, anchor: string, line?: number): Span | undefined {
   const quote = truncate(anchor.trim(), MAX_ANCHOR_LENGTH);
-  const levels = ["exact", "layout", "markup"] as const;
+  const levels = ["exact", "masked", "layout", "markup"] as const;
   const unwrapped = quote.replace(/^["“'‘]|["”'’]$/g, "");
   const parts = unwrapped
     .split(/…|\.\.\./)

@@ -1,6 +1,7 @@
 import { type Body, perBody } from "../../markdown/body.js";
+import { countWhile } from "../../support/collections.js";
 import type { HiddenSpan } from "../../support/secret-formats.js";
-import { findHidden, maskSecrets } from "../../support/secrets.js";
+import { findHidden, maskEverywhere, maskSecrets } from "../../support/secrets.js";
 
 const hiddenIn = perBody((body) => findHidden(body.text));
 
@@ -18,6 +19,24 @@ export const secretsOf = perBody((body) => {
     else secrets.push({ ...secret, start: from + Math.max(word, 0) });
   }
   return secrets;
+});
+
+/** The text as a model is shown it, and the way back from a span of that to the body's. */
+export const maskedView = perBody((body) => {
+  const marks: { at: number; shift: number }[] = [];
+  let shift = 0;
+  for (const { hiddenFrom, end } of hiddenIn(body).secrets)
+    for (const { index, 0: word } of body.text.slice(hiddenFrom, end).matchAll(/\S+/g)) {
+      const at = hiddenFrom + index - shift;
+      shift += word.length - 1;
+      marks.push({ at, shift });
+    }
+  const toBody = (offset: number): number =>
+    offset + (marks[countWhile(marks, ({ at }) => at < offset) - 1]?.shift ?? 0);
+  return {
+    text: maskEverywhere(body.text),
+    span: (start: number, end: number) => ({ start: toBody(start), end: toBody(end) }),
+  };
 });
 
 /** Hides the document's credentials in text that is about to be stored or shown. */
