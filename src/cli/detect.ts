@@ -4,6 +4,9 @@ import { gitIgnore } from "../files/git-ignore.js";
 import { isInLayout, LAYOUTS } from "../layouts/index.js";
 import { ARCHIVE_NAMES } from "../layouts/layout.js";
 import { type Place, placeOf } from "../layouts/place.js";
+import { discover } from "../project/discover.js";
+import { resolveSettings } from "../project/settings.js";
+import { byFolder, REASONS, type Skipped } from "../project/skipped.js";
 
 const SPEC_FOLDER =
   /^(?:specs?|specifications?|rfcs?|designs?|design-docs?|proposals?|adrs?|decisions|plans?|keps|prds?)$/i;
@@ -78,4 +81,15 @@ export async function detectSpecs(root: string): Promise<Detected> {
     include: found.length > 0 ? found.filter((path) => !liesIn(found, path)) : ["**/*.md"],
     exclude: shelves.filter((shelf) => !liesIn(shelves, shelf)).sort(),
   };
+}
+
+/** The project's Markdown that a review with these settings would not take. */
+export async function leftOutBy({ include, exclude }: Detected, root: string): Promise<Skipped[]> {
+  const project = { values: { include, exclude }, folder: root };
+  const settings = await resolveSettings({ cwd: root, env: {} }, project);
+  const taken = new Set(discover([], settings).paths);
+  const { paths, skipped } = discover(["."], settings);
+  const others = paths.map((path) => ({ path, reason: REASONS.notIncluded }));
+  const left = [...others, ...skipped].filter(({ path }) => !taken.has(path));
+  return byFolder(left, [...taken], 1);
 }

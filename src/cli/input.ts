@@ -1,9 +1,10 @@
 import { encode } from "../files/encoding.js";
 import { decodeNamed } from "../files/file.js";
-import { type InputError, kindOf } from "../project/discover.js";
-import type { Skipped } from "../project/exclusion.js";
+import type { InputError } from "../project/discover.js";
+import { kindOf } from "../project/entries.js";
 import { selectDocuments } from "../project/selection.js";
 import type { Settings } from "../project/settings.js";
+import type { Skipped } from "../project/skipped.js";
 import { fileSource, type MemorySource, memorySource, type Source } from "../project/source.js";
 import { commentsDirFor } from "../review/comment-files.js";
 import { type Input, selectFeatures } from "../review/documents.js";
@@ -48,18 +49,23 @@ export async function eachSource<T>(
 }
 
 /** The documents of a command that takes one file, one folder or stdin, by feature. */
-export async function featuresAt(
+export async function selectAt(
   path: string,
   piped: Source | undefined,
   settings: Settings,
-): Promise<Input[][]> {
+): Promise<{ features: Input[][]; skipped: Skipped[] }> {
   if (piped || kindOf(path) !== "folder") {
     const commentsDir = commentsDirFor(path, 1, settings);
-    return [[{ source: piped ?? fileSource(path, settings), commentsDir }]];
+    const source = piped ?? fileSource(path, settings);
+    return { features: [[{ source, commentsDir }]], skipped: [] };
   }
-  const { features, errors } = await selectFeatures([path], settings);
+  const { features, errors, skipped } = await selectFeatures([path], settings);
   if (errors[0]) throw new UserError(errors[0].message);
-  return features.map(({ inputs }) => inputs);
+  return { features: features.map(({ inputs }) => inputs), skipped };
+}
+
+export async function featuresAt(...args: Parameters<typeof selectAt>): Promise<Input[][]> {
+  return (await selectAt(...args)).features;
 }
 
 /** With its only document unusable, a command has no report to print. */

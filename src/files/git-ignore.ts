@@ -12,7 +12,7 @@ function readRules(path: string): string {
 }
 
 /** Git's reading of the `.gitignore` files from `root` down, with or without a repository. */
-export function gitIgnore(root: string): (path: string) => boolean {
+export function gitIgnore(root: string): (path: string, isFolder?: boolean) => boolean {
   const rulesByFolder = new Map<string, Ignore>();
   const rulesFor = (folder: string): Ignore => {
     let rules = rulesByFolder.get(folder);
@@ -32,8 +32,10 @@ export function gitIgnore(root: string): (path: string) => boolean {
     }
     return rules;
   };
-  return (path) =>
-    isInside(root, path) && rulesFor(dirname(path)).ignores(toPosix(relative(root, path)));
+  return (path, isFolder) =>
+    path !== root &&
+    isInside(root, path) &&
+    rulesFor(dirname(path)).ignores(toPosix(relative(root, path)) + (isFolder ? "/" : ""));
 }
 
 /** Rewrites a nested file's pattern as the root's file would have to spell it. */

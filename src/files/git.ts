@@ -1,5 +1,13 @@
 import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { UserError } from "../support/errors.js";
+
+/** The top folder of the repository, worktree or submodule that holds a real path. */
+export function repositoryAbove(path: string): string | undefined {
+  if (existsSync(join(path, ".git"))) return path;
+  return path === dirname(path) ? undefined : repositoryAbove(dirname(path));
+}
 
 export class Git {
   constructor(
@@ -64,6 +72,11 @@ export class Git {
       if (status !== "D") changed.set(path, status === "A" ? undefined : old);
     }
     return changed;
+  }
+
+  /** The paths that a diff deletes, or renames to something else. */
+  removals(commit: string): string[] {
+    return this.list("diff", "--name-only", "--no-renames", "--diff-filter=D", "-z", commit, "--");
   }
 
   /** Why git will not work in this folder, in its own words; undefined if it will. */

@@ -1,7 +1,7 @@
 import { decodeRoughly } from "../files/encoding.js";
 import { memoryCache } from "../models/cache.js";
-import { isUnforeseen } from "../project/exclusion.js";
 import { selectDocuments } from "../project/selection.js";
+import { isUnforeseen } from "../project/skipped.js";
 import { fileSource, memorySource } from "../project/source.js";
 import { formatMarkdown, type Guide } from "../report/markdown.js";
 import {

@@ -1,11 +1,18 @@
-import { statSync } from "node:fs";
 import { isAbsolute, relative, resolve } from "node:path";
-import { isInside, isPermitted, realPath, toPosix } from "../files/bounds.js";
+import { isInside, realPath, toPosix } from "../files/bounds.js";
+import { repositoryAbove } from "../files/git.js";
+import { gitIgnore } from "../files/git-ignore.js";
 import { UserError } from "../support/errors.js";
 import { CONFIG_NAME } from "./config.js";
-import type { Skipped } from "./exclusion.js";
+import { kindOf } from "./entries.js";
+import { chooserFor, type Origin } from "./exclusion.js";
+import { type Pattern, readPattern } from "./pattern.js";
+import { type Found, search } from "./search.js";
 import type { Settings } from "./settings.js";
 import type { Baseline } from "./since.js";
+import { REASONS, type Skipped } from "./skipped.js";
+
+export { kindOf };
 
 export interface InputError {
   path: string;
@@ -16,11 +23,18 @@ export interface Discovered {
   /** As the user would type them from the working directory. */
   paths: string[];
   errors: InputError[];
+  skipped: Skipped[];
 }
 
 export interface ChosenDocuments extends Discovered {
-  skipped: Skipped[];
   baselineOf(path: string): Promise<Baseline | undefined>;
+}
+
+/** What one of the run's patterns finds on disk. */
+export interface Survey {
+  pattern: Pattern;
+  kind: Origin["kind"];
+  found: Found[];
 }
 
 /** The error for a pattern that finds no document, or with none, for the config's `include`. */
@@ -31,67 +45,85 @@ export function matchesNothing(pattern?: string): InputError {
   return { path: pattern ?? CONFIG_NAME, message };
 }
 
-export function kindOf(path: string): "folder" | "file" | undefined {
-  try {
-    return statSync(path).isDirectory() ? "folder" : "file";
-  } catch {
-    return undefined;
-  }
+export const isGlob = (path: string): boolean => /[*?[{]/.test(path);
+export const isTaken = ({ reason }: Found): boolean => reason === undefined;
+
+/** A worktree that the main checkout ignores has `.gitignore` files of its own. */
+function unseenOnDisk({ start }: Pattern, root: string): Origin["unseen"] {
+  const top = repositoryAbove(start.path) ?? (isInside(root, start.path) ? root : start.path);
+  const isIgnored = gitIgnore(top);
+  return (path, isFolder) => (isIgnored(path, isFolder) ? REASONS.ignored : undefined);
 }
 
-/** The Markdown files in a folder or matching a glob, as absolute paths. */
-export async function expand(pattern: string, base: string, settings: Settings): Promise<string[]> {
-  const [{ glob }, { gitIgnore }, { documentChooser }] = await Promise.all([
-    import("tinyglobby"),
-    import("../files/git-ignore.js"),
-    import("./exclusion.js"),
-  ]);
-  const { root } = settings;
-  const isFolder = kindOf(resolve(base, pattern)) === "folder";
-  const cwd = realPath(isFolder ? resolve(base, pattern) : base);
-  const found = await glob(isFolder ? "**/*" : toPosix(pattern), {
-    cwd,
-    absolute: true,
-    dot: true,
-    followSymbolicLinks: false,
-    ignore: ["**/node_modules/**", "**/.git/**", "**/.{venv,cache,next,tox}/**"],
+/** Searches for each input, or with none, for each of the config's `include`. */
+export function survey(
+  inputs: readonly string[],
+  settings: Settings,
+  unseen?: Origin["unseen"],
+): Survey[] {
+  const { cwd, root, project } = settings;
+  const isConfigured = inputs.length === 0;
+  return (isConfigured ? (project.values.include ?? []) : inputs).map((text): Survey => {
+    const pattern = readPattern(text, isConfigured ? project.folder : realPath(cwd));
+    const onDisk = kindOf(resolve(cwd, text));
+    const isFile = onDisk === "file" || (!onDisk && !isGlob(text));
+    const kind = isConfigured ? "config" : isFile ? "file" : "folder or glob";
+    // A file that is named is wanted even if git ignores it, but `--since` cannot tell whether it changed.
+    const origin: Origin = {
+      kind,
+      unseen: unseen ?? (kind === "file" ? () => undefined : unseenOnDisk(pattern, root)),
+    };
+    const choose = chooserFor(pattern, origin, settings);
+    const { start } = pattern;
+    const found = kind === "file" ? [{ ...start, reason: choose(start) }] : search(pattern, choose);
+    return { pattern, kind, found };
   });
-  const choose = documentChooser([isFolder ? "." : pattern], cwd, settings);
-  const isIgnored = gitIgnore(isInside(root, cwd) ? root : cwd);
-  return found
-    .filter((path) => choose(resolve(path)) === true)
-    .filter((path) => !isIgnored(resolve(path)))
-    .sort();
+}
+
+/** Those of `found` that are skipped, unless another name or pattern has taken the same file. */
+export function skippedOf(surveys: readonly Survey[], cwd: string): (Found & Skipped)[] {
+  const all = surveys.flatMap(({ found }) => found);
+  const listed = new Set(all.filter(isTaken).map(({ target }) => target));
+  const base = realPath(cwd);
+  return all.flatMap(({ reason, ...entry }) => {
+    if (!reason || listed.has(entry.target) || listed.has(entry.path)) return [];
+    listed.add(entry.path);
+    const path = toPosix(relative(base, entry.path)) || ".";
+    return { ...entry, reason, path: entry.kind === "folder" ? `${path}/` : path };
+  });
+}
+
+/** The config's patterns that are no folder and reach no Markdown file, as a mistyped one does. */
+export function unmatchedOf(surveys: readonly Survey[], { project }: Settings): Skipped[] {
+  return surveys
+    .filter(({ kind, found }) => kind === "config" && found.every(({ kind }) => kind === "folder"))
+    .filter(({ pattern }) => kindOf(resolve(project.folder, pattern.text)) !== "folder")
+    .map(({ pattern }) => ({ path: pattern.text, reason: REASONS.noMatch }));
 }
 
 /** Turns files, folders and globs into documents, each once. With none, the config's `include`. */
-export async function discover(inputs: readonly string[], settings: Settings): Promise<Discovered> {
-  const { cwd, root, project } = settings;
-  const isConfigured = inputs.length === 0;
-  const patterns = isConfigured ? (project.values.include ?? []) : inputs;
-  if (patterns.length === 0) {
+export function discover(inputs: readonly string[], settings: Settings): Discovered {
+  const surveys = survey(inputs, settings);
+  if (surveys.length === 0) {
     throw new UserError(
       `Name a file, a folder or a glob, as in "spec-review doc.md", or set "include" in ${CONFIG_NAME}.`,
     );
   }
-  const byRealPath = new Map<string, string>();
-  const errors: InputError[] = [];
-  const keep = (path: string): void => {
-    const real = realPath(resolve(cwd, path));
-    if (!byRealPath.has(real)) byRealPath.set(real, path);
-  };
-  for (const pattern of patterns) {
-    const kind = kindOf(resolve(cwd, pattern));
-    if (!isConfigured && (kind === "file" || (!kind && !/[*?[{]/.test(pattern)))) {
-      keep(toPosix(pattern));
-      continue;
+  const cwd = realPath(settings.cwd);
+  const byTarget = new Map<string, string>();
+  for (const { pattern, kind, found } of surveys) {
+    for (const { target } of found.filter(isTaken)) {
+      const own = isAbsolute(pattern.text) ? target : relative(cwd, target);
+      if (!byTarget.has(target))
+        byTarget.set(target, toPosix(kind === "file" ? pattern.text : own));
     }
-    const found = await expand(pattern, isConfigured ? project.folder : cwd, settings);
-    for (const path of found.filter((each) => !isConfigured || isPermitted(root, each))) {
-      keep(isAbsolute(pattern) ? path : toPosix(relative(realPath(cwd), path)));
-    }
-    if (found.length === 0 && !isConfigured) errors.push(matchesNothing(pattern));
   }
-  if (isConfigured && byRealPath.size === 0) errors.push(matchesNothing());
-  return { paths: [...byRealPath.values()], errors };
+  const paths = [...byTarget.values()];
+  const skipped = skippedOf(surveys, cwd).map(({ path, reason }) => ({ path, reason }));
+  if (inputs.length === 0 && paths.length === 0)
+    return { paths, skipped, errors: [matchesNothing()] };
+  const errors = surveys
+    .filter(({ kind, found }) => kind !== "config" && !found.some(isTaken))
+    .map(({ pattern }) => matchesNothing(pattern.text));
+  return { paths, errors, skipped: [...skipped, ...unmatchedOf(surveys, settings)] };
 }

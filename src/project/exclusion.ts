@@ -1,87 +1,77 @@
-import { join, relative, resolve, sep } from "node:path";
-import picomatch from "picomatch";
-import { isInside, toPosix } from "../files/bounds.js";
+import { join, relative } from "node:path";
+import { isInside, isPermitted, toPosix } from "../files/bounds.js";
 import { isFeatureRole, type Role } from "../layouts/layout.js";
 import { ownsFolder, type Place, placeOf } from "../layouts/place.js";
 import { MARKDOWN_FILE } from "../markdown/syntax.js";
+import type { Entry } from "./entries.js";
+import { globMatcher, type Pattern } from "./pattern.js";
 import type { Settings } from "./settings.js";
+import { REASONS, type Reason } from "./skipped.js";
 
-/** Matches what a glob names, and everything in a folder that it names. */
-export function globMatcher(
-  patterns: readonly string[],
-  base: string,
-  dot = false,
-): (file: string) => boolean {
-  const matchers = patterns.map((pattern) => {
-    const { base: folder, glob } = picomatch.scan(toPosix(pattern), { unescape: true });
-    const start = resolve(base, folder);
-    const matches = picomatch(glob ? [glob, `${glob.replace(/\/$/, "")}/**`] : "**", { dot });
-    // Brackets and braces can be part of a real name too.
-    const literal = resolve(base, pattern);
-    return (file: string): boolean =>
-      file === literal || (isInside(start, file) && matches(toPosix(relative(start, file))));
-  });
-  return (file) => matchers.some((matches) => matches(file));
+/** Why a file is not taken, or a folder not searched. Undefined if it is. */
+export type Chooser = (entry: Entry) => Reason | undefined;
+
+export interface Origin {
+  /** The config's patterns may come from a stranger, and the command line's are the user's own. */
+  kind: "config" | "folder or glob" | "file";
+  /** Why git does not see a real path, if it does not. */
+  unseen(path: string, isFolder: boolean): Reason | undefined;
 }
 
-/** A changed Markdown file that was not reviewed. */
-export interface Skipped {
-  path: string;
-  reason: string;
-}
+const DEPENDENCIES = /(?:^|\/)(?:node_modules|\.(?:venv|cache|next|tox))(?:\/|$)/;
+const UNASKED: Partial<Record<Role, Reason>> = {
+  template: REASONS.template,
+  archive: REASONS.archive,
+};
 
-/** Nobody chose to leave it out, so its author may think that it was reviewed. */
-export function isUnforeseen({ reason }: Skipped): boolean {
-  return reason !== EXCLUDED && !Object.values(UNASKED).includes(reason);
-}
-
-const EXCLUDED = "excluded by the config";
-const UNASKED: Partial<Record<Role, string>> = { template: "a template", archive: "archived" };
-
-/**
- * Says of each file whether folders and globs take it: true, the reason why one that they reach
- * is passed over, or false if they do not reach it.
- */
-export function documentChooser(
-  patterns: readonly string[],
-  base: string,
-  { project, layouts, root }: Settings,
-): (file: string) => boolean | string {
+/** The one place that decides, of all that a pattern reaches, what is taken. */
+export function chooserFor(pattern: Pattern, origin: Origin, settings: Settings): Chooser {
+  const { project, layouts, root } = settings;
+  const start = pattern.start.path;
   const { exclude = [], personas } = project.values;
   const isExcluded = globMatcher(
     [...exclude, ...(personas ? [personas] : [])],
     project.folder,
     true,
   );
-  const placeAt = (file: string): Place | undefined =>
-    placeOf(layouts, toPosix(relative(root, file)));
-  const choosers = patterns.map((pattern) => {
-    const [reaches, reachesInPlainSight] = [
-      globMatcher([pattern], base, true),
-      globMatcher([pattern], base),
-    ];
-    const start = resolve(base, picomatch.scan(toPosix(pattern), { unescape: true }).base);
-    // Whoever names the archive itself wants it reviewed.
-    const asked = ["", "any.md", "001-any/any.md"].map((path) => placeAt(join(start, path))?.role);
-    return (file: string): boolean | string => {
-      if (!reaches(file)) return false;
-      const place = placeAt(file);
-      const unasked = place && !asked.includes(place.role) && UNASKED[place.role];
-      if (unasked) return unasked;
-      const hidden = relative(start, file)
-        .split(sep)
-        .filter((name) => name.startsWith("."));
-      const isLayouts =
-        place &&
-        isFeatureRole(place.role) &&
-        hidden.every((name) => ownsFolder(place.layout, name));
-      return reachesInPlainSight(file) || isLayouts || "in a hidden folder";
-    };
-  });
-  return (file) => {
-    if (!MARKDOWN_FILE.test(file)) return false;
-    const answers = choosers.map((choose) => choose(file)).filter(Boolean);
-    if (answers.length === 0) return false;
-    return isExcluded(file) ? EXCLUDED : answers.includes(true) || (answers[0] ?? false);
+  const fromStart = (path: string): string => toPosix(relative(start, path));
+  const placeAt = (path: string): Place | undefined =>
+    placeOf(layouts, toPosix(relative(root, path)));
+  // Whoever names the archive itself wants it reviewed.
+  const asked = ["", "any.md", "001-any/any.md"].map((path) => placeAt(join(start, path))?.role);
+  const bound = origin.kind === "config" || isInside(root, start) ? root : start;
+
+  const againstName = (path: string): Reason | undefined => {
+    if (isExcluded(path)) return REASONS.excluded;
+    const role = placeAt(path)?.role;
+    return role && !asked.includes(role) ? UNASKED[role] : undefined;
+  };
+  const isHidden = (path: string): boolean => {
+    if (pattern.reachesInPlainSight(path)) return false;
+    const place = placeAt(path);
+    if (!place || !isFeatureRole(place.role)) return true;
+    return fromStart(path)
+      .split("/")
+      .some((name) => name.startsWith(".") && !ownsFolder(place.layout, name));
+  };
+  const againstTarget = (entry: Entry): Reason | undefined => {
+    const { path, target, kind, link } = entry;
+    const isFolder = kind === "folder";
+    if ((path !== target || origin.kind === "config") && !isPermitted(bound, target))
+      return REASONS.outside;
+    if (!isFolder && (!kind || !MARKDOWN_FILE.test(target))) return REASONS.notMarkdown;
+    if (path === target) return undefined;
+    if (isFolder && link && (entry.isInLinkedFolder || isInside(target, link))) return REASONS.loop;
+    return origin.unseen(target, isFolder) ?? (isFolder ? undefined : againstName(target));
+  };
+
+  return (entry) => {
+    const { path, target, link } = entry;
+    const isFolder = entry.kind === "folder";
+    const unseen = origin.unseen(link ?? target, isFolder && !link);
+    if (unseen || origin.kind === "file") return unseen;
+    if (DEPENDENCIES.test(fromStart(path))) return REASONS.dependency;
+    if (isFolder) return againstTarget(entry);
+    return againstName(path) ?? (isHidden(path) ? REASONS.hidden : againstTarget(entry));
   };
 }

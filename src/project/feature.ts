@@ -19,6 +19,12 @@ import type { Settings } from "./settings.js";
 
 const MAX_CITED = 4;
 
+/** The project's files at an earlier time, by their paths from the root. */
+export interface Past {
+  list: ListFolder;
+  text(path: string): string | undefined;
+}
+
 function isDesignFile(path: string, { layouts }: Settings): boolean {
   if (!MARKDOWN_FILE.test(path) || placeOf(layouts, path)?.role === "tasks") return false;
   return /(?:specs|designs|brainstorms)\/[^/]+$|(?:design|spec|requirements)[^/]*$/i.test(path);
@@ -51,20 +57,20 @@ function isPermittedNow(bound: string, path: string, { root, shelf }: Settings):
   return isPermitted(bound, file);
 }
 
-function findFeature(file: string, settings: Settings): Feature | undefined {
+function findFeature(file: string, settings: Settings, past?: Past): Feature | undefined {
   const { root, layouts, shelf } = settings;
   const path = toPosix(relative(root, file));
   const place = placeOf(layouts, path);
   if (!place) return undefined;
   // A document named outside the project may still have its own siblings.
   const bound = isInside(root, file) ? root : dirname(file);
-  const list: ListFolder = (folder) => shelf.list(join(root, folder));
+  const list: ListFolder = past?.list ?? ((folder) => shelf.list(join(root, folder)));
   const refused = new Set<Sibling>();
   const isRefused = (sibling: Sibling): boolean => !isPermittedNow(bound, sibling.path, settings);
   // All the documents of a feature get the same answer.
   const members = (role: Role, at: Place): Sibling[] => {
     const capability = role === "standing" ? at.capability : undefined;
-    const key = [membersAs, root, bound, at.layout, at.base, at.feature, capability, role];
+    const key = [membersAs, past, root, bound, at.layout, at.base, at.feature, capability, role];
     const found = shelf.memo.get(key, () => {
       const all = membersAs(role, at, list);
       return { all, refused: all.filter(isRefused) };
@@ -84,7 +90,7 @@ function findFeature(file: string, settings: Settings): Feature | undefined {
     (role === "tasks" || place.layout === pair || place.layout === folder)
   ) {
     shelf.memo.dependOn(file);
-    const text = (glance(file) ?? "").replace(/^\ufeff/, "");
+    const text = ((past ? past.text(path) : glance(file)) ?? "").replace(/^\ufeff/, "");
     if (place.layout === pair && role === "requirements" && callsItselfPlan(text)) role = "tasks";
     if (role === "tasks" || posix.basename(path) === "plan.md")
       siblings.push(
@@ -102,6 +108,10 @@ export function featureOf(given: string, settings: Settings): Feature | undefine
   const { root, layouts, shelf } = settings;
   const file = realPath(resolve(settings.cwd, given));
   return shelf.memo.get([findFeature, root, file, ...layouts], () => findFeature(file, settings));
+}
+
+export function featureInPast(path: string, past: Past, settings: Settings): Feature | undefined {
+  return findFeature(join(settings.root, path), settings, past);
 }
 
 /** Whether two paths are among one `X.md`, `X-impl.md` and `X-context.md`. */

@@ -6,10 +6,11 @@ import { compareText } from "../support/collections.js";
 import { UserError } from "../support/errors.js";
 import { byFeature } from "./by-feature.js";
 import { type ChosenDocuments, discover } from "./discover.js";
-import { globMatcher } from "./exclusion.js";
+import { globMatcher } from "./pattern.js";
 import type { Settings } from "./settings.js";
 import { rootPathOf } from "./settings.js";
 import { ChangeSet } from "./since.js";
+import { byFolder, REASONS } from "./skipped.js";
 
 /** A feature is reviewed as one, so it is never shared out. */
 function takeShard(paths: string[], shard: string, settings: Settings): string[] {
@@ -46,13 +47,16 @@ export async function selectDocuments(
   const { since, shard } = settings;
   const chosen: ChosenDocuments =
     since === undefined
-      ? { ...(await discover(inputs, settings)), skipped: [], baselineOf: async () => undefined }
+      ? { ...discover(inputs, settings), baselineOf: async () => undefined }
       : (await import("./changed.js")).selectChanged(
           inputs,
           new ChangeSet(since, settings),
           settings,
         );
-  return shard === undefined
-    ? chosen
-    : { ...chosen, paths: takeShard(chosen.paths, shard, settings) };
+  const paths = shard === undefined ? chosen.paths : takeShard(chosen.paths, shard, settings);
+  const taken = new Set(paths);
+  const others = chosen.paths
+    .filter((path) => !taken.has(path))
+    .map((path) => ({ path, reason: REASONS.otherShard }));
+  return { ...chosen, paths, skipped: byFolder([...chosen.skipped, ...others], paths) };
 }

@@ -8,8 +8,8 @@ import { BACKENDS } from "../models/choose.js";
 import { UserError } from "../support/errors.js";
 import { FAIL_ON, type FailOn } from "../threads/thread.js";
 import { type LoadedConfig, loadConfig } from "./config.js";
-import { globMatcher } from "./exclusion.js";
 import type { ReviewOptions } from "./options.js";
+import { globMatcher } from "./pattern.js";
 import { Shelf } from "./shelf.js";
 
 const DEFAULTS = {

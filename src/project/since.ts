@@ -1,21 +1,22 @@
 import { existsSync } from "node:fs";
-import { join, relative } from "node:path";
+import { join, posix, relative } from "node:path";
 import { toPosix } from "../files/bounds.js";
 import { decode, decodeRoughly } from "../files/encoding.js";
 import { glance } from "../files/file.js";
 import { Git } from "../files/git.js";
 import { isRulesOnly } from "../layouts/index.js";
 import { readingOrder } from "../layouts/layout.js";
-import { placeIn, placeOf } from "../layouts/place.js";
+import { type Feature, placeIn, placeOf } from "../layouts/place.js";
 import type { Body } from "../markdown/body.js";
 import { withoutProgress } from "../markdown/progress.js";
 import { type Section, sectionDigest } from "../markdown/sections.js";
 import { MARKDOWN_FILE } from "../markdown/syntax.js";
-import { countWhile } from "../support/collections.js";
+import { countWhile, groupBy } from "../support/collections.js";
 import { UserError } from "../support/errors.js";
-import { featureOf } from "./feature.js";
+import { featureInPast, featureOf, type Past } from "./feature.js";
 import type { FileView } from "./neighbours.js";
-import type { Settings } from "./settings.js";
+import { rootPathOf, type Settings } from "./settings.js";
+import { foldersOf } from "./skipped.js";
 
 /** A document as it stood at the merge base. */
 export interface Baseline {
@@ -95,8 +96,13 @@ export class ChangeSet {
   readonly changed: Map<string, string | undefined>;
   private readonly git: Git;
   private readonly base: string;
+  /** A Markdown file was added, edited or removed. */
+  readonly touchesMarkdown: boolean;
+  private readonly hasRemovals: boolean;
+  /** The files that git tracks or would track, and their folders, which end in a slash. */
+  private readonly seen: Set<string>;
   private basePaths?: Set<string>;
-  private listing?: string[];
+  private baseFolders?: Map<string, string[]>;
   private readonly rewritten = new Map<string, boolean>();
 
   constructor(
@@ -106,31 +112,36 @@ export class ChangeSet {
     this.git = new Git(settings.root, settings.env);
     this.base = mergeBase(this.git, ref);
     this.changed = this.git.changes(this.base);
-    for (const path of this.git.list("ls-files", "--others", "--exclude-standard", "-z"))
-      this.changed.set(path, undefined);
+    const untracked = this.git.list("ls-files", "--others", "--exclude-standard", "-z");
+    for (const path of untracked) this.changed.set(path, undefined);
+    const isMarkdown = (path: string): boolean => MARKDOWN_FILE.test(path);
+    this.hasRemovals = this.git.removals(this.base).some(isMarkdown);
+    this.touchesMarkdown = this.hasRemovals || [...this.changed.keys()].some(isMarkdown);
+    // A nested repository is listed as one folder, and git sees nothing in it.
+    const files = [...this.git.list("ls-files", "-z"), ...untracked].map((path) =>
+      path.replace(/\/$/, ""),
+    );
+    this.seen = new Set(["/", ...files, ...files.flatMap(foldersOf)]);
   }
 
-  had = (path: string): boolean => {
-    this.basePaths ??= new Set([
-      "",
-      ...this.git.list("ls-tree", "-r", "-t", "--name-only", "-z", this.base),
-    ]);
-    return this.basePaths.has(path);
-  };
+  /** Whether git can tell of a change to this file, or to anything in this folder. */
+  sees(path: string, isFolder: boolean): boolean {
+    return this.seen.has(isFolder ? `${path}/` : path);
+  }
 
-  /** Every Markdown file that git sees now or saw at the merge base, from the root. */
-  get knownFiles(): string[] {
-    this.listing ??= this.git
-      .list(
-        "ls-files",
-        "--cached",
-        "--others",
-        "--exclude-standard",
-        `--with-tree=${this.base}`,
-        "-z",
-      )
-      .filter((path) => MARKDOWN_FILE.test(path));
-    return this.listing;
+  /** The files and folders at the merge base. A folder's path ends in a slash. */
+  private get atBase(): Set<string> {
+    if (this.basePaths) return this.basePaths;
+    const files = this.git.list("ls-tree", "-r", "--name-only", "-z", this.base);
+    this.basePaths = new Set([...files, ...files.flatMap(foldersOf)]);
+    return this.basePaths;
+  }
+
+  had = (path: string): boolean =>
+    path === "" || this.atBase.has(path) || this.atBase.has(`${path}/`);
+
+  get baseDocuments(): string[] {
+    return [...this.atBase].filter((path) => MARKDOWN_FILE.test(path));
   }
 
   private bytesAtBase(path: string): Buffer | undefined {
@@ -147,6 +158,14 @@ export class ChangeSet {
     },
   };
 
+  private readonly past: Past = {
+    list: (folder) => {
+      this.baseFolders ??= groupBy(this.atBase, (path) => path.replace(/[^/]+\/?$/, ""));
+      return (this.baseFolders.get(folder) ?? []).map((path) => path.slice(folder.length));
+    },
+    text: (path) => this.view.text(join(this.settings.root, path)),
+  };
+
   /** Whether the author's text differs from the base's. New threads and ticks are no change. */
   private isRewritten(path: string): boolean {
     if (!this.changed.has(path)) return false;
@@ -161,22 +180,42 @@ export class ChangeSet {
     return answer;
   }
 
-  hasNewSpec(path: string): boolean {
-    const feature = featureOf(join(this.settings.root, path), this.settings);
+  /** The documents that one is built from. */
+  private specsOf(feature: Feature | undefined): string[] {
+    if (!feature) return [];
     // A story shares the product's requirements with every other story, and is not redone for them.
     const isOwn = (sibling: string): boolean =>
-      feature?.feature === undefined ||
+      feature.feature === undefined ||
       placeOf(this.settings.layouts, sibling)?.layout !== feature.layout ||
       placeIn(feature.layout, sibling)?.feature !== undefined;
+    return feature.siblings
+      .filter(
+        ({ path, role }) =>
+          role !== "principles" &&
+          readingOrder(role) < readingOrder(feature.role) &&
+          !isRulesOnly(feature.layout, path) &&
+          isOwn(path),
+      )
+      .map(({ path }) => path);
+  }
+
+  /** Whether a document that this one is or was built from has been edited, added, deleted or renamed. */
+  hasNewSpec(path: string): boolean {
+    const { settings } = this;
+    const specs = this.specsOf(featureOf(join(settings.root, path), settings));
+    const isRewritten = (spec: string): boolean =>
+      this.isRewritten(spec) || this.isRewritten(rootPathOf(join(settings.root, spec), settings));
+    if (specs.some(isRewritten)) return true;
+    if (!this.hasRemovals) return false;
+    const old = this.changed.get(path) ?? path;
+    const oldSpecs = this.specsOf(featureInPast(old, this.past, settings));
+    // A feature that is renamed as a whole keeps its specs.
+    const movedAlong = (spec: string): string =>
+      posix.join(posix.dirname(path), posix.relative(posix.dirname(old), spec));
+    const now = new Set(specs);
     return (
-      feature?.siblings.some(
-        (sibling) =>
-          sibling.role !== "principles" &&
-          readingOrder(sibling.role) < readingOrder(feature.role) &&
-          !isRulesOnly(feature.layout, sibling.path) &&
-          isOwn(sibling.path) &&
-          this.isRewritten(sibling.path),
-      ) ?? false
+      oldSpecs.length !== specs.length ||
+      oldSpecs.some((spec) => !now.has(spec) && !now.has(movedAlong(spec)))
     );
   }
 

@@ -1,7 +1,8 @@
+import { isUnforeseen } from "../project/skipped.js";
 import type { Report } from "../review/report.js";
 import { oneLine, plural, truncate } from "../support/text.js";
-import { skippedLine } from "./details.js";
 import { type Finding, faultsOf } from "./findings.js";
+import { includeWarnings, skippedLine, skippedNames } from "./not-reviewed.js";
 import { countsBySeverity, verdictOf } from "./summary.js";
 
 /** GitHub shows no more than this many of each level for a step. */
@@ -29,6 +30,8 @@ export function formatAnnotations(report: Report, findings: readonly Finding[]):
     (level) => findings.filter((each) => each.level === level).length > SHOWN_PER_LEVEL,
   );
   const verdict = `${countsBySeverity(report)} in ${plural(report.files.length, "file")}. ${verdictOf(report)}`;
+  const skipped = skippedLine(report.skipped);
+  const unforeseen = skippedNames(report.skipped.filter(isUnforeseen));
   const isExplained =
     faultsOf(report).length > 0 || findings.some(({ level }) => level === "error");
   return [
@@ -42,7 +45,9 @@ export function formatAnnotations(report: Report, findings: readonly Finding[]):
         ),
       )
       .slice(0, 3),
-    ...[skippedLine(report) ?? []].flat().map((text) => annotation("notice", text)),
+    ...includeWarnings(report.skipped).map((text) => annotation("warning", text)),
+    unforeseen ? annotation("notice", unforeseen) : "",
+    skipped ? `${skipped}\n` : "",
     ...findings.map(({ path, line, level, ruleId, thread }) =>
       annotation(level === "note" ? "notice" : level, thread.comment, {
         file: path,

@@ -78,14 +78,6 @@ export function rulesOnlyLine({ files }: Report): string | undefined {
   );
 }
 
-export function skippedLine({ skipped }: Report): string | undefined {
-  const named = skipped.slice(0, 20).map(({ path, reason }) => `${path} (${reason})`);
-  const more = skipped.length > named.length ? `, and ${skipped.length - named.length} more` : "";
-  return named.length > 0
-    ? oneLine(`Changed but not reviewed: ${named.join(", ")}${more}.`)
-    : undefined;
-}
-
 export function roundsTable({ files }: Report): string | undefined {
   const byRound = groupBy(
     files.flatMap(({ rounds = [] }) => rounds),

@@ -5,7 +5,7 @@ import { groupBy } from "../support/collections.js";
 import { plural } from "../support/text.js";
 import type { ThreadInfo } from "../threads/list.js";
 import { rank } from "../threads/thread.js";
-import { heldBackLine, skippedLine } from "./details.js";
+import { heldBackLine } from "./details.js";
 import { faultsOf } from "./findings.js";
 import {
   code,
@@ -18,6 +18,7 @@ import {
   untrusted,
   warning,
 } from "./markdown-nodes.js";
+import { skippedNames } from "./not-reviewed.js";
 import { countsBySeverity, stateOf, usageLine, verdictOf } from "./summary.js";
 
 /** Makes the report one for a pull request's author: what blocks comes first, and each finding is a link. */
@@ -125,7 +126,7 @@ export function formatMarkdown(report: Report, options: MarkdownOptions): string
     `${countsBySeverity(report)} in ${plural(report.files.length, "file")}.`,
     // A pull request's author can do nothing with this; the JSON report has it.
     reviewed && !guide && heldBackLine(report),
-    skippedLine(report),
+    skippedNames(report.skipped),
   ].filter(Boolean);
   const head = stringify([
     { type: "heading", depth: 2, children: [text("Spec review")] },

@@ -4,6 +4,7 @@ import type { Report } from "../review/report.js";
 import { oneLine, plural, withCommas } from "../support/text.js";
 import type { ThreadInfo } from "../threads/list.js";
 import { SEVERITIES } from "../threads/thread.js";
+import { includeWarnings } from "./not-reviewed.js";
 
 export function stateOf(thread: ThreadInfo): string[] {
   const isLost = thread.quote !== null && thread.targetLine === null && !thread.outdated;
@@ -54,7 +55,11 @@ export function verdictOf(report: Report): string {
 }
 
 /** Warnings, failures and errors, one line each. A cause that repeats is given once. */
-export function formatProblems({ files, errors }: Pick<Report, "files" | "errors">): string[] {
+export function formatProblems({
+  files,
+  errors,
+  skipped = [],
+}: Pick<Report, "files" | "errors"> & Partial<Report>): string[] {
   const failed = new Map<string, { paths: Set<string>; reviewers: Set<string> }>();
   for (const { path, failures } of files) {
     for (const { reviewer, message } of failures) {
@@ -66,6 +71,7 @@ export function formatProblems({ files, errors }: Pick<Report, "files" | "errors
     }
   }
   return [
+    ...includeWarnings(skipped).map((message) => `warning: ${message}`),
     ...files.flatMap(({ path, warnings }) =>
       warnings.map(({ line, message }) => `warning: ${path}${line ? `:${line}` : ""}: ${message}`),
     ),

@@ -11,8 +11,8 @@ import {
   roundsTable,
   rulesOnlyLine,
   sentLine,
-  skippedLine,
 } from "./details.js";
+import { describeSkipped, skippedLine } from "./not-reviewed.js";
 import { countsBySeverity, stateOf, usageLine, verdictOf } from "./summary.js";
 
 export type Colors = ReturnType<typeof picocolors.createColors>;
@@ -93,17 +93,27 @@ function nextStep(report: Report): string | undefined {
 }
 
 export function formatText(report: Report, options: TextOptions): string {
-  if (report.files.length === 0 && report.errors.length > 0) return "";
-  if (report.files.length === 0)
-    return `${skippedLine(report) ?? "No document has changed, or is in this shard."} Passed.\n`;
   const colors = picocolors.createColors(options.color);
   const { files } = report;
+  // Only the commands that run reviewers have --verbose.
+  const hint = options.verbose
+    ? ""
+    : ` ${options.reviewed ? "--verbose" : "--format json"} lists them.`;
+  const notReviewed = [skippedLine(report.skipped)].flatMap((line) => (line ? line + hint : []));
+  const listed = options.verbose
+    ? report.skipped.map((each) => colors.dim(`skipped ${describeSkipped(each)}`))
+    : [];
+  if (files.length === 0) {
+    const verdict = `No document ${notReviewed.length > 0 ? "is left to review" : "has changed, or is in this shard"}. Passed.`;
+    const lines = [...listed, ...notReviewed, ...(report.errors.length > 0 ? [] : [verdict])];
+    return lines.map((line) => `${line}\n`).join("");
+  }
   const summary = [
     `${countsBySeverity(report)} in ${plural(files.length, "file")}${changesLine(report)}.`,
     report.heldBack > 0 &&
       `${heldBackLine(report)}${options.verbose ? "" : " --verbose lists them."}`,
     resolvedLine(report),
-    skippedLine(report),
+    ...notReviewed,
     rulesOnlyLine(report),
     sentLine(report, options.verbose),
     options.reviewed && colors.dim(usageLine(report)),
@@ -115,6 +125,7 @@ export function formatText(report: Report, options: TextOptions): string {
   const paragraphs = [
     ...[roundsTable(report) ?? []].flat(),
     ...(options.verbose ? files.flatMap(heldBackList).map(colors.dim) : []),
+    ...(listed.length > 0 ? [listed.join("\n")] : []),
     ...files.flatMap(({ diff }) => (diff ? [formatDiff(diff, colors)] : [])),
     ...files.flatMap(({ path, threads }) =>
       threads.map((thread) => formatThread(path, thread, colors)),

@@ -6,9 +6,9 @@ import { emptyUsage, type Usage } from "../models/model.js";
 import type { Named } from "../project/brief.js";
 import type { ContextItem } from "../project/context.js";
 import type { InputError } from "../project/discover.js";
-import type { Skipped } from "../project/exclusion.js";
 import { featureOf } from "../project/feature.js";
 import { type Settings, typedPathOf } from "../project/settings.js";
+import type { Skipped } from "../project/skipped.js";
 import { UserError } from "../support/errors.js";
 import { masked } from "../threads/anchoring/masking.js";
 import { compose, type Document, warningsOf } from "../threads/document.js";
@@ -86,7 +86,7 @@ export interface Report {
   files: FileReport[];
   /** Files that could not be read or written. */
   errors: InputError[];
-  /** Under `--since`, the changed documents that were passed over. */
+  /** All that was named and not taken, but for what `--since` finds unchanged. */
   skipped: Skipped[];
   usage: Usage;
 }

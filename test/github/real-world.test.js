@@ -179,7 +179,7 @@ test("a changed document that is passed over is named on the pull request", asyn
   expect(hub.general).toEqual([]);
   push({ ".drafts/plan.md": NEW });
   await run();
-  expect(hub.general[0].body).toContain("not reviewed: .drafts/plan.md");
+  expect(hub.general[0].body).toContain("Skipped .drafts/plan.md");
 });
 
 test("a later push shows reviewers what it changed since the last one", async () => {

@@ -152,7 +152,7 @@ test("under --since a changed spec has its plan looked at again, and what is ski
     [{ path: ".kiro/steering/tech.md", reason: "in a hidden folder" }],
   ]);
   expect((await space.run(["status", "--since", "HEAD"])).stdout).toContain(
-    "not reviewed: .kiro/steering/tech.md",
+    "Skipped 1 file (in a hidden folder).",
   );
 });
 

@@ -3,7 +3,7 @@ import { buildReport, type Report } from "../../review/report.js";
 import { openSession } from "../../review/session.js";
 import { type FixOptions, fix } from "../../workflows/fix.js";
 import type { Flags } from "../flags.js";
-import { featuresAt, isPiped, readPiped, refuseLoneError } from "../input.js";
+import { isPiped, readPiped, refuseLoneError, selectAt } from "../input.js";
 import { checkOutput, finish } from "../output.js";
 import { withProgress } from "../progress.js";
 
@@ -13,9 +13,10 @@ export async function run([path = ""]: string[], flags: Flags & FixOptions): Pro
   const report = await withProgress(async (onProgress): Promise<Report> => {
     const session = await openSession(await resolveSettings({ ...flags, onProgress }));
     const { settings, caller } = session;
-    const fixed = await fix(await featuresAt(path, piped, settings), session, flags);
+    const { features, skipped } = await selectAt(path, piped, settings);
+    const fixed = await fix(features, session, flags);
     const results = fixed.map((each) => ("report" in each ? each.report : each));
-    return refuseLoneError(buildReport(results, settings, caller));
+    return refuseLoneError({ ...buildReport(results, settings, caller), skipped });
   });
   if (!flags.dryRun) await piped?.emit();
   return finish(report, flags, { stream: piped && process.stderr, reviewed: true });

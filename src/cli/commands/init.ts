@@ -4,9 +4,10 @@ import { assertPermitted, findRoot } from "../../files/bounds.js";
 import { updateText } from "../../files/file.js";
 import { packagePath } from "../../files/package.js";
 import { CONFIG_NAME } from "../../project/config.js";
+import { skippedNames } from "../../report/not-reviewed.js";
 import { errorCode, fileError, UserError } from "../../support/errors.js";
 import { oneLine } from "../../support/text.js";
-import { detectSpecs } from "../detect.js";
+import { detectSpecs, leftOutBy } from "../detect.js";
 import { HOOK_SETTINGS, withHook } from "../hook-settings.js";
 import { actionSource, configText, UNKNOWN_ACTION, workflowText } from "../scaffold.js";
 import { print } from "../streams.js";
@@ -76,12 +77,11 @@ export async function run(
   const detected = await detectSpecs(root);
   if (detected.layouts.length > 0) say(`Found the layout of ${detected.layouts.join(" and ")}.`);
   const action = flags.action ?? actionSource(root);
-  create(
-    root,
-    CONFIG_NAME,
-    configText(detected, root),
-    `, which includes ${detected.include.join(", ")}`,
-  );
+  const note = `, which includes ${detected.include.join(", ")}`;
+  if (create(root, CONFIG_NAME, configText(detected, root), note)) {
+    const names = skippedNames(await leftOutBy(detected, root), "It leaves out");
+    if (names) say(`${names} To change that, edit "include" and "exclude".`);
+  }
   if (create(root, WORKFLOW, workflowText(action ?? UNKNOWN_ACTION))) {
     say("Next: commit both files. For a model's review, add the repository secret OPENAI_API_KEY.");
   }

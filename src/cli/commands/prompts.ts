@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { maskMessages } from "../../models/masking.js";
 import { flatten } from "../../models/model.js";
 import { resolveSettings } from "../../project/settings.js";
+import { skippedNames } from "../../report/not-reviewed.js";
 import { shellWord } from "../../report/text.js";
 import { clearCommentFiles, commentFileName } from "../../review/comment-files.js";
 import { briefsFor, load } from "../../review/documents.js";
@@ -9,7 +10,7 @@ import { panelFor, panelsOf } from "../../review/model-pass.js";
 import { keysOf, openSession } from "../../review/session.js";
 import { buildPrompt, nameOfPanel } from "../../reviewers/prompt.js";
 import type { Flags } from "../flags.js";
-import { featuresAt, isPiped, readPiped } from "../input.js";
+import { isPiped, readPiped, selectAt } from "../input.js";
 import { print, writeOutput } from "../streams.js";
 
 export async function run([path = ""]: string[], flags: Flags & { out: string }): Promise<number> {
@@ -17,7 +18,9 @@ export async function run([path = ""]: string[], flags: Flags & { out: string })
   const { settings } = session;
   const piped = isPiped([path]) ? await readPiped(flags) : undefined;
   const briefs = [];
-  for (const inputs of await featuresAt(path, piped, settings)) {
+  const { features, skipped } = await selectAt(path, piped, settings);
+  if (skipped.length > 0) print(process.stderr, `${skippedNames(skipped)}\n`);
+  for (const inputs of features) {
     const loaded = await Promise.all(inputs.map((input) => load(input, session)));
     briefs.push(...(await briefsFor(loaded, session)));
   }
