@@ -5,6 +5,15 @@ import { spanOf } from "./nodes.js";
 
 const TITLE = /^[-–—\s]*scratch ?pad[-–—\s:]*$/i;
 
+/** A heading over the whole document is its title, as in a spec for a scratchpad, unless dashes mark it. */
+function isTitle(body: Body, title: string, { start, end }: Span): boolean {
+  return (
+    end === body.text.length &&
+    !/^[-–—]/.test(title) &&
+    notesIn(body, [{ start: 0, end: start }]).length === 0
+  );
+}
+
 /** Each scratchpad, from its heading to the next one that is no deeper. */
 export const scratchpadsOf = perBody((body): Span[] => {
   if (!/scratch ?pad/i.test(body.text)) return [];
@@ -12,7 +21,9 @@ export const scratchpadsOf = perBody((body): Span[] => {
   body.sections.forEach(({ title, start, depth }, index) => {
     if (!TITLE.test(title) || start < (pads.at(-1)?.end ?? 0)) return;
     const next = body.sections.slice(index + 1).find((section) => section.depth <= depth);
-    pads.push({ start, end: next?.start ?? body.text.length });
+    const pad = { start, end: next?.start ?? body.text.length };
+    const isFirst = body.sections.findIndex(({ heading }) => heading) === index;
+    if (!isFirst || !isTitle(body, title, pad)) pads.push(pad);
   });
   return pads;
 });

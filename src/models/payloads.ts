@@ -1,19 +1,44 @@
 import { countLineEnds } from "../markdown/lines.js";
+import { type Span, splice } from "../support/splice.js";
 
-const PAYLOADS = [
-  /(?<=\bdata:[\w/+.-]{1,80}(?:;[\w=-]{1,40}){0,3},)[^\s)"]{100,}/g,
-  // Base64 and hex, on one line or wrapped.
-  /(?<![\w+/-])(?:[\w+/-]{60,}={0,2}\r?\n[ \t]*){4,}[\w+/-]*={0,2}/g,
-  /(?<![\w+/-])[\w+/-]{400,}={0,2}/g,
-  // The coordinates of an inline SVG.
-  /(?<=\s(?:d|points)=")[\d\s.,a-zA-Z+-]{200,}(?=")/g,
-];
+/** Where data may lie. Long routes and paths have these shapes too. */
+const RUNS = new RegExp(
+  [
+    /(?<=\bdata:[\w/+.-]{1,80}(?:;[\w=-]{1,40}){0,3},)[^\s)"]{100,}/,
+    // Base64 and hex, wrapped or on one line. A short last line is not the start of a sentence.
+    /(?<![\w+/-])(?:[\w+/-]{60,}={0,2}\r?\n[ \t]*){4,}(?:[\w+/-]+={0,2}(?![\w+/=.,:-]| \S))?/,
+    /(?<![\w+/-])[\w+/-]{400,}={0,2}/,
+    // The coordinates of an inline SVG.
+    /(?<=\s(?:d|points)=")[\d\s.,a-zA-Z+-]{200,}(?=")/,
+  ]
+    .map(({ source }) => source)
+    .join("|"),
+  "g",
+);
+/** Five small letters anywhere, as in `getOrders`, or a shorter word that stands alone, as in `/api/`. */
+const WORD = /[a-z]{5,}|(?<![A-Za-z\d])(?:[A-Za-z][a-z]{2,3}|[A-Z]{3,20})(?![A-Za-z\d])/g;
+/** Random base64 or hex has about 4% of its characters in such words, by chance. */
+const LEAST_SHARE_OF_WORDS = 0.12;
 
-/** Leaves out image data and the like, which cost tokens and say nothing. Lines keep their numbers. */
+/** Data has hardly any words. A repeated letter, as in `ffffff`, makes none. */
+function isData(run: string): boolean {
+  const words = (run.match(WORD) ?? []).filter((word) => !/(.)\1\1/.test(word));
+  return /[a-z\d]/i.test(run) && words.join("").length < run.length * LEAST_SHARE_OF_WORDS;
+}
+
+/** Image data and the like, which cost tokens and say nothing. */
+export function payloadsIn(text: string): Span[] {
+  return [...text.matchAll(RUNS)]
+    .filter(([run]) => isData(run))
+    .map(({ index, 0: run }) => ({ start: index, end: index + run.length }));
+}
+
+/** Lines keep their numbers. */
 export function withoutPayloads(text: string): string {
   const shorten = (payload: string): string =>
-    /\d/.test(payload) || /^A+=*$/.test(payload) || payload.length > 2000
-      ? `${payload.slice(0, 16).replace(/\s/g, " ")}…(${payload.length} characters of data left out)${"\n".repeat(countLineEnds(payload))}`
-      : payload;
-  return PAYLOADS.reduce((rest, pattern) => rest.replace(pattern, shorten), text);
+    `${payload.slice(0, 16).replace(/\s/g, " ")}…(${payload.length} characters of data left out)${"\n".repeat(countLineEnds(payload))}`;
+  return splice(
+    text,
+    payloadsIn(text).map((span) => ({ ...span, text: shorten(text.slice(span.start, span.end)) })),
+  );
 }

@@ -2,7 +2,7 @@ import { isUnforeseen } from "../project/skipped.js";
 import type { Report } from "../review/report.js";
 import { oneLine, plural, truncate } from "../support/text.js";
 import { type Finding, faultsOf } from "./findings.js";
-import { includeWarnings, skippedLine, skippedNames } from "./not-reviewed.js";
+import { includeWarnings, leftOutLine, skippedLine, skippedNames } from "./not-reviewed.js";
 import { countsBySeverity, verdictOf } from "./summary.js";
 
 /** GitHub shows no more than this many of each level for a step. */
@@ -30,7 +30,6 @@ export function formatAnnotations(report: Report, findings: readonly Finding[]):
     (level) => findings.filter((each) => each.level === level).length > SHOWN_PER_LEVEL,
   );
   const verdict = `${countsBySeverity(report)} in ${plural(report.files.length, "file")}. ${verdictOf(report)}`;
-  const skipped = skippedLine(report.skipped);
   const unforeseen = skippedNames(report.skipped.filter(isUnforeseen));
   const isExplained =
     faultsOf(report).length > 0 || findings.some(({ level }) => level === "error");
@@ -47,7 +46,7 @@ export function formatAnnotations(report: Report, findings: readonly Finding[]):
       .slice(0, 3),
     ...includeWarnings(report.skipped).map((text) => annotation("warning", text)),
     unforeseen ? annotation("notice", unforeseen) : "",
-    skipped ? `${skipped}\n` : "",
+    ...[skippedLine(report.skipped), leftOutLine(report)].map((line) => (line ? `${line}\n` : "")),
     ...findings.map(({ path, line, level, ruleId, thread }) =>
       annotation(level === "note" ? "notice" : level, thread.comment, {
         file: path,

@@ -18,7 +18,7 @@ import {
   untrusted,
   warning,
 } from "./markdown-nodes.js";
-import { skippedNames } from "./not-reviewed.js";
+import { leftOutLine, skippedNames } from "./not-reviewed.js";
 import { countsBySeverity, stateOf, usageLine, verdictOf } from "./summary.js";
 
 /** Makes the report one for a pull request's author: what blocks comes first, and each finding is a link. */
@@ -127,6 +127,7 @@ export function formatMarkdown(report: Report, options: MarkdownOptions): string
     // A pull request's author can do nothing with this; the JSON report has it.
     reviewed && !guide && heldBackLine(report),
     skippedNames(report.skipped),
+    leftOutLine(report),
   ].filter(Boolean);
   const head = stringify([
     { type: "heading", depth: 2, children: [text("Spec review")] },

@@ -1,5 +1,6 @@
 import { CONFIG_NAME } from "../project/config.js";
 import { isUnforeseen, REASONS, type Skipped } from "../project/skipped.js";
+import type { FileReport, Report } from "../review/report.js";
 import { groupBy } from "../support/collections.js";
 import { oneLine, plural } from "../support/text.js";
 
@@ -43,4 +44,19 @@ export function includeWarnings(skipped: readonly Skipped[]): string[] {
       ({ path }) =>
         `${CONFIG_NAME}: "${path}" in "include" matches no Markdown file. Correct it, or remove it.`,
     );
+}
+
+export function leftOutLine({ files }: Report): string | undefined {
+  const all = files.flatMap(({ leftOut = [] }) => leftOut);
+  const counts = [...groupBy(all, ({ kind }) => kind)].map(([kind, { length }]) =>
+    kind === "data" ? `${plural(length, "run")} of encoded data` : plural(length, kind),
+  );
+  return all.length > 0 ? `Reviewers were not shown ${counts.join(" and ")}.` : undefined;
+}
+
+export function leftOutList({ path, leftOut = [] }: FileReport): string[] {
+  return leftOut.map(
+    ({ kind, line, characters }) =>
+      `not shown ${oneLine(path)}:${line} (${kind}, ${plural(characters, "character")})`,
+  );
 }

@@ -12,7 +12,7 @@ import {
   rulesOnlyLine,
   sentLine,
 } from "./details.js";
-import { describeSkipped, skippedLine } from "./not-reviewed.js";
+import { describeSkipped, leftOutLine, leftOutList, skippedLine } from "./not-reviewed.js";
 import { countsBySeverity, stateOf, usageLine, verdictOf } from "./summary.js";
 
 export type Colors = ReturnType<typeof picocolors.createColors>;
@@ -99,9 +99,14 @@ export function formatText(report: Report, options: TextOptions): string {
   const hint = options.verbose
     ? ""
     : ` ${options.reviewed ? "--verbose" : "--format json"} lists them.`;
-  const notReviewed = [skippedLine(report.skipped)].flatMap((line) => (line ? line + hint : []));
+  const notReviewed = [skippedLine(report.skipped), leftOutLine(report)].flatMap((line) =>
+    line ? line + hint : [],
+  );
   const listed = options.verbose
-    ? report.skipped.map((each) => colors.dim(`skipped ${describeSkipped(each)}`))
+    ? [
+        ...report.skipped.map((each) => `skipped ${describeSkipped(each)}`),
+        ...files.flatMap(leftOutList),
+      ].map(colors.dim)
     : [];
   if (files.length === 0) {
     const verdict = `No document ${notReviewed.length > 0 ? "is left to review" : "has changed, or is in this shard"}. Passed.`;

@@ -17,6 +17,7 @@ import type { Changes } from "../threads/merge.js";
 import type { FailOn, Severity } from "../threads/thread.js";
 import { blocks, EXIT, type ExitCode } from "./gate.js";
 import type { HeldBack } from "./held-back.js";
+import type { LeftOut } from "./left-out.js";
 
 export interface Failure {
   reviewer: string;
@@ -48,6 +49,8 @@ export interface FileReport {
   context: Omit<ContextItem, "text">[];
   /** Its path from the project root, if models read it: in this run, or in one that the cache remembers. */
   sentAs?: string;
+  /** Text that its reviewers were not shown, if there is any. */
+  leftOut?: LeftOut[];
   /** It is boilerplate that was not named, so no model read it. */
   rulesOnly?: boolean;
   /** It was not reviewed, and `threads` holds only those that stand for this run's findings. */

@@ -14,6 +14,7 @@ import { decide, mergeOutcome, type Outcome } from "./decide.js";
 import { briefsFor, type Input, type Loaded, load } from "./documents.js";
 import { claimsIn, type Evidence, siblingEvidence } from "./evidence.js";
 import { type Comparison, judge } from "./judge.js";
+import { leftOutOf } from "./left-out.js";
 import { type Asked, askModels } from "./model-pass.js";
 import {
   type FileReport,
@@ -210,8 +211,10 @@ export async function reviewFeature(
           .map(({ name }) => name)
           .filter((name) => !details.failures?.some(({ reviewer }) => reviewer === name));
         if (commentsDir) writeCommentFiles(commentsDir, before, outcome.plan, reviewers);
+        const leftOut = leftOutOf(settings.dryRun ? before : document, Boolean(details.sentAs));
         const report = await reportFile(source.path, before, document, settings, {
           ...details,
+          ...(leftOut.length > 0 && { leftOut }),
           ...(caller && isRulesOnly && { rulesOnly: true }),
           mode: file.context.mode,
           changes,
