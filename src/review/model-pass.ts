@@ -1,3 +1,5 @@
+import { join, relative } from "node:path";
+import { toPosix } from "../files/bounds.js";
 import { sectionDigest } from "../markdown/sections.js";
 import type { Caller } from "../models/caller.js";
 import type { Brief } from "../project/brief.js";
@@ -22,7 +24,7 @@ export interface Asked {
   failure?: string;
   /** The failure is only that words stood beside its findings. */
   isUnsure?: boolean;
-  /** The source files that the model was sent. */
+  /** The source files that the model was sent, from the project root. */
   sent?: Found["files"];
   /** Call it once the answer has been merged into the very documents that the model read. */
   noteMerged?(merged: Brief): void;
@@ -79,9 +81,12 @@ async function ask(
 }
 
 export function panelFor(brief: Brief, members: readonly Persona[], session: Session): Panel {
-  const { repository, settings } = session;
-  const readsCode = repository && members.some((member) => member.readsCode);
-  return { members, code: readsCode ? gatherCode(repository, brief, settings) : undefined };
+  const readsCode = members.some((member) => member.readsCode);
+  const repository = readsCode && session.repositories?.of(brief.subjects[0]?.path ?? "");
+  return {
+    members,
+    code: repository ? gatherCode(repository, brief, session.settings) : undefined,
+  };
 }
 
 async function askPanel(
@@ -90,7 +95,7 @@ async function askPanel(
   session: Session,
   caller: Caller,
 ): Promise<Asked> {
-  const { full, failOn } = session.settings;
+  const { full, failOn, root } = session.settings;
   const reviewers = members.map(({ name }) => name);
   const name = nameOfPanel(members);
 
@@ -110,7 +115,10 @@ async function askPanel(
     return {
       answer,
       failure,
-      sent: [...(panel.code?.opening ?? []), ...(answer.sent ?? [])],
+      sent: [...(panel.code?.opening ?? []), ...(answer.sent ?? [])].map(({ path, sent }) => ({
+        path: toPosix(relative(root, join(panel.code?.repository.root ?? root, path))),
+        sent,
+      })),
       noteMerged: failure ? undefined : (merged) => cache.noteMerged(answer, merged),
     };
   };

@@ -35,6 +35,8 @@ interface Answered {
 }
 
 const STALE = "it was saved during the review, so its newest text was not reviewed. Run again.";
+const ELSEWHERE =
+  "it lies in another repository, but --code read this one. To check it against its own, run from there.";
 
 /** `now` holds those of the documents that can be written, as they are by now. */
 function evidenceOf(
@@ -93,7 +95,7 @@ function readingOf(
   file: Loaded,
   { body }: Document,
   { brief, asked, comparison }: Answered,
-  { settings }: Session,
+  { settings, repositories }: Session,
 ): Partial<FileReport> {
   const { unverified, ungrouped } = comparison ?? {};
   const failures = asked.flatMap(({ answer, failure: message, isUnsure }) =>
@@ -113,7 +115,12 @@ function readingOf(
     ungrouped &&
       `the findings could not be compared, so some threads may repeat others: ${ungrouped}`,
   ];
-  const warnings = [...(file === brief.subjects[0] ? shared : []), stale && STALE];
+  const isElsewhere = repositories?.isUnrelated(file.path);
+  const warnings = [
+    ...(file === brief.subjects[0] ? shared : []),
+    stale && STALE,
+    isElsewhere && ELSEWHERE,
+  ];
   return {
     failures: [...failures, ...(unverified ? [{ reviewer: VERIFIER, message: unverified }] : [])],
     warnings: warnings.flatMap((message) => (message ? [{ line: null, message }] : [])),

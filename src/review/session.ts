@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { type Cache, cacheFolder, diskCache, memoryCache } from "../models/cache.js";
 import { Caller } from "../models/caller.js";
 import { chooseModel } from "../models/choose.js";
-import type { Repository } from "../project/code/repository.js";
+import type { Repositories } from "../project/code/repositories.js";
 import { CONFIG_NAME } from "../project/config.js";
 import type { Progress } from "../project/options.js";
 import type { Settings } from "../project/settings.js";
@@ -35,7 +35,7 @@ export interface Session {
   rules: ActiveRule[];
   caches: Caches;
   /** Present only with `--code`. */
-  repository?: Repository;
+  repositories?: Repositories;
   /** Absent when offline. */
   caller?: Caller;
   /** For the reviewers that the config gives a model of their own. */
@@ -109,8 +109,8 @@ export async function openSession(
     caches,
     caller,
     ownCallers,
-    repository: settings.code
-      ? new (await import("../project/code/repository.js")).Repository(settings)
+    repositories: settings.code
+      ? new (await import("../project/code/repositories.js")).Repositories(settings)
       : undefined,
   };
 }

@@ -1,3 +1,5 @@
+import { join, relative } from "node:path";
+import { toPosix } from "../../files/bounds.js";
 import type { Body } from "../../markdown/body.js";
 import { withoutProgress } from "../../markdown/progress.js";
 import { withoutScratchpad } from "../../markdown/scratchpad.js";
@@ -39,7 +41,9 @@ export function gatherCode(
   const map = truncate(mapOf(repository.files), Math.max(budget / 5, 1000));
   // The map is left out of the sums, so that a new file elsewhere changes nothing else in the prompt.
   const room = budget * 0.95;
-  const sentAlready = context.filter(({ sent }) => sent === "whole").map(({ path }) => path);
+  const sentAlready = context
+    .filter(({ sent }) => sent === "whole")
+    .map(({ path }) => toPosix(relative(repository.root, join(settings.root, path))));
   const opening = openingFor(
     repository,
     withoutProgress(documents.join("\n")),

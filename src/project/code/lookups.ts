@@ -73,8 +73,11 @@ function search(repository: Repository, wanted: string, room: number): Found {
 
 /** Answers in about `room` tokens at most. */
 export function lookUp(repository: Repository, lookup: Lookup, room: number): Found {
-  if ("read" in lookup) return readRange(repository, lookup, room);
   if ("search" in lookup) return search(repository, lookup.search, room);
-  const listing = mapOf(repository.files, repository.pathOf(lookup.list).replace(/^\.$/, ""));
+  const path = repository.pathOf("read" in lookup ? lookup.read : lookup.list);
+  if (repository.isNotCheckedOut(path))
+    return { text: "It lies in a submodule that is not checked out, so it may exist.", files: [] };
+  if ("read" in lookup) return readRange(repository, lookup, room);
+  const listing = mapOf(repository.files, path.replace(/^\.$/, ""));
   return { text: truncate(listing, room * 4) || "There is no such folder.", files: [] };
 }

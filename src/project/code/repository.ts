@@ -12,11 +12,14 @@ import { maskEverywhere } from "../../support/secrets.js";
 import { escapeRegExp } from "../../support/text.js";
 import type { Citation } from "../../threads/citations.js";
 import type { Settings } from "../settings.js";
+import { gitIn, type Part, partsOf } from "./checkouts.js";
 
 const MAX_FILE_BYTES = 2_000_000;
 /** Past this many files, a search has to be narrowed. */
 const MAX_FILES_SEARCHED = 300;
 const SAMPLE_FILES = 100;
+
+const literal = (path: string): string => `:(literal)${path}`;
 
 export interface Match {
   path: string;
@@ -30,16 +33,26 @@ export class Repository {
   private readonly readable: ReadonlySet<string>;
   private readonly untracked: readonly string[];
   private readonly git: Git;
+  private readonly parts: readonly Part[];
   private readonly texts = new Map<string, string | undefined>();
 
-  constructor(private readonly settings: Settings) {
-    this.git = new Git(settings.root, settings.env);
+  /** Paths start from `root`, and lead into the submodules that are checked out. */
+  constructor(
+    private readonly settings: Settings,
+    readonly root = settings.root,
+  ) {
+    this.git = gitIn(root, settings);
     if (!isRepository(settings))
       throw new UserError(
         "--code needs git and a git repository. Run it inside one, or pass --no-code.",
       );
+    this.parts = partsOf(root, settings);
     const list = (...which: string[]): string[] =>
-      this.git.list("ls-files", ...which, "--exclude-standard", "-z");
+      this.parts.flatMap(({ prefix, git }) =>
+        (git?.list("ls-files", ...which, "--exclude-standard", "-z") ?? []).map(
+          (path) => prefix + path,
+        ),
+      );
     const ignored = new Set(list("--cached", "--ignored"));
     this.untracked = list("--others");
     this.readable = new Set(
@@ -47,7 +60,15 @@ export class Repository {
         (path) => !ignored.has(path) && !isSecretFile(path),
       ),
     );
-    this.files = [...this.readable].sort();
+    const folders = new Set(
+      this.parts.flatMap(({ prefix, git }) => (git ? prefix.slice(0, -1) : [])),
+    );
+    this.files = [...this.readable].filter((path) => !folders.has(path)).sort();
+  }
+
+  /** Whether a path lies in a submodule that is not checked out, so that nothing is known of it. */
+  isNotCheckedOut(path: string): boolean {
+    return this.parts.some(({ prefix, git }) => !git && `${path}/`.startsWith(prefix));
   }
 
   /** A path as git spells it, from whatever a model wrote. */
@@ -65,7 +86,8 @@ export class Repository {
   }
 
   private load(path: string): string | undefined {
-    const { root, shelf } = this.settings;
+    const { root } = this;
+    const { shelf } = this.settings;
     const file = join(root, path);
     // A link is followed only to a file that could be read under its own name.
     if (
@@ -84,13 +106,28 @@ export class Repository {
       .replace(/\r\n?/g, "\n");
   }
 
-  private grep(...args: string[]): string {
+  /** What git prints, split at `separator`. Each piece starts with a path. */
+  private grep(args: readonly string[], separator: string, among?: readonly string[]): string[] {
     const plain = ["-I", "-z", "--no-color", "--no-line-number", "--no-column", "--full-name"];
-    const { status, output, complaint } = this.git.spawn(["grep", ...plain, ...args]);
-    // git exits 1 when nothing matches.
-    if (status !== 0 && status !== 1)
-      throw new UserError(`git grep failed: ${complaint}. Mend that, or pass --no-code.`);
-    return output?.toString() ?? "";
+    return this.parts.flatMap(({ prefix, git }) => {
+      const paths = (among ?? [])
+        .filter((path) => path.startsWith(prefix))
+        .map((path) => literal(path.slice(prefix.length)));
+      if (!git || (among && paths.length === 0)) return [];
+      const { status, output, complaint } = git.spawn([
+        "grep",
+        ...plain,
+        "--no-recurse-submodules",
+        ...args,
+        "--",
+        ...paths,
+      ]);
+      // git exits 1 when nothing matches.
+      if (status !== 0 && status !== 1)
+        throw new UserError(`git grep failed: ${complaint}. Mend that, or pass --no-code.`);
+      const pieces = output?.toString().split(separator) ?? [];
+      return pieces.filter(Boolean).map((piece) => prefix + piece);
+    });
   }
 
   /** The lines that hold the text, in any letter case. They come from `read`, so they hide what it hides. */
@@ -98,7 +135,7 @@ export class Repository {
     const wanted = text.toLowerCase();
     const holds = (content: string | undefined): boolean =>
       content?.toLowerCase().includes(wanted) ?? false;
-    const tracked = this.grep("-l", "-i", "-F", "-e", text).split("\0");
+    const tracked = this.grep(["-l", "-i", "-F", "-e", text], "\0");
     return [...tracked, ...this.untracked.slice(0, MAX_FILES_SEARCHED)]
       .filter((path) => this.readable.has(path))
       .sort((a, b) => Number(MARKDOWN_FILE.test(a)) - Number(MARKDOWN_FILE.test(b)))
@@ -116,31 +153,33 @@ export class Repository {
   /** For each name in at most so many source files, those that hold it as a word. Names are letters, digits, `_` and `-`. */
   filesNaming(names: readonly string[], most: number): [name: string, paths: string[]][] {
     const step = Math.ceil(this.files.length / SAMPLE_FILES);
-    const sample = this.files.filter((_, at) => at % step === 0).map((path) => `:(literal)${path}`);
+    const sample = this.files.filter((_, at) => at % step === 0);
     // One Perl pattern is many times quicker than a list of strings, but git may be built without it.
-    const hasPerl = this.git.attempt("grep", "-q", "-P", "-e", ".", "--", ...sample) !== undefined;
+    const hasPerl =
+      this.git.attempt("grep", "-q", "-P", "-e", ".", "--", ...sample.map(literal)) !== undefined;
     // A name that is everywhere would flood the full search, and a sample shows it up.
     const sampled = this.holdersOf(names, hasPerl, sample);
     const rare = names.filter((name) => (sampled.get(name)?.length ?? 0) <= most);
-    return [...this.holdersOf(rare, hasPerl, [])].filter(([, paths]) => paths.length <= most);
+    return [...this.holdersOf(rare, hasPerl)].filter(([, paths]) => paths.length <= most);
   }
 
   private holdersOf(
     names: readonly string[],
     hasPerl: boolean,
-    among: string[],
+    among?: string[],
   ): Map<string, string[]> {
     if (names.length === 0) return new Map();
     const pattern = `\\b(${names.join("|")})\\b`;
-    const found = hasPerl
-      ? this.grep("-o", "-P", "-e", pattern, "--", ...among)
-      : this.grep("-o", "-w", "-F", ...names.flatMap((name) => ["-e", name]), "--", ...among);
+    const wanted = hasPerl
+      ? ["-P", "-e", pattern]
+      : ["-w", "-F", ...names.flatMap((name) => ["-e", name])];
+    const found = this.grep(["-o", ...wanted], "\n", among);
     const fresh = this.untracked
       .slice(0, MAX_FILES_SEARCHED)
       .flatMap((path) =>
         (this.read(path)?.match(new RegExp(pattern, "g")) ?? []).map((name) => `${path}\0${name}`),
       );
-    const pairs = [...new Set([...found.split("\n"), ...fresh])]
+    const pairs = [...new Set([...found, ...fresh])]
       .map((line) => line.split("\0"))
       .filter(([path = ""]) => this.readable.has(path) && !MARKDOWN_FILE.test(path));
     return new Map(
