@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { expect, test } from "vitest";
+import { withoutPayloads } from "../../src/models/payloads.js";
 import { fakeOpenAi } from "../support/fake-openai.js";
 import { workspace } from "../support/workspace.js";
 
@@ -73,6 +74,12 @@ test.each([
     true,
     [{ kind: "data", line: 3 }],
   ]);
+});
+
+test("an image of megabytes is left out too", () => {
+  const image = BYTES.toString("base64").repeat(8000);
+  for (const text of [image, `![a](data:image/png;base64,${image})`])
+    expect(withoutPayloads(text).length).toBeLessThan(100);
 });
 
 test("the text report sums it up, with or without a model, and an empty scratchpad is no news", async () => {
