@@ -143,6 +143,19 @@ const commands = (): CommandSpec[] => [
     load: () => import("./commands/comment.js"),
   },
   {
+    usage: "accept <path> [ids...]",
+    summary: "make the edits that threads suggest, with no model, and print the diff",
+    options: [new Option("--all", "every open thread that has a suggestion"), ...editFlags()],
+    load: () => import("./commands/accept.js"),
+  },
+  {
+    usage: "decide <path> [id] [answer...]",
+    summary:
+      "answer a thread with an option's number or your own words; with no id, go through them all",
+    options: editFlags(),
+    load: () => import("./commands/decide.js"),
+  },
+  {
     usage: "reply <path> <id> <text>",
     summary: "answer a thread",
     options: editFlags(),
@@ -254,7 +267,7 @@ const commands = (): CommandSpec[] => [
 
 const GROUPS: Record<string, string[]> = {
   "Review:": ["review", "status", "fix"],
-  "Answer threads:": ["open", "reply", "resolve", "reopen", "comment", "strip"],
+  "Answer threads:": ["decide", "accept", "open", "reply", "resolve", "reopen", "comment", "strip"],
   "Bring in notes and reviews:": ["integrate", "import"],
   "Set up:": ["init", "rules"],
   "For agents and CI:": ["prompts", "merge", "watch", "hook", "github"],

@@ -38,11 +38,18 @@ async function splitByFile(
   }));
 }
 
-function print(path: string, files: FileReport[], flags: EditFlags): void {
+export function printThreads(
+  path: string,
+  files: FileReport[],
+  flags: EditFlags,
+  ifNone = "",
+): void {
   const threads = files.flatMap((file) =>
     file.threads.map((thread) => ({ ...thread, path: file.path })),
   );
-  const diff = flags.dryRun ? files.map((file) => file.diff).join("") : undefined;
+  const diff = files.some((file) => file.diff !== undefined)
+    ? files.map((file) => file.diff).join("")
+    : undefined;
   const colors = picocolors.createColors(wantsColor(flags));
   const text = [
     diff && formatDiff(diff, colors),
@@ -52,7 +59,7 @@ function print(path: string, files: FileReport[], flags: EditFlags): void {
   deliver(
     flags.format === "json"
       ? formatJson({ version: 1, path, threads, diff })
-      : `${text.filter(Boolean).join("\n\n")}\n`,
+      : `${text.filter(Boolean).join("\n\n") || ifNone}\n`,
     flags,
   );
 }
@@ -77,6 +84,6 @@ export async function runAction(
     const file = await reportFile(edit.source.path, before, result.document, settings);
     files.push({ ...file, threads: file.threads.filter(({ id }) => result.ids.includes(id)) });
   }
-  print(path, files, flags);
+  printThreads(path, files, flags);
   return 0;
 }

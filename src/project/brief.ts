@@ -9,7 +9,7 @@ import { estimateTokens } from "../models/tokens.js";
 import type { RuleFinding } from "../rules/run.js";
 import { UserError } from "../support/errors.js";
 import type { Span } from "../support/splice.js";
-import type { Document } from "../threads/document.js";
+import type { Named } from "../threads/named.js";
 import { type Context, type ContextItem, readDocument } from "./context.js";
 import { featureOf, isPaired } from "./feature.js";
 import { fitFiles, type Offered } from "./fit.js";
@@ -20,12 +20,6 @@ import { pack } from "./pack.js";
 import { type Settings, typedPathOf } from "./settings.js";
 import type { Scope } from "./since.js";
 import { changeBetween, comparableBody, type TextChange } from "./text-change.js";
-
-/** A document under the name that models and findings know it by: its path from the project root. */
-export interface Named {
-  path: string;
-  document: Document;
-}
 
 /** A document that a model is asked about. */
 export interface Subject extends Named {

@@ -2,6 +2,7 @@ import picocolors from "picocolors";
 import { blocks, EXIT } from "../review/gate.js";
 import type { Report } from "../review/report.js";
 import { oneLine, plural, printable } from "../support/text.js";
+import { pathOfEdit } from "../threads/edits/suggestions.js";
 import type { ThreadInfo } from "../threads/list.js";
 import type { Severity } from "../threads/thread.js";
 import {
@@ -46,6 +47,27 @@ export function wrapped(text: string, indent = "  "): string {
   return lines.map((line) => indent + line).join("\n");
 }
 
+/** Line by line, since a suggestion's line ends are part of it. */
+function formatOffer(home: string, { edits, options, status }: ThreadInfo, colors: Colors): string {
+  const marked = (mark: string, text: string): string[] =>
+    text
+      ? printable(text)
+          .split("\n")
+          .map((line) => `  ${mark} ${line}`)
+      : [];
+  const lines = [
+    ...edits.flatMap(({ path, find, replace }) => [
+      colors.dim(`  Suggested edit${path ? ` in ${oneLine(pathOfEdit(home, { path }))}` : ""}:`),
+      ...marked("-", find).map(colors.red),
+      ...marked("+", replace).map(colors.green),
+    ]),
+    ...options.map((option, index) =>
+      wrapped(`${index + 1}. ${option}${index === 0 ? " (recommended)" : ""}`),
+    ),
+  ];
+  return status === "OPEN" ? lines.map((line) => `\n${line}`).join("") : "";
+}
+
 export function formatThread(path: string, thread: ThreadInfo, colors: Colors): string {
   const line = thread.targetLine ?? thread.line;
   const severity = thread.status === "OPEN" ? colors[SEVERITY_COLORS[thread.severity]] : colors.dim;
@@ -57,7 +79,7 @@ export function formatThread(path: string, thread: ThreadInfo, colors: Colors): 
     colors.dim(`\n${wrapped(`↳ ${author ? `${author}: ` : ""}${text}`)}`),
   );
   const quote = thread.quote ? `\n${colors.dim(wrapped(oneLine(thread.quote), "  > "))}` : "";
-  return `${heading}${quote}\n${wrapped(thread.comment)}${replies.join("")}`;
+  return `${heading}${quote}\n${wrapped(thread.comment)}${formatOffer(path, thread, colors)}${replies.join("")}`;
 }
 
 export function formatDiff(diff: string, colors: Colors): string {

@@ -6,7 +6,7 @@ import { buildPrompt, type Panel, pathIn, promptKey, threadLines } from "../revi
 import { digest, shortDigest } from "../support/digest.js";
 import type { Document } from "../threads/document.js";
 import type { Located } from "../threads/list.js";
-import { isPending, isWontFix, rank, type Severity } from "../threads/thread.js";
+import { awaitsReviewer, isWontFix, rank, type Severity } from "../threads/thread.js";
 import type { GivenAnswer } from "./evidence.js";
 import { seriousFrom } from "./gate.js";
 import { History } from "./history.js";
@@ -24,7 +24,7 @@ export interface Stored extends GivenAnswer {
 
 /** Someone has resolved or answered it, or its quote is gone, so its reviewer has to look. */
 export function needsVerdict({ thread, isOutdated }: Located): boolean {
-  return !isWontFix(thread) && (thread.status === "RESOLVED" || isPending(thread) || isOutdated);
+  return awaitsReviewer(thread) || (isOutdated && !isWontFix(thread));
 }
 
 /** Declining a thread asks nothing of a model, so it leaves this as it was. */

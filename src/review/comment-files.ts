@@ -54,21 +54,37 @@ function toComments(document: Document, plan: Plan, reviewer: string): Comment[]
   const verdicts = threadsOf(document)
     .filter((thread) => thread.reviewer === reviewer)
     .flatMap(({ id: anchor, status }): Comment[] => {
-      const { severity, comment } = plan.revise.get(anchor) ?? {};
+      const { severity, comment, offer } = plan.revise.get(anchor) ?? {};
       if (plan.remove.has(anchor)) return [{ action: "remove", anchor }];
       const isChanged = plan.revise.has(anchor) && (status === "RESOLVED" || comment);
       return isChanged
-        ? [{ action: "reopen", anchor, severity, comment: comment && masked(body, comment) }]
+        ? [
+            {
+              action: "reopen",
+              anchor,
+              severity,
+              comment: comment && masked(body, comment),
+              ...offer,
+            },
+          ]
         : [];
     });
   const additions = plan.add
     .filter((thread) => thread.reviewer === reviewer)
-    .map(({ target, severity, comment, rule, key }): Comment => {
+    .map(({ target, severity, comment, offer, rule, key }): Comment => {
       const where =
         typeof target === "string"
           ? { anchor: masked(body, target) }
           : { anchor: quoteOf(body, target).quote, line: lines.fileLineAt(target.start) };
-      return { action: "add", ...where, severity, comment: masked(body, comment), rule, key };
+      return {
+        action: "add",
+        ...where,
+        severity,
+        comment: masked(body, comment),
+        rule,
+        key,
+        ...offer,
+      };
     });
   return [...verdicts, ...additions];
 }

@@ -97,7 +97,11 @@ function absorb(thread: Standing, claim: Claim): void {
     span !== undefined &&
     block !== thread.block &&
     (isRestated || !thread.span);
+  // An edit's path leads from its own finding's document.
+  const offer = claim.path === thread.path || claim.offer?.options ? claim.offer : undefined;
+  if (!thread.thread) thread.offer ??= offer;
   if (isRestated || moves) {
+    thread.offer = offer ?? null;
     Object.assign(thread, { comment, words, severity: graver(thread.severity, severity) });
     thread.names = [...thread.names, ...claim.names];
   }

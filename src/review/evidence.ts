@@ -1,12 +1,12 @@
 import { sectionDigest } from "../markdown/sections.js";
-import type { Named } from "../project/brief.js";
 import type { Scope } from "../project/since.js";
 import type { Answer, ReviewerComment } from "../reviewers/answer.js";
 import type { Span } from "../support/splice.js";
 import type { Addition } from "../threads/comments.js";
 import type { Document } from "../threads/document.js";
 import { compareFindings, emptyPlan, type Plan, toNewThread } from "../threads/merge.js";
-import { type FailOn, rank } from "../threads/thread.js";
+import type { Named } from "../threads/named.js";
+import { type FailOn, type Offer, rank } from "../threads/thread.js";
 import { seriousFrom } from "./gate.js";
 import { type Point, toPoint } from "./sameness.js";
 /** An answer, with who gave it and what they had seen before. */
@@ -54,6 +54,7 @@ export interface Evidence {
 export interface Claim extends Point {
   target: Span | string;
   namesLine: boolean;
+  offer?: Offer;
   /** Why it does not count, whatever else is there. */
   dismissal?: "low-confidence" | "refuted";
   /** It is minor and in text that was reviewed before, or it is outside the change under review. */
@@ -93,6 +94,7 @@ export function claimsIn({ documents, answers, failOn }: Evidence): Claim[] {
       {
         ...point,
         target: finding.target,
+        offer: finding.offer,
         namesLine: line !== undefined,
         dismissal: addition.isRefuted ? "refuted" : doubt,
         isOutside: isOutside && !addition.citesChange,

@@ -1,6 +1,6 @@
 import { withoutProgress } from "../markdown/progress.js";
 import type { Caller } from "../models/caller.js";
-import { type Brief, contextOf, type Named } from "../project/brief.js";
+import { type Brief, contextOf } from "../project/brief.js";
 import { codeSent, namesCode } from "../project/code/brief.js";
 import type { InputError } from "../project/discover.js";
 import { scopeOf } from "../project/since.js";
@@ -8,6 +8,7 @@ import { updateTogether } from "../project/source.js";
 import { VERIFIER } from "../reviewers/verify.js";
 import { UserError } from "../support/errors.js";
 import { compose, type Document } from "../threads/document.js";
+import type { Named } from "../threads/named.js";
 import { withDocuments } from "./answer-cache.js";
 import { clearCommentFiles, writeCommentFiles } from "./comment-files.js";
 import { decide, mergeOutcome, type Outcome } from "./decide.js";

@@ -1,4 +1,3 @@
-import type { Named } from "../project/brief.js";
 import { countWhile } from "../support/collections.js";
 import { shortDigest } from "../support/digest.js";
 import { overlaps, type Span } from "../support/splice.js";
@@ -6,6 +5,7 @@ import { withoutAgreement } from "../threads/agreement.js";
 import { quoteOf } from "../threads/anchoring/anchor.js";
 import { withoutCitations } from "../threads/citations.js";
 import type { NewThread } from "../threads/edit.js";
+import type { Named } from "../threads/named.js";
 import { likeness, saysTheSame, wordsKey } from "../threads/similarity.js";
 import type { Severity } from "../threads/thread.js";
 /** A finding or a thread, reduced to what tells one defect from another. */

@@ -1,14 +1,15 @@
-import type { Named } from "../project/brief.js";
 import { modelThreads } from "../reviewers/answer.js";
 import { groupBy } from "../support/collections.js";
 import type { Span } from "../support/splice.js";
 import { whoAgreed, withAgreement } from "../threads/agreement.js";
 import type { Verdict } from "../threads/comments.js";
 import { threadsOf } from "../threads/document.js";
+import { offerIn } from "../threads/edits/offered.js";
 import { locateThreads } from "../threads/list.js";
 import type { Plan } from "../threads/merge.js";
+import type { Named } from "../threads/named.js";
 import { wordsKey } from "../threads/similarity.js";
-import { isWontFix, rank, type Thread } from "../threads/thread.js";
+import { isWontFix, type Offer, rank, type Thread } from "../threads/thread.js";
 import type { Claim, DocumentEvidence, Evidence } from "./evidence.js";
 import { isIdentical, type Point, toPoint } from "./sameness.js";
 /** A thread as this round leaves it so far. `withdrawn` goes, unless it is raised again. */
@@ -22,6 +23,8 @@ export interface Standing extends Point {
   thread?: Thread;
   /** Set once it has a new place. */
   target?: Span | string;
+  /** Set once it has a new offer. Null where the old one belonged to words that it no longer has. */
+  offer?: Offer | null;
 }
 
 function stateOf(thread: Thread): Standing["state"] {
@@ -39,14 +42,19 @@ function withVerdicts(
   if (state === "declined") return standing;
   const reopenings = verdicts
     .filter(({ action }) => action === "reopen")
-    .map(({ severity = standing.severity, comment = standing.comment }) => ({ severity, comment }))
+    .map(({ severity = standing.severity, comment = standing.comment, ...rest }) => ({
+      severity,
+      comment,
+      offer: offerIn(rest) ?? (comment === standing.comment ? undefined : null),
+    }))
     .sort((a, b) => rank(a.severity) - rank(b.severity));
   const [gravest] = reopenings;
   if (gravest) {
     // Reopening what is open would only reword it, unless it has become graver.
     if (state === "open" && rank(gravest.severity) >= rank(standing.severity)) return standing;
     const point = toPoint(file, { ...standing, ...gravest, target: standing.span });
-    return { ...standing, ...point, names: [...standing.names, ...point.names], state: "open" };
+    const names = [...standing.names, ...point.names];
+    return { ...standing, ...point, names, offer: gravest.offer, state: "open" };
   }
   // Silence about an open thread means "still true", so all who were asked must withdraw it.
   const needed = state === "open" ? [reviewer, ...asked] : [reviewer];
@@ -117,7 +125,7 @@ export function planFor(standing: readonly Standing[], rulePlan: Plan): Plan {
     revise: new Map(rulePlan.revise),
     remove: new Set(rulePlan.remove),
   };
-  for (const { thread, target, state, reviewer, severity, isRule, ...point } of standing) {
+  for (const { thread, target, state, reviewer, severity, isRule, offer, ...point } of standing) {
     if (isRule || state === "resolved" || state === "declined") continue;
     const comment = withAgreement(point.comment, point.agreed);
     if (thread && (state === "withdrawn" || target !== undefined)) plan.remove.add(thread.id);
@@ -127,6 +135,7 @@ export function planFor(standing: readonly Standing[], rulePlan: Plan): Plan {
         reviewer,
         severity,
         comment,
+        offer: offer === undefined ? thread?.offer : (offer ?? undefined),
         target,
         id: thread?.id,
         status: "OPEN",
@@ -139,6 +148,7 @@ export function planFor(standing: readonly Standing[], rulePlan: Plan): Plan {
           status: "OPEN",
           severity,
           comment: isReworded ? comment : undefined,
+          offer,
         });
     }
   }

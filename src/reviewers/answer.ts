@@ -1,14 +1,21 @@
 import type { Subject } from "../project/brief.js";
 import type { Found } from "../project/code/lookups.js";
 import type { Repository } from "../project/code/repository.js";
-import { documentOf, namedBy } from "../project/document-of.js";
 import { isRecord } from "../support/json.js";
 import { whoAgreed } from "../threads/agreement.js";
-import { masked } from "../threads/anchoring/masking.js";
+import { findQuote, hasQuote } from "../threads/anchoring/anchor.js";
 import { type Comment, readComment } from "../threads/comments.js";
+import { checkOffer, maskedIn } from "../threads/edits/suggestions.js";
 import { type Located, locateThreads, offsetOf } from "../threads/list.js";
 import { ThreadLookup } from "../threads/lookup.js";
-import { isPending, isWontFix, type Severity, toSeverity } from "../threads/thread.js";
+import { documentOf, namedBy } from "../threads/named.js";
+import {
+  awaitsReviewer,
+  decisionOf,
+  isConfirmed,
+  type Severity,
+  toSeverity,
+} from "../threads/thread.js";
 import { checkEvidence } from "./evidence-check.js";
 import type { Sighting } from "./explorer.js";
 
@@ -80,8 +87,8 @@ export function threadsShown({ document, part }: Shown): Located[] {
  */
 export function modelThreads(subject: Shown, reviewer: string): Located[] {
   return threadsShown(subject).filter(({ thread }) => {
-    if (thread.hidden?.rule || thread.hidden?.by) return false;
-    const isAnswered = !isWontFix(thread) && (thread.status === "RESOLVED" || isPending(thread));
+    if (thread.hidden?.rule || thread.hidden?.by || isConfirmed(thread)) return false;
+    const isAnswered = awaitsReviewer(thread);
     return (
       thread.reviewer === reviewer || (isAnswered && whoAgreed(thread.comment).includes(reviewer))
     );
@@ -107,14 +114,13 @@ export function readEntries(
     rejected: [] as string[],
     owed: [] as Owed[],
   };
-  const mask = (text: string): string =>
-    subjects.reduce((rest, { document }) => masked(document.body, rest), text);
+  const mask = (text: string): string => maskedIn(subjects, text);
   const files = subjects.map((subject) => ({
     ...subject,
     lookup: new ThreadLookup(subject.document),
     shown: reviewers.map((reviewer) => ({
       reviewer,
-      ids: new Set(modelThreads(subject, reviewer).map(({ thread }) => thread.id)),
+      threads: new Map(modelThreads(subject, reviewer).map((each) => [each.thread.id, each])),
     })),
   }));
   entries.forEach((entry, index) => {
@@ -132,21 +138,43 @@ export function readEntries(
     }
     if (read.action === "add") {
       // Only rules may carry a rule and a key.
-      const { rule: _rule, key: _key, anchor, comment, ...rest } = read;
-      const { path } = documentOf(subjects, written, anchor);
+      const { rule: _rule, key: _key, edits, options: _options, anchor, comment, ...rest } = read;
+      const { path, document } = documentOf(subjects, written, anchor);
+      const target = edits && findQuote(document.body, anchor, read.line);
+      const offer = checkOffer(read, { path, document, target }, subjects);
       const reviewer = speakerOf(entry, reviewers);
       const finding = { ...rest, reviewer, path, anchor: mask(anchor), comment: mask(comment) };
-      answer.comments.push(checkEvidence(finding, repository));
+      answer.comments.push(checkEvidence({ ...finding, ...offer }, repository));
       return;
     }
     const { action, anchor, severity, line } = read;
     const comment = read.comment && mask(read.comment);
-    const verdictsIn = ({ path, lookup, shown }: (typeof files)[number]): ReviewerComment[] =>
-      shown.flatMap(({ reviewer, ids }) => {
+    const quotesText = (): boolean =>
+      subjects.some(({ document }) =>
+        hasQuote(document.body, comment?.replace(/^["“]|["”]$/g, "") ?? ""),
+      );
+    // A decision settles nothing until the documents say so.
+    const isEarly = ({ thread, isOutdated }: Located): boolean =>
+      action === "remove" &&
+      thread.status === "OPEN" &&
+      !isOutdated &&
+      decisionOf(thread) !== undefined &&
+      !(comment && quotesText());
+    const verdictsIn = ({
+      path,
+      document,
+      lookup,
+      shown,
+    }: (typeof files)[number]): ReviewerComment[] =>
+      shown.flatMap(({ reviewer, threads }) => {
         const own = lookup.own(reviewer, anchor, line);
         return (typeof own === "string" ? lookup.withId(anchor) : own)
-          .filter(({ id }) => ids.has(id))
-          .map(({ id }) => ({ reviewer, path, action, anchor: id, severity, comment }));
+          .flatMap(({ id }) => threads.get(id) ?? [])
+          .filter((located) => !isEarly(located))
+          .map(({ thread, target }) => ({
+            ...{ reviewer, path, action, anchor: thread.id, severity, comment },
+            ...checkOffer(read, { path, document, target }, subjects),
+          }));
       });
     const named = namedBy(files, written).flatMap(verdictsIn);
     const verdicts = named.length > 0 ? named : files.flatMap(verdictsIn);

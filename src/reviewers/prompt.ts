@@ -3,7 +3,7 @@ import { withoutProgress } from "../markdown/progress.js";
 import { withoutScratchpad } from "../markdown/scratchpad.js";
 import { outlineOf, type Section } from "../markdown/sections.js";
 import { flatten, type Message } from "../models/model.js";
-import { type Brief, isOfFeature, type Named, type Subject } from "../project/brief.js";
+import { type Brief, isOfFeature, type Subject } from "../project/brief.js";
 import type { CodeBrief } from "../project/code/brief.js";
 import type { ContextItem } from "../project/context.js";
 import type { TextChange } from "../project/text-change.js";
@@ -14,6 +14,7 @@ import { quoteOf } from "../threads/anchoring/anchor.js";
 import { masked } from "../threads/anchoring/masking.js";
 import { threadsOf } from "../threads/document.js";
 import type { Located } from "../threads/list.js";
+import type { Named } from "../threads/named.js";
 import { isWontFix, type Severity } from "../threads/thread.js";
 import { modelThreads } from "./answer.js";
 import { enclose, withoutTags } from "./enclose.js";
@@ -53,7 +54,7 @@ export const pathIn = ({ subjects }: Brief, { path }: Named): string | undefined
   subjects.length > 1 ? path : undefined;
 
 export function describeForModel({ thread, isOutdated }: Located, path?: string): string {
-  const { id, severity, status, comment, replies, hidden } = thread;
+  const { id, severity, status, comment, offer, replies, hidden } = thread;
   return JSON.stringify({
     id,
     path,
@@ -62,6 +63,7 @@ export function describeForModel({ thread, isOutdated }: Located, path?: string)
     quote: hidden?.quote,
     quoteIsGone: isOutdated || undefined,
     comment,
+    options: offer?.options,
     replies: replies.length > 0 ? replies : undefined,
   });
 }

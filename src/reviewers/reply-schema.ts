@@ -24,6 +24,8 @@ const arrayOf = (properties: Record<string, unknown>): Record<string, unknown> =
   items: strictObject(properties),
 });
 
+export const OPTIONS = { type: "array", items: { type: "string" } };
+
 export const LOOKUPS = arrayOf({
   read: orNull("string"),
   from: orNull("integer"),
@@ -47,6 +49,12 @@ export function commentsReply(
     comment: orNull("string"),
     confidence: { ...orNull("string"), enum: ["high", "medium", "low", null] },
     line: orNull("integer"),
+    edits: arrayOf({
+      path: orNull("string"),
+      find: { type: "string" },
+      replace: { type: "string" },
+    }),
+    options: OPTIONS,
     ...(readsCode && {
       evidence: arrayOf({ path: { type: "string" }, quote: { type: "string" } }),
     }),

@@ -1,7 +1,8 @@
 import { isRecord } from "../support/json.js";
 import { oneLine } from "../support/text.js";
 import { type Citation, readCitations } from "./citations.js";
-import { type Severity, toSeverity } from "./thread.js";
+import { readOffered } from "./edits/offered.js";
+import { type Offer, type Severity, toSeverity } from "./thread.js";
 
 export const MAX_COMMENT_LENGTH = 10_000;
 
@@ -16,9 +17,13 @@ export interface CommentInput {
   line?: number | null;
   confidence?: string | null;
   evidence?: readonly { path: string; quote: string }[] | null;
+  /** A fix that is small and certain. If one edit is bad, all are dropped and the finding stays. */
+  edits?: readonly { path?: string | null; find: string; replace: string }[] | null;
+  /** Two to four answers, the recommended one first, when only the team can settle it. */
+  options?: readonly string[] | null;
 }
 
-export interface Addition {
+export interface Addition extends Offer {
   action: "add";
   anchor: string;
   severity: Severity;
@@ -34,7 +39,7 @@ export interface Addition {
   key?: string;
 }
 
-export interface Verdict {
+export interface Verdict extends Offer {
   action: "reopen" | "remove";
   anchor: string;
   severity?: Severity;
@@ -69,13 +74,14 @@ export function readComment(entry: unknown): Comment | string {
   }
   if (!oneLine(anchor))
     return `"anchor" must be ${action === "add" ? "a quote from the document" : "a thread's id"}`;
-  if (action === "remove") return { action, anchor, line };
+  if (action === "remove") return { action, anchor, comment, line };
   if (!severity && (action === "add" || text("severity"))) {
     return '"severity" must be CRITICAL, HIGH, MEDIUM or LOW';
   }
   if ((comment?.length ?? 0) > MAX_COMMENT_LENGTH)
     return `"comment" is longer than ${MAX_COMMENT_LENGTH} characters`;
-  if (action === "reopen") return { action, anchor, severity, comment, line };
+  const offer = readOffered(entry);
+  if (action === "reopen") return { action, anchor, severity, comment, line, ...offer };
   if (!severity || !comment) return '"comment" must be text';
   const confidence = (["high", "medium", "low"] as const).find(
     (level) => level === text("confidence").toLowerCase(),
@@ -90,5 +96,6 @@ export function readComment(entry: unknown): Comment | string {
     evidence: readCitations(entry.evidence),
     rule: token("rule"),
     key: token("key"),
+    ...offer,
   };
 }

@@ -14,6 +14,7 @@ import { ID_LENGTH } from "./syntax/read.js";
 import { type Revision, reviseThread, writeThread } from "./syntax/write.js";
 import {
   type Hidden,
+  type Offer,
   type Reply,
   rank,
   type Severity,
@@ -25,6 +26,7 @@ export interface NewThread extends Pick<Hidden, "rule" | "key" | "by"> {
   reviewer: string;
   severity: Severity;
   comment: string;
+  offer?: Offer;
   /** The text in the body that it is about, or the quote that could not be found. */
   target: Span | string;
   /** Given when a thread is put back or moved, rather than raised. */
@@ -105,7 +107,17 @@ interface Placed {
 }
 
 function place(body: Body, thread: NewThread, usedIds: Set<string>): Placed {
-  const { target, reviewer, severity, rule, key, by, status = "OPEN", replies = [] } = thread;
+  const {
+    target,
+    reviewer,
+    severity,
+    offer,
+    rule,
+    key,
+    by,
+    status = "OPEN",
+    replies = [],
+  } = thread;
   const comment = masked(body, thread.comment);
   const block = typeof target === "string" ? body.blocks.top.at(-1) : body.blockAt(target.start);
   const slot = slotFor(body, block);
@@ -132,7 +144,7 @@ function place(body: Body, thread: NewThread, usedIds: Set<string>): Placed {
   }
   usedIds.add(id);
   const hidden = { id, rule, key, by, ...where };
-  return { slot, replies, head: { severity, reviewer, status, comment, hidden } };
+  return { slot, replies, head: { severity, reviewer, status, comment, offer, hidden } };
 }
 
 /** Threads that stand together line up, however an earlier release or a formatter indented them. */

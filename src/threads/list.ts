@@ -4,6 +4,7 @@ import { findQuote, locateQuote } from "./anchoring/anchor.js";
 import { type Citation, citationsIn } from "./citations.js";
 import { type Document, LineMap } from "./document.js";
 import {
+  decisionOf,
   isPending,
   isWontFix,
   type Reply,
@@ -23,6 +24,12 @@ export interface ThreadInfo {
   rule: string | null;
   /** The code that it rests on, as it was when the thread was raised. */
   evidence: Required<Citation>[];
+  /** What `accept` would apply. `path` is null for the thread's own document, and else leads from it. */
+  edits: { path: string | null; find: string; replace: string }[];
+  /** What `decide` can choose by number. The first is recommended. */
+  options: string[];
+  /** What the latest "Decided:" reply says. */
+  decision: string | null;
   /** The thread's own line; null for one that is not on disk. */
   line: number | null;
   /** The quoted text's line; null once that text is gone. */
@@ -81,6 +88,9 @@ export function describeThreads(document: Document, onDisk: Document = document)
     quote: thread.hidden?.quote ?? null,
     rule: thread.hidden?.rule ?? null,
     evidence: citationsIn(thread.comment),
+    edits: (thread.offer?.edits ?? []).map(({ path = null, ...edit }) => ({ path, ...edit })),
+    options: thread.offer?.options ?? [],
+    decision: decisionOf(thread)?.text ?? null,
     line: lines.threadLines.get(thread.id) ?? null,
     targetLine: lineOf(target, thread.hidden?.quote),
     section: document.body.sectionAt(offsetOf({ target, at })).title || null,

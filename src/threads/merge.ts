@@ -4,18 +4,30 @@ import { UserError } from "../support/errors.js";
 import { findQuote } from "./anchoring/anchor.js";
 import {
   type Addition,
+  type Comment,
   type CommentInput,
   entriesOf,
   readComment,
   type Verdict,
 } from "./comments.js";
-import { type Document, LineMap } from "./document.js";
+import { type Document, LineMap, threadsOf } from "./document.js";
 import { editThreads, type NewThread } from "./edit.js";
+import { offerIn } from "./edits/offered.js";
+import { checkOffer } from "./edits/suggestions.js";
 import { ThreadLookup } from "./lookup.js";
+import type { Named } from "./named.js";
 import { Repeats } from "./repeats.js";
 import { toName } from "./syntax/marker.js";
 import type { Revision } from "./syntax/write.js";
-import { isWontFix, rank, type Thread } from "./thread.js";
+import {
+  CONFIRMED,
+  decisionOf,
+  isConfirmed,
+  isWontFix,
+  type Offer,
+  rank,
+  type Thread,
+} from "./thread.js";
 
 export interface ReviewerComments {
   reviewer: string;
@@ -64,20 +76,22 @@ export function toNewThread(
     reviewer,
     severity,
     comment,
+    offer: offerIn(addition),
     rule,
     key,
     target: findQuote(document.body, anchor, bodyLine) ?? anchor,
   };
 }
 
-export function planVerdict(
+function planVerdict(
   plan: Plan,
   thread: Thread,
   { action, severity, comment }: Verdict,
+  offer?: Offer,
 ): void {
   if (isWontFix(thread)) return;
   if (action === "remove") plan.remove.add(thread.id);
-  else plan.revise.set(thread.id, { status: "OPEN", severity, comment });
+  else plan.revise.set(thread.id, { status: "OPEN", severity, comment, offer });
 }
 
 /** A fixed order, so that ids and places do not depend on which reviewer finished first. */
@@ -92,7 +106,23 @@ export function compareFindings(a: NewThread, b: NewThread): number {
   );
 }
 
-export function applyPlan(document: Document, plan: Plan): Omit<Merged, "rejected"> {
+/** A thread that holds a decision is confirmed instead of removed, so that `strip` can record it. */
+function keepingDecisions(document: Document, plan: Plan): Plan {
+  const [revise, remove] = [new Map(plan.revise), new Set(plan.remove)];
+  for (const thread of threadsOf(document).filter(decisionOf)) {
+    const { id, reviewer, replies } = thread;
+    if (plan.add.some((moved) => moved.id === id)) continue;
+    const reply = { author: reviewer, text: CONFIRMED };
+    if (remove.delete(id)) {
+      if (!isConfirmed(thread)) revise.set(id, { status: "RESOLVED", offer: null, reply });
+    } else if (isConfirmed(thread) && revise.has(id))
+      revise.set(id, { ...revise.get(id), dropReply: replies.length - 1 });
+  }
+  return { ...plan, revise, remove };
+}
+
+export function applyPlan(document: Document, given: Plan): Omit<Merged, "rejected"> {
+  const plan = keepingDecisions(document, given);
   const lookup = new ThreadLookup(document);
   const moved = plan.add.filter(({ id }) => id !== undefined && plan.remove.has(id));
   const wasResolved = (id: string | undefined): boolean =>
@@ -112,16 +142,23 @@ export function applyPlan(document: Document, plan: Plan): Omit<Merged, "rejecte
   };
 }
 
-/** The merge pass: every reviewer's comment JSON into the document at once. */
+/** The merge pass: every reviewer's comment JSON into the document at once. Edits may reach its `feature`. */
 export function merge(
   document: Document,
   reviews: readonly { reviewer: string; comments: unknown }[],
+  feature?: { path: string; files: readonly Named[] },
 ): Merged {
   const plan = emptyPlan();
   const rejected: Rejection[] = [];
   const findings: (NewThread & { namesLine: boolean })[] = [];
   const lookup = new ThreadLookup(document);
   const lines = new LineMap(document);
+  const offerOf = (comment: Comment, target?: NewThread["target"]): Offer | undefined => {
+    // A text with no name is taken for the file that the first edit names.
+    const path = feature?.path ?? comment.edits?.[0]?.path ?? "";
+    const home = { path, document, target: typeof target === "object" ? target : undefined };
+    return offerIn(checkOffer(comment, home, feature?.files ?? [home]));
+  };
 
   for (const [review, given] of reviews.entries()) {
     const reviewer = toName(String(given.reviewer ?? ""));
@@ -138,15 +175,17 @@ export function merge(
       if (typeof comment === "string") rejected.push({ reviewer, review, index, reason: comment });
       else if (comment.action === "add") {
         const bodyLine = comment.line && lines.toBody(comment.line);
+        const finding = toNewThread(document, reviewer, comment, bodyLine);
         findings.push({
-          ...toNewThread(document, reviewer, comment, bodyLine),
+          ...finding,
+          offer: offerOf(comment, finding.target),
           namesLine: Boolean(bodyLine),
         });
       } else {
         const threads = lookup.own(reviewer, comment.anchor, comment.line);
         if (typeof threads === "string")
           rejected.push({ reviewer, review, index, reason: threads });
-        else for (const thread of threads) planVerdict(plan, thread, comment);
+        else for (const thread of threads) planVerdict(plan, thread, comment, offerOf(comment));
       }
     });
   }

@@ -10,13 +10,14 @@ import type { Thread } from "./thread.js";
 
 /** An existing thread, ready to be placed somewhere else as it is. */
 function carry(thread: Omit<Thread, "raw">, target: NewThread["target"]): NewThread {
-  const { id, reviewer, severity, status, comment, replies, hidden } = thread;
+  const { id, reviewer, severity, status, comment, offer, replies, hidden } = thread;
   return {
     id,
     reviewer,
     severity,
     status,
     comment,
+    offer,
     replies,
     target,
     quote: hidden?.quote ?? "",

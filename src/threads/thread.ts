@@ -13,6 +13,19 @@ export interface Reply {
   text: string;
 }
 
+/** `path` leads from the thread's document to another of the feature. */
+export interface Suggestion {
+  path?: string;
+  find: string;
+  replace: string;
+}
+
+/** A way to settle a thread: edits to accept, or options to choose from. Never both. */
+export interface Offer {
+  edits?: Suggestion[];
+  options?: string[];
+}
+
 /** Which of the blank lines around a cluster of threads came with it, and so leave with it. */
 export type Padding = "before" | "after" | "both" | "none";
 
@@ -30,6 +43,9 @@ export interface Hidden {
   pad?: Padding;
   /** Written with `comment` or in a review page, so no model is asked about it. */
   by?: "person";
+  /** How many of the paragraphs after the comment are suggested edits, or options, and no replies. */
+  edits?: number;
+  options?: number;
 }
 
 export interface Thread {
@@ -38,6 +54,7 @@ export interface Thread {
   reviewer: string;
   status: Status;
   comment: string;
+  offer?: Offer;
   replies: Reply[];
   hidden?: Hidden;
   /** Its whole lines, exactly as they stand in the document. */
@@ -68,4 +85,30 @@ export function isWontFix(thread: Pick<Thread, "status" | "replies">): boolean {
 export function isPending(thread: Pick<Thread, "reviewer" | "replies">): boolean {
   const last = thread.replies.at(-1);
   return last !== undefined && last.author !== thread.reviewer;
+}
+
+export const DECIDED = /^[*_]{0,2}decided[*_]{0,2} ?[:：][*_]{0,2} */i;
+/** Opens the reply in which the author of `fix` asks the team to choose. */
+export const QUESTION = "Question:";
+export const CONFIRMED = "Confirmed.";
+
+/** Who decided what, by the latest reply that says "Decided:". */
+export function decisionOf({ replies }: Pick<Thread, "replies">): Reply | undefined {
+  // Typed by hand as `**Decided:** …`, the word reads as the reply's author.
+  const reply = replies.findLast(({ author, text }) => author === "Decided" || DECIDED.test(text));
+  const author = reply?.author === "Decided" ? "" : reply?.author;
+  return reply && { author: author ?? "", text: reply.text.replace(DECIDED, "") };
+}
+
+/** Its reviewer found that the documents say what was decided. It stays, as the record of that. */
+export function isConfirmed(thread: Pick<Thread, "reviewer" | "status" | "replies">): boolean {
+  const isLast = thread.replies.at(-1)?.text === CONFIRMED && !isPending(thread);
+  return thread.status === "RESOLVED" && isLast && decisionOf(thread) !== undefined;
+}
+
+/** It was resolved or answered. A decision or a question leaves nothing to judge until the text changes. */
+export function awaitsReviewer(thread: Pick<Thread, "reviewer" | "status" | "replies">): boolean {
+  if (thread.status === "RESOLVED") return !isWontFix(thread) && !isConfirmed(thread);
+  const last = thread.replies.slice(-1);
+  return isPending(thread) && !decisionOf({ replies: last }) && !last[0]?.text.startsWith(QUESTION);
 }

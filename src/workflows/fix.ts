@@ -17,15 +17,19 @@ import {
 import { reviewFeature } from "../review/round.js";
 import { type Session, tell } from "../review/session.js";
 import {
+  type Applied,
   AUTHOR,
   applyAnswers,
-  type Editable,
+  applySuggestions,
+  awaitsTeam,
   threadsToAnswer,
 } from "../reviewers/author/answers.js";
 import { askAuthor } from "../reviewers/author/ask.js";
 import { UserError } from "../support/errors.js";
 import { plural } from "../support/text.js";
 import { compose, type Document, threadsOf } from "../threads/document.js";
+import type { Editable } from "../threads/edits/batch.js";
+import { openThreads } from "../threads/edits/suggestions.js";
 import { describeThreads } from "../threads/list.js";
 import type { Changes } from "../threads/merge.js";
 import { strip } from "./thread-actions.js";
@@ -104,6 +108,15 @@ async function authorTurn(feature: Feature, session: Session, caller: Caller): P
   const drafts = forAuthor(feature);
   const editables = (documents: readonly Document[]): Editable[] =>
     drafts.map((draft, index) => editable(draft, documents[index] as Document, session));
+  const write = async (apply: (files: Editable[]) => Applied[]): Promise<Applied[]> => {
+    const sources = drafts.map(({ input }) => input.source);
+    const { applied } = await updateTogether(sources, (documents) => {
+      const applied = apply(editables(documents));
+      return { applied, documents: applied.map(({ document }) => document) };
+    });
+    return applied;
+  };
+  const suggested = await write(applySuggestions);
   const loaded = await Promise.all(drafts.map(({ input }) => load(input, session)));
   const files = editables(loaded.map(({ document }) => document));
   const asked = await Promise.all(
@@ -122,20 +135,16 @@ async function authorTurn(feature: Feature, session: Session, caller: Caller): P
     }),
   );
   session.settings.signal?.throwIfAborted();
-  const { applied } = await updateTogether(
-    drafts.map(({ input }) => input.source),
-    (documents) => {
-      const applied = applyAnswers(
-        editables(documents),
-        asked.flatMap(({ answers }) => answers),
-      );
-      return { applied, documents: applied.map(({ document }) => document) };
-    },
+  const applied = await write((now) =>
+    applyAnswers(
+      now,
+      asked.flatMap(({ answers }) => answers),
+    ),
   );
   const failure = asked.find((each) => each.failure)?.failure;
   applied.forEach(({ fixed, declined, refused }, index) => {
     (drafts[index] as Draft).turn = {
-      fixed,
+      fixed: fixed + (suggested[index]?.fixed ?? 0),
       declined,
       refused,
       failure: index === 0 ? failure : undefined,
@@ -157,10 +166,13 @@ function reasonToStop(feature: Feature, limit: number): string | undefined {
   const editables = forAuthor(feature)
     .flatMap(reviewedIn)
     .map(({ report, document }) => ({ ...report, document }));
-  if (threadsToAnswer(editables).size === 0)
-    return editables.some(({ threads }) => threads.some(({ status }) => status === "OPEN"))
+  if (threadsToAnswer(editables).size === 0) {
+    const open = openThreads(editables);
+    if (open.some(({ thread }) => awaitsTeam(thread))) return "what is left needs a decision";
+    return open.length > 0
       ? "the author declined what is left"
       : "what is left is in files that only the rules read";
+  }
   if (count > 1 && total("open") >= total("open", 1)) {
     // One round may trade old threads for new ones. Two in a row is a review that will never end.
     const nothingHeld = total("fixed") <= total("reopened");

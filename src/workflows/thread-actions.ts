@@ -9,7 +9,14 @@ import { ThreadLookup } from "../threads/lookup.js";
 import { Repeats } from "../threads/repeats.js";
 import { wordsKey } from "../threads/similarity.js";
 import type { Revision } from "../threads/syntax/write.js";
-import { isWontFix, REOPENED, type Severity, type Thread, WONT_FIX } from "../threads/thread.js";
+import {
+  DECIDED,
+  isWontFix,
+  REOPENED,
+  type Severity,
+  type Thread,
+  WONT_FIX,
+} from "../threads/thread.js";
 
 /** What a person does to threads, from any front end. */
 export type ThreadAction =
@@ -24,6 +31,8 @@ export type ThreadAction =
   /** One of the author's own replies, by its index, or else their own thread. */
   | { type: "delete"; id: string; reply?: number }
   | { type: "reply"; id: string; text: string }
+  /** `answer` is the number of an option, or words. */
+  | { type: "decide"; id: string; answer: string }
   | { type: "resolve"; ids: readonly string[]; wontFix?: string }
   | { type: "reopen"; id: string };
 
@@ -101,6 +110,22 @@ function revise(
   };
 }
 
+function decided(thread: Thread, answer: string, author: string): Revision {
+  const { id, offer } = thread;
+  if (isWontFix(thread))
+    throw new UserError(`${id} was closed as won't fix. Reopen it before you decide.`);
+  const words = checked(oneLine(answer).replace(DECIDED, ""), "decision");
+  const { options = [] } = offer ?? {};
+  const text = /^\d+$/.test(words) ? options[Number(words) - 1] : words;
+  if (text === undefined)
+    throw new UserError(
+      `${id} has no option ${words}. ${options.length > 0 ? `Choose 1 to ${options.length}, or say` : "Say"} in words what was decided.`,
+    );
+  // A suggestion made before the decision may go against it.
+  const stale = offer?.edits && { offer: null };
+  return { status: "OPEN", reply: { author, text: `Decided: ${text}` }, ...stale };
+}
+
 export function act(document: Document, action: ThreadAction, author: string): Acted {
   switch (action.type) {
     case "comment": {
@@ -140,6 +165,8 @@ export function act(document: Document, action: ThreadAction, author: string): A
       return revise(document, [action.id], () => ({
         reply: { author, text: checked(action.text, "reply") },
       }));
+    case "decide":
+      return revise(document, [action.id], (thread) => decided(thread, action.answer, author));
     case "resolve": {
       const reason =
         action.wontFix === undefined

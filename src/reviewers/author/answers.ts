@@ -1,31 +1,35 @@
-import type { Named } from "../../project/brief.js";
 import { groupBy } from "../../support/collections.js";
 import { isRecord } from "../../support/json.js";
-import type { Edit } from "../../support/splice.js";
 import { oneLine, truncate } from "../../support/text.js";
-import { editThreads } from "../../threads/edit.js";
-import { locateThreads } from "../../threads/list.js";
-import { rewriteBody } from "../../threads/rewrite.js";
-import type { Revision } from "../../threads/syntax/write.js";
-import { growthOf, joinEdits, keepsThreads } from "../edits.js";
-import { type CheckedEdit, checkEdits, type Waiting } from "./edit-check.js";
+import { type Editable, EditBatch, OVERLAP } from "../../threads/edits/batch.js";
+import { checkEdits } from "../../threads/edits/check.js";
+import { readOptions } from "../../threads/edits/offered.js";
+import {
+  type Held,
+  maskedIn,
+  openThreads,
+  takeSuggestion,
+} from "../../threads/edits/suggestions.js";
+import type { Named } from "../../threads/named.js";
+import { wordsKey } from "../../threads/similarity.js";
+import { decisionOf, QUESTION, type Reply, type Thread } from "../../threads/thread.js";
 
 export const AUTHOR = "Author";
 
-// Every reply opens with one of these, so none can read as "Won't fix:".
+// Every reply opens with one of our words, so none can read as "Won't fix:" or "Decided:".
 const FIXED = "Fixed:";
 const DECLINED = "Declined:";
 
+const sameQuestion = (id: string): string => `${QUESTION} the same as in ${id}.`;
+
+export const ACTIONS = ["fix", "decline", "ask"] as const;
+
 export interface AuthorAnswer {
   id: string;
-  action: "fix" | "decline";
+  action: (typeof ACTIONS)[number];
   reply: string;
   edits: unknown[];
-}
-
-/** A document that the author may edit, and the greatest length that its text may reach. */
-export interface Editable extends Named {
-  longest: number;
+  options?: string[];
 }
 
 /** What the author's answers did to one document. */
@@ -36,23 +40,31 @@ export interface Applied extends Named {
   refused: Map<string, string>;
 }
 
+/** It has options, and the team has not chosen since they were offered. */
+export function awaitsTeam({ offer, replies }: Thread): boolean {
+  const asked = replies.findLastIndex(({ text }) => text.startsWith(QUESTION));
+  return offer?.options !== undefined && !decisionOf({ replies: replies.slice(asked + 1) });
+}
+
 /**
- * The open threads, but for those that the author has declined and nobody has answered since. Each
- * goes by its id, with its path in front if another document has the same id.
+ * The open threads, but for those that await the team, and those that the author has declined and
+ * nobody has answered since. Each goes by its id, with its path in front if another document has it too.
  */
-export function threadsToAnswer(files: readonly Named[]): Map<string, Waiting> {
-  const waiting = files.flatMap(({ path, document }) =>
-    locateThreads(document)
-      .filter(({ thread: { status, replies } }) => {
-        const last = replies.at(-1);
-        return status === "OPEN" && !(last?.author === AUTHOR && last.text.startsWith(DECLINED));
-      })
-      .map((located) => ({ ...located, path, document })),
+export function threadsToAnswer(files: readonly Named[]): Map<string, Held> {
+  const open = openThreads(files);
+  // A thread whose question is asked in another waits for as long as that one does.
+  const pointers = open.flatMap(({ thread }) =>
+    awaitsTeam(thread) ? sameQuestion(thread.id) : [],
   );
+  const waiting = open.filter(({ thread }) => {
+    const { author, text = "" } = thread.replies.at(-1) ?? {};
+    const isLeft = author === AUTHOR && (text.startsWith(DECLINED) || pointers.includes(text));
+    return !awaitsTeam(thread) && !isLeft;
+  });
   const byId = groupBy(waiting, ({ thread }) => thread.id);
   return new Map(
     [...byId].flatMap(([id, twins]) =>
-      twins.map((each): [string, Waiting] => [twins[1] ? `${each.path}#${id}` : id, each]),
+      twins.map((each): [string, Held] => [twins[1] ? `${each.path}#${id}` : id, each]),
     ),
   );
 }
@@ -60,12 +72,45 @@ export function threadsToAnswer(files: readonly Named[]): Map<string, Waiting> {
 export function readAnswer(entry: unknown): AuthorAnswer | string {
   if (!isRecord(entry) || typeof entry.id !== "string")
     return 'each answer needs the "id" of a thread';
-  const action = String(entry.action).toLowerCase();
+  const { id } = entry;
+  const action = ACTIONS.find((each) => each === String(entry.action).toLowerCase());
   const reply = typeof entry.reply === "string" ? truncate(oneLine(entry.reply), 300) : "";
-  if (action !== "fix" && action !== "decline")
-    return `thread ${entry.id}: "action" must be fix or decline`;
-  if (!reply) return `thread ${entry.id}: "reply" must say what changed, or why nothing did`;
-  return { id: entry.id, action, reply, edits: Array.isArray(entry.edits) ? entry.edits : [] };
+  const options = readOptions(entry.options);
+  if (!action) return `thread ${id}: "action" must be fix, decline or ask`;
+  if (!reply) return `thread ${id}: "reply" must say what changed, or why nothing did`;
+  if (action === "ask" && !options)
+    return `thread ${id}: a question needs two to four short "options"`;
+  return { id, action, reply, options, edits: Array.isArray(entry.edits) ? entry.edits : [] };
+}
+
+type Done = { held: Held; name: string; kind: "fixed" | "declined" | "refused"; reason?: string };
+
+function tally(batch: EditBatch, done: readonly Done[]): Applied[] {
+  const documents = batch.documents();
+  return batch.files.map(({ path, document }, index) => {
+    const ofKind = (wanted: Done["kind"]): Done[] =>
+      done.filter(({ held, kind }) => held.path === path && kind === wanted);
+    return {
+      path,
+      document: documents[index] ?? document,
+      fixed: ofKind("fixed").length,
+      declined: ofKind("declined").length,
+      refused: new Map(ofKind("refused").map(({ name, reason = "" }) => [name, reason])),
+    };
+  });
+}
+
+/** Takes the suggestions that still fit. One that has a reply may be disputed, so the author reads it. */
+export function applySuggestions(files: readonly Editable[]): Applied[] {
+  const batch = new EditBatch(files);
+  const reply = { author: AUTHOR, text: `${FIXED} as suggested.` };
+  const done: Done[] = [];
+  for (const [name, held] of threadsToAnswer(files)) {
+    const { offer, replies } = held.thread;
+    if (offer?.edits && replies.length === 0 && !takeSuggestion(batch, held, reply))
+      done.push({ held, name, kind: "fixed" });
+  }
+  return tally(batch, done);
 }
 
 /** Applies each answer whole, in all the documents that it edits, or not at all. */
@@ -74,56 +119,47 @@ export function applyAnswers(
   answers: readonly AuthorAnswer[],
 ): Applied[] {
   const waiting = threadsToAnswer(files);
-  const states = files.map((file) => ({
-    ...file,
-    edits: [] as Edit[],
-    revise: new Map<string, Revision>(),
-    fixed: 0,
-    declined: 0,
-    refused: new Map<string, string>(),
-  }));
+  const batch = new EditBatch(files);
+  const keyOf = (options: readonly string[] = []): string =>
+    options.map(wordsKey).sort().join("\n");
+  const asked = new Map(
+    openThreads(files)
+      .filter(({ thread }) => awaitsTeam(thread))
+      .map(({ thread }) => [keyOf(thread.offer?.options), thread.id]),
+  );
 
-  const tryEdits = (answer: AuthorAnswer, located: Waiting): CheckedEdit[] | string => {
-    const edits = checkEdits(answer.edits, located, files);
-    if (typeof edits === "string") return edits;
-    const joined = new Map<(typeof states)[number], Edit[]>();
-    for (const state of states) {
-      const own = edits.filter(({ path }) => path === state.path);
-      if (own.length === 0) continue;
-      const all = joinEdits(state.edits, own);
-      if (!all)
-        return "its edits overlap each other or another thread's; make them one edit, and repeat it exactly for each thread that it settles";
-      if (growthOf(all) > Math.max(state.longest - state.document.body.text.length, 0))
-        return "the document has grown as much as one run allows; say it in fewer words, or decline";
-      if (!keepsThreads(state.document, all)) return "its edits would swallow or alter a thread";
-      joined.set(state, all);
+  const apply = (answer: AuthorAnswer, held: Held): Pick<Done, "kind" | "reason"> => {
+    const { path, thread } = held;
+    const say = (word: string): Reply => ({ author: AUTHOR, text: `${word} ${answer.reply}` });
+    if (answer.action === "fix") {
+      const edits = checkEdits(answer.edits, held, files, decisionOf(thread) !== undefined);
+      const reason =
+        typeof edits === "string" ? edits : batch.fix(path, thread.id, edits, say(FIXED));
+      const remedy =
+        reason === OVERLAP
+          ? "; make them one edit, and repeat it exactly for each thread that it settles"
+          : "";
+      return reason ? { kind: "refused", reason: reason + remedy } : { kind: "fixed" };
     }
-    for (const [state, all] of joined) state.edits = all;
-    return edits;
+    const options = answer.options?.map((option) => maskedIn(files, option));
+    const first = asked.get(keyOf(options));
+    if (answer.action === "decline") batch.revise(path, thread.id, { reply: say(DECLINED) });
+    else if (first)
+      batch.revise(path, thread.id, { reply: { author: AUTHOR, text: sameQuestion(first) } });
+    else {
+      asked.set(keyOf(options), thread.id);
+      batch.revise(path, thread.id, { offer: { options }, reply: say(QUESTION) });
+    }
+    return { kind: "declined" };
   };
 
+  const done: Done[] = [];
   for (const answer of answers) {
-    const located = waiting.get(answer.id);
-    const state = states.find(({ path }) => path === located?.path);
-    if (!located || !state || state.revise.has(located.thread.id)) continue;
-    const { id } = located.thread;
-    if (answer.action === "decline") {
-      state.revise.set(id, { reply: { author: AUTHOR, text: `${DECLINED} ${answer.reply}` } });
-      state.declined++;
-      continue;
-    }
-    const edits = tryEdits(answer, located);
-    if (typeof edits === "string") {
-      state.refused.set(answer.id, edits);
-      continue;
-    }
-    const others = [...new Set(edits.flatMap(({ elsewhere }) => elsewhere ?? []))];
-    const text = `${FIXED} ${answer.reply}${others.length > 0 ? ` Edited under ${others.join(", ")}.` : ""}`;
-    state.revise.set(id, { status: "RESOLVED", reply: { author: AUTHOR, text } });
-    state.fixed++;
+    const held = waiting.get(answer.id);
+    if (!held) continue;
+    const result = apply(answer, held);
+    done.push({ held, name: answer.id, ...result });
+    if (result.kind !== "refused") waiting.delete(answer.id);
   }
-  return states.map(({ document, revise, edits, ...rest }) => ({
-    ...rest,
-    document: rewriteBody(editThreads(document, { revise }).document, edits),
-  }));
+  return tally(batch, done);
 }

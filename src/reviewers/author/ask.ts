@@ -2,15 +2,18 @@ import type { Caller } from "../../models/caller.js";
 import { converse } from "../../models/conversation.js";
 import type { Message } from "../../models/model.js";
 import type { Brief } from "../../project/brief.js";
+import type { Editable } from "../../threads/edits/batch.js";
+import { openThreads } from "../../threads/edits/suggestions.js";
 import { threadsShown } from "../answer.js";
 import { inParts, type Parted } from "../parts.js";
 import { readAgentPrompt } from "../personas.js";
 import { describeForModel, listUnder, pathIn, presentBrief, threadLines } from "../prompt.js";
-import { listSchema, strictObject } from "../reply-schema.js";
+import { listSchema, OPTIONS, strictObject } from "../reply-schema.js";
 import {
+  ACTIONS,
   type AuthorAnswer,
   applyAnswers,
-  type Editable,
+  awaitsTeam,
   readAnswer,
   threadsToAnswer,
 } from "./answers.js";
@@ -19,8 +22,9 @@ const REPAIRS = 2;
 
 const ANSWERS_REPLY = listSchema("answers", {
   id: { type: "string" },
-  action: { type: "string", enum: ["fix", "decline"] },
+  action: { type: "string", enum: ACTIONS },
   reply: { type: "string" },
+  options: OPTIONS,
   edits: {
     type: "array",
     items: strictObject({
@@ -56,6 +60,12 @@ export function askAuthor(
     "# Closed\n\nThe team chose to leave these as they are. Make no edit for them.",
     threadLines([...brief.subjects, ...brief.siblings], true),
   );
+  const asked = listUnder(
+    "# Asked already\n\nThe team has yet to choose. Make no edit that would choose for it.",
+    openThreads(files)
+      .filter(({ thread }) => awaitsTeam(thread))
+      .map((each) => describeForModel(each, pathIn(brief, each))),
+  );
   const prompt = (part: Brief): Message[] => {
     const threads = openIn(part).map(([id, each]) =>
       describeForModel({ ...each, thread: { ...each.thread, id } }, pathIn(part, each)),
@@ -64,7 +74,7 @@ export function askAuthor(
       { role: "system", content: readAgentPrompt("author") },
       {
         role: "user",
-        content: `${presentBrief(part)}${closed}${listUnder("# The threads", threads)}Now reply with the JSON object alone.`,
+        content: `${presentBrief(part)}${closed}${asked}${listUnder("# The threads", threads)}Now reply with the JSON object alone.`,
       },
     ];
   };

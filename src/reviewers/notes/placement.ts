@@ -4,8 +4,14 @@ import { isRecord } from "../../support/json.js";
 import type { Edit, Span } from "../../support/splice.js";
 import { oneLine, truncate } from "../../support/text.js";
 import type { Document } from "../../threads/document.js";
+import {
+  findAll,
+  growthOf,
+  joinEdits,
+  keepsThreads,
+  locateEdit,
+} from "../../threads/edits/locate.js";
 import { wordsKey } from "../../threads/similarity.js";
-import { findAll, growthOf, joinEdits, keepsThreads, locateEdit } from "../edits.js";
 import { strictObject } from "../reply-schema.js";
 export const MAX_FILES_A_GROUP = 3;
 const OUTCOMES = ["added", "covered", "contradicts"] as const;

@@ -27,8 +27,9 @@ function decodeValue(value: string): string {
 }
 
 export function formatHidden(hidden: Hidden, mdx: boolean): string {
-  const { id, rule, key, by, lead, pad, skip, quote } = hidden;
-  const fields = Object.entries({ id, rule, key, by, lead, pad: pad === "before" ? "" : pad, skip })
+  const { id, rule, key, by, lead, skip, edits, options, quote } = hidden;
+  const pad = hidden.pad === "before" ? "" : hidden.pad;
+  const fields = Object.entries({ id, rule, key, by, lead, pad, skip, edits, options })
     .filter(([, value]) => value)
     .map(([name, value]) => `${name}=${value}`);
   if (quote) fields.push(`q=${quoteValue(quote)}`);
@@ -55,12 +56,15 @@ function readFields(text: string): Hidden | undefined {
     /^\w[\w-]{0,63}$/.exec(fields.get(name) ?? "")?.[0];
   const choice = <T extends string>(name: string, ...allowed: T[]): T | undefined =>
     allowed.find((value) => value === fields.get(name));
+  const number = (name: string): number => Number.parseInt(fields.get(name) ?? "", 10) || 0;
   const id = token("id");
   if (!id) return undefined;
   return {
     id,
     quote: fields.get("q"),
-    skip: Number.parseInt(fields.get("skip") ?? "", 10) || 0,
+    skip: number("skip"),
+    edits: number("edits"),
+    options: number("options"),
     rule: token("rule"),
     key: token("key"),
     lead: choice("lead", "quote", "lost"),

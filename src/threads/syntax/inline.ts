@@ -5,7 +5,7 @@ import { unified } from "unified";
 import { spanOf } from "../../markdown/nodes.js";
 import { BLOCK_CONSTRUCTS } from "../../markdown/syntax.js";
 import { oneLine } from "../../support/text.js";
-import { mendDelimiters } from "./delimiters.js";
+import { breakDelimiters, mendDelimiters } from "./delimiters.js";
 
 /** Consumes a backslash escape, a code span, or a run of backticks that opens none. */
 export const CODE_OR_ESCAPE = /\\[!-/:-@[-`{-~]|(`+)(?!`)[\s\S]*?(?<!`)\1(?!`)|`+/;
@@ -52,6 +52,11 @@ export function parseInline(text: string): PhrasingContent[] {
     return simple;
   };
   return paragraph?.type === "paragraph" ? simplify(paragraph.children, 0) : [];
+}
+
+/** As `parseInline`, for text that a template engine must not act on. */
+export function parseText(text: string): PhrasingContent[] {
+  return parseInline(breakDelimiters(oneLine(text)));
 }
 
 // Kept to what is needed, since people read threads in the source and Prettier undoes the rest.

@@ -4,13 +4,14 @@ import { type Reply, type Thread, WONT_FIX } from "../thread.js";
 import { findHidden } from "./hidden.js";
 import { decodeReferences, readInline } from "./inline.js";
 import { quotePrefix, readMarker } from "./marker.js";
+import { readOffer } from "./offer.js";
 
 export const ID_LENGTH = 4;
 
 const REPLY_LABEL = /^\*\*([^*:]{1,200})(?::\*\*|\*\*:)(?: +|$)/;
 const LEAD = /^(?:On|\(Anchor not found:) (`+)(?!`).*?(?<!`)\1[:)] ?/;
 
-/** A paragraph of a thread: the first is the comment, each later one a reply. */
+/** A paragraph of a thread: the first is the comment, each later one an offer or a reply. */
 export interface Paragraph {
   /** Indexes into the thread's lines; `last` is inclusive. */
   first: number;
@@ -66,16 +67,19 @@ export function readHead(text: string): Head {
 
 /** `raw` is whole lines, the first of which has a marker. A mistyped word reads as its worst. */
 export function readThread(raw: string): Thread {
-  const [first = "", ...later] = splitParagraphs(raw).map(({ text }) => text);
+  const [first = "", ...others] = splitParagraphs(raw).map(({ text }) => text);
   const marker = readMarker(first);
   const reviewer = decodeReferences(marker?.reviewer ?? "").trim();
   const { comment, rest, hidden } = readHead(first);
+  const { offer, length } = readOffer(others, hidden);
+  const later = others.slice(length);
   return {
     id: hidden?.id ?? shortDigest(ID_LENGTH, reviewer, comment),
     severity: marker?.severity ?? "CRITICAL",
     reviewer,
     status: marker?.status ?? "OPEN",
     comment,
+    offer,
     replies: (rest ? [rest, ...later] : later).map(readReply),
     hidden,
     raw,

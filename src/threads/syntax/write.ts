@@ -1,11 +1,11 @@
-import type { PhrasingContent } from "mdast";
 import { Lines } from "../../markdown/lines.js";
-import { oneLine, truncate } from "../../support/text.js";
-import type { Hidden, Padding, Reply, Severity, Status, Thread } from "../thread.js";
+import { truncate } from "../../support/text.js";
+import type { Hidden, Offer, Padding, Reply, Severity, Status, Thread } from "../thread.js";
 import { breakDelimiters } from "./delimiters.js";
 import { formatHidden } from "./hidden.js";
-import { formatInline, parseInline } from "./inline.js";
+import { formatInline, parseText } from "./inline.js";
 import { formatMarker, readMarker, threadPrefix } from "./marker.js";
+import { formatOffer, readOffer } from "./offer.js";
 import { readHead, readThread, splitParagraphs } from "./read.js";
 
 const VISIBLE_QUOTE_LENGTH = 60;
@@ -15,6 +15,7 @@ export interface ThreadHead {
   reviewer: string;
   status: Status;
   comment: string;
+  offer?: Offer;
   hidden: Hidden;
 }
 
@@ -25,12 +26,8 @@ export interface Margin {
   mdx: boolean;
 }
 
-function parseText(text: string): PhrasingContent[] {
-  return parseInline(breakDelimiters(oneLine(text)));
-}
-
 function formatHead(
-  { severity, reviewer, status, comment, hidden }: ThreadHead,
+  { severity, reviewer, status, comment, offer, hidden }: ThreadHead,
   mdx: boolean,
 ): string {
   const nodes = parseText(comment);
@@ -46,26 +43,30 @@ function formatHead(
   return [
     formatMarker(severity, reviewer, status),
     formatInline(nodes, mdx),
-    formatHidden(hidden, mdx),
+    formatHidden({ ...hidden, edits: offer?.edits?.length, options: offer?.options?.length }, mdx),
   ].join(" ");
 }
 
-function formatReplies(replies: readonly Reply[], { prefix, eol, mdx }: Margin): string {
-  return replies
-    .map(({ author, text }) => `**${author || "someone"}:** ${formatInline(parseText(text), mdx)}`)
-    .map((reply) => `${prefix}${eol}${prefix} ${reply}${eol}`)
-    .join("");
+function formatParagraphs(paragraphs: readonly string[], { prefix, eol }: Margin): string {
+  return paragraphs.map((paragraph) => `${prefix}${eol}${prefix} ${paragraph}${eol}`).join("");
+}
+
+function formatReply({ author, text }: Reply, mdx: boolean): string {
+  return `**${author || "someone"}:** ${formatInline(parseText(text), mdx)}`;
 }
 
 export function writeThread(head: ThreadHead, replies: readonly Reply[], margin: Margin): Thread {
   const { prefix, eol, mdx } = margin;
-  return readThread(`${prefix} ${formatHead(head, mdx)}${eol}${formatReplies(replies, margin)}`);
+  const later = [...formatOffer(head.offer, mdx), ...replies.map((each) => formatReply(each, mdx))];
+  return readThread(`${prefix} ${formatHead(head, mdx)}${eol}${formatParagraphs(later, margin)}`);
 }
 
 export interface Revision {
   severity?: Severity;
   status?: Status;
   comment?: string;
+  /** Null takes the offer away. */
+  offer?: Offer | null;
   reply?: Reply;
   /** The index of a reply to delete. */
   dropReply?: number;
@@ -83,14 +84,20 @@ export function reviseThread(
   const margin = { prefix: threadPrefix(thread.raw), eol: lines.endOf(1), mdx };
   const paragraphs = splitParagraphs(thread.raw);
   const headEnd = (paragraphs[0]?.last ?? 0) + 1;
+  const later = paragraphs.slice(1).map(({ text }) => text);
+  const offerEnd = (paragraphs[readOffer(later, thread.hidden).length]?.last ?? 0) + 1;
   let head = lines.slice(1, headEnd);
-  let tail = lines.slice(headEnd + 1, lines.count);
+  let offered = lines.slice(headEnd + 1, offerEnd);
+  let tail = lines.slice(offerEnd + 1, lines.count);
 
-  if (comment !== thread.comment) {
+  const offer = revision.offer === undefined ? thread.offer : (revision.offer ?? undefined);
+  if (comment !== thread.comment || offer !== thread.offer) {
     // A bare thread's id comes from its text, so it is pinned before the text changes.
     const hidden = thread.hidden ?? { id: thread.id, pad };
     const { rest } = readHead(paragraphs[0]?.text ?? "");
-    const text = formatHead({ severity, reviewer: thread.reviewer, status, comment, hidden }, mdx);
+    const { reviewer } = thread;
+    const text = formatHead({ severity, reviewer, status, comment, offer, hidden }, mdx);
+    offered = formatParagraphs(formatOffer(offer, mdx), margin);
     head = `${margin.prefix} ${text}${rest && ` ${rest}`}${margin.eol}`;
   } else if (severity !== thread.severity || status !== thread.status) {
     const { text = "", reviewer = "" } = readMarker(head) ?? {};
@@ -101,9 +108,9 @@ export function reviseThread(
     const [previous, dropped] = [paragraphs[index - 1], paragraphs[index]];
     if (previous && dropped) {
       tail =
-        lines.slice(headEnd + 1, previous.last + 1) + lines.slice(dropped.last + 2, lines.count);
+        lines.slice(offerEnd + 1, previous.last + 1) + lines.slice(dropped.last + 2, lines.count);
     }
   }
-  if (revision.reply) tail += formatReplies([revision.reply], margin);
-  return { ...readThread(head + tail), id: thread.id };
+  if (revision.reply) tail += formatParagraphs([formatReply(revision.reply, mdx)], margin);
+  return { ...readThread(head + offered + tail), id: thread.id };
 }

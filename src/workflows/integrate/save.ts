@@ -1,11 +1,11 @@
 import { type Note, notesIn, removalsOf, scratchpadsOf } from "../../markdown/scratchpad.js";
-import { findAll } from "../../reviewers/edits.js";
 import { editsLeft, type FileEdit, type Placement } from "../../reviewers/notes/placement.js";
 import { groupBy } from "../../support/collections.js";
 import { UserError } from "../../support/errors.js";
 import { oneLine, truncate } from "../../support/text.js";
 import { threadsOf } from "../../threads/document.js";
 import { editThreads } from "../../threads/edit.js";
+import { findAll } from "../../threads/edits/locate.js";
 import { rewriteBody } from "../../threads/rewrite.js";
 import { wordsKey } from "../../threads/similarity.js";
 import { isWontFix } from "../../threads/thread.js";

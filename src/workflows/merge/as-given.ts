@@ -1,6 +1,4 @@
-import type { Named } from "../../project/brief.js";
 import type { Repository } from "../../project/code/repository.js";
-import { documentOf, namedBy } from "../../project/document-of.js";
 import { holdBack } from "../../review/held-back.js";
 import { isRemoval, speakerOf } from "../../reviewers/answer.js";
 import { checkEvidence } from "../../reviewers/evidence-check.js";
@@ -8,6 +6,8 @@ import { groupBy } from "../../support/collections.js";
 import { readComment } from "../../threads/comments.js";
 import { ThreadLookup } from "../../threads/lookup.js";
 import { merge } from "../../threads/merge.js";
+import type { Named } from "../../threads/named.js";
+import { documentOf, namedBy } from "../../threads/named.js";
 
 import { type CommentFile, type MergedFiles, reviewersIn } from "./comment-file.js";
 
@@ -65,6 +65,7 @@ export function mergeAsGiven(
     const { rejected, ...result } = merge(
       document,
       reviews.map(([reviewer, all]) => ({ reviewer, comments: all.map(({ entry }) => entry) })),
+      { path, files: documents },
     );
     for (const { review, index, reason } of rejected)
       Object.assign(reviews[review]?.[1][index] ?? {}, { reason });

@@ -2,7 +2,6 @@ import { readCompanion } from "../../files/file.js";
 import { parseJsonText } from "../../files/json-file.js";
 import { MAX_COMMENTS } from "../../markdown/limits.js";
 import { readReply } from "../../models/reply.js";
-import type { Named } from "../../project/brief.js";
 import type { Settings } from "../../project/settings.js";
 import { reviewerOfFile } from "../../review/comment-files.js";
 import type { HeldBack } from "../../review/held-back.js";
@@ -12,6 +11,7 @@ import { UserError } from "../../support/errors.js";
 import { isRecord } from "../../support/json.js";
 import { readComment } from "../../threads/comments.js";
 import type { Changes } from "../../threads/merge.js";
+import type { Named } from "../../threads/named.js";
 import { toName } from "../../threads/syntax/marker.js";
 
 export interface CommentFile {

@@ -1,6 +1,6 @@
 import { rmSync } from "node:fs";
 import { resolve } from "node:path";
-import { type Named, readSiblings } from "../../project/brief.js";
+import { readSiblings } from "../../project/brief.js";
 import { isRepository, Repository } from "../../project/code/repository.js";
 import { rootPathOf, type Settings } from "../../project/settings.js";
 import { updateTogether } from "../../project/source.js";
@@ -15,6 +15,7 @@ import { isRecord } from "../../support/json.js";
 import { readCitations } from "../../threads/citations.js";
 import { type Document, threadsOf } from "../../threads/document.js";
 import { applyPlan, emptyPlan } from "../../threads/merge.js";
+import type { Named } from "../../threads/named.js";
 import { mergeAsGiven } from "./as-given.js";
 import {
   type CommentFile,

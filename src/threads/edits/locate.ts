@@ -1,16 +1,16 @@
-import type { Body } from "../markdown/body.js";
-import { findFrontMatter } from "../markdown/front-matter.js";
-import { LINE_END } from "../markdown/lines.js";
-import { scratchpadsOf } from "../markdown/scratchpad.js";
-import { UserError } from "../support/errors.js";
-import { isRecord } from "../support/json.js";
-import { type Edit, overlaps, type Span } from "../support/splice.js";
-import { escapeRegExp, printable, truncate } from "../support/text.js";
-import { maskedView, secretsOf } from "../threads/anchoring/masking.js";
-import type { Document } from "../threads/document.js";
-import { readsBack } from "../threads/placement/read-back.js";
-import { rewriteBody } from "../threads/rewrite.js";
-import { resemblesMarker } from "../threads/syntax/marker.js";
+import type { Body } from "../../markdown/body.js";
+import { findFrontMatter } from "../../markdown/front-matter.js";
+import { LINE_END } from "../../markdown/lines.js";
+import { scratchpadsOf } from "../../markdown/scratchpad.js";
+import { UserError } from "../../support/errors.js";
+import { isRecord } from "../../support/json.js";
+import { type Edit, overlaps, type Span } from "../../support/splice.js";
+import { escapeRegExp, printable, truncate } from "../../support/text.js";
+import { maskedView, secretsOf } from "../anchoring/masking.js";
+import type { Document } from "../document.js";
+import { readsBack } from "../placement/read-back.js";
+import { rewriteBody } from "../rewrite.js";
+import { resemblesMarker } from "../syntax/marker.js";
 
 const MAX_FIND_LENGTH = 4000;
 
@@ -107,6 +107,10 @@ export function locateEdit(body: Body, entry: unknown, mayDeleteHeading = false)
   const edit = narrow(body, span, entry.find, entry.replace);
   if (edit.text === body.text.slice(edit.start, edit.end))
     return `the edit of ${quoted} changes nothing`;
+  const isMade = (made: Span): boolean => made.start <= span.start && made.end >= span.end;
+  // An insertion keeps its `find`, so it could be made a second time.
+  if (edit.start === edit.end && edit.text.trim() && findAll(body, entry.replace).some(isMade))
+    return `the edit of ${quoted} has been made already`;
   if (secretsOf(body).some(({ hiddenFrom, end }) => overlaps({ start: hiddenFrom, end }, edit)))
     return `the edit of ${quoted} would change a hidden credential; edit the words on each side of it, or decline`;
   const fault = structuralFault(body, edit, mayDeleteHeading);

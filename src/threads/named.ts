@@ -1,6 +1,12 @@
 import { posix } from "node:path";
-import { findQuote, hasQuote } from "../threads/anchoring/anchor.js";
-import type { Named } from "./brief.js";
+import { findQuote, hasQuote } from "./anchoring/anchor.js";
+import type { Document } from "./document.js";
+
+/** A document under the name that models and findings know it by: its path from the project root. */
+export interface Named {
+  path: string;
+  document: Document;
+}
 
 /** The documents that a model's `path` can mean. It may be whole, or only its end, such as "plan.md". */
 export function namedBy<Each extends Named>(documents: readonly Each[], written: unknown): Each[] {

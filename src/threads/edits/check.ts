@@ -1,20 +1,22 @@
 import { posix } from "node:path";
-import type { Named } from "../../project/brief.js";
-import { namedBy } from "../../project/document-of.js";
 import { groupBy } from "../../support/collections.js";
 import { isRecord } from "../../support/json.js";
 import type { Edit } from "../../support/splice.js";
 import { truncate } from "../../support/text.js";
-import type { Located } from "../../threads/list.js";
-import { offsetOf } from "../../threads/list.js";
-import { wordsKey } from "../../threads/similarity.js";
-import { findAll, growthOf, locateEdit } from "../edits.js";
+import type { Located } from "../list.js";
+import { offsetOf } from "../list.js";
+import type { Named } from "../named.js";
+import { namedBy } from "../named.js";
+import { wordsKey } from "../similarity.js";
+import { findAll, growthOf, locateEdit } from "./locate.js";
 
 const BASE_ALLOWANCE = 500;
 const MAX_ALLOWANCE = 2000;
 
-/** A thread, and the document that holds it. */
-export type Waiting = Named & Located;
+/** The thread or finding that edits answer, and the document that holds it. */
+export interface Home extends Named, Pick<Located, "target" | "at"> {
+  thread: { comment: string };
+}
 
 export interface CheckedEdit extends Edit {
   path: string;
@@ -23,7 +25,7 @@ export interface CheckedEdit extends Edit {
 }
 
 /** The file that an edit names. With no name: the thread's own if `find` is there, else the one where it is. */
-function fileOf(entry: unknown, home: Waiting, files: readonly Named[]): Named | string {
+function fileOf(entry: unknown, home: Home, files: readonly Named[]): Named | string {
   const { path, find } = isRecord(entry) ? entry : ({} as Record<string, unknown>);
   const candidates = path ? namedBy(files, path) : files;
   if (candidates.length === 0)
@@ -40,8 +42,9 @@ function fileOf(entry: unknown, home: Waiting, files: readonly Named[]): Named |
 
 function checkEdit(
   entry: unknown,
-  located: Waiting,
+  located: Home,
   files: readonly Named[],
+  mayEditAnywhere: boolean,
 ): CheckedEdit | string {
   const file = fileOf(entry, located, files);
   if (typeof file === "string") return file;
@@ -68,6 +71,7 @@ function checkEdit(
     .find((each) => each !== home);
   if (!other) return { ...edit, path };
   const title = other.title || "the opening";
+  if (mayEditAnywhere) return { ...edit, path, elsewhere: `"${title}"` };
   const why = typeof reason === "string" ? reason.trim() : "";
   if (typeof section === "string" && wordsKey(section) === wordsKey(title) && why)
     return { ...edit, path, elsewhere: `"${title}" (${truncate(why, 120)})` };
@@ -77,13 +81,14 @@ function checkEdit(
 /** One thread's edits as spans of the documents, or the first reason why they cannot be made. */
 export function checkEdits(
   entries: readonly unknown[],
-  located: Waiting,
+  located: Home,
   files: readonly Named[],
+  mayEditAnywhere = false,
 ): CheckedEdit[] | string {
   if (entries.length === 0 || entries.length > 20) return "a fix needs between 1 and 20 edits";
   const edits: CheckedEdit[] = [];
   for (const entry of entries) {
-    const edit = checkEdit(entry, located, files);
+    const edit = checkEdit(entry, located, files, mayEditAnywhere);
     if (typeof edit === "string") return edit;
     edits.push(edit);
   }
