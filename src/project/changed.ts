@@ -22,14 +22,13 @@ import { chooserFor } from "./exclusion.js";
 import type { Found } from "./search.js";
 import { type Settings, typedPathOf } from "./settings.js";
 import type { ChangeSet } from "./since.js";
-import { foldersOf, REASONS, type Reason, type Skipped } from "./skipped.js";
+import { REASONS, type Reason, type Skipped } from "./skipped.js";
 
 /** Nothing says whether what is skipped for these reasons has changed, so it is always listed. */
 const UNWATCHED: readonly (Reason | undefined)[] = [
   REASONS.ignored,
   REASONS.otherRepository,
   REASONS.outside,
-  REASONS.loop,
 ];
 
 /** What a pattern makes of paths from the root that need not be on disk, such as those of the merge base. */
@@ -111,11 +110,9 @@ export function selectChanged(
     );
   };
 
-  const changedFolders = new Set(changed.flatMap(foldersOf));
-  const mayHaveChanged = ({ target, links, reason }: Found): boolean =>
-    UNWATCHED.includes(reason) ||
-    [target, ...links].some(isChanged) ||
-    changedFolders.has(`${fromRoot(target)}/`);
+  // A folder that was not searched may hold anything.
+  const mayHaveChanged = ({ kind, target, links, reason }: Found): boolean =>
+    kind === "folder" || UNWATCHED.includes(reason) || [target, ...links].some(isChanged);
   const passedOver = skippedOf(surveys, settings.cwd).filter(mayHaveChanged);
   const isNamed = ({ links }: Found): boolean =>
     inputs.some((input) => links.includes(resolve(realPath(settings.cwd), input)));

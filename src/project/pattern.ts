@@ -12,6 +12,8 @@ export interface Pattern {
   reaches(entry: Pick<Entry, "path" | "kind">): boolean;
   /** Whether it matches a file with no wildcard standing for a hidden name. */
   reachesInPlainSight(path: string): boolean;
+  /** Whether it ends in `*` and matches only a folder that the file is in, as `docs/*` does `docs/old/a.md`. */
+  stopsAbove(path: string): boolean;
 }
 
 function matcherFrom(start: string, glob: string, dot: boolean): (path: string) => boolean {
@@ -52,6 +54,7 @@ export function readPattern(text: string, base: string): Pattern {
   const glob = isLiteral ? "" : scanned.glob;
   const start = entryAt(resolve(base, isLiteral ? text : scanned.base));
   const matches = matcherFrom(start.path, glob, true);
+  const matchesItself = picomatch(glob.endsWith("*") ? glob : "**", { dot: true });
   const names = leadingNames(glob);
   const mayHoldMatch = (folder: string): boolean =>
     folder === start.path ||
@@ -63,5 +66,6 @@ export function readPattern(text: string, base: string): Pattern {
     start,
     reaches: ({ path, kind }) => (kind === "folder" ? mayHoldMatch(path) : matches(path)),
     reachesInPlainSight: matcherFrom(start.path, glob, false),
+    stopsAbove: (path) => glob !== "" && !matchesItself(toPosix(relative(start.path, path))),
   };
 }

@@ -10,6 +10,7 @@ export const REASONS = {
   otherRepository: "outside this repository's history",
   otherShard: "in another shard",
   noMatch: '"include" matches no Markdown file there',
+  belowGlob: 'in a subfolder, which a final "*" does not enter',
   outside: "outside the project, or private",
   loop: "a link that may loop",
   hidden: "in a hidden folder",

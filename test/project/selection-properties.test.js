@@ -30,7 +30,7 @@ const FOLDERS = [
   "../outside",
 ];
 const NAMES = ["spec.md", "plan.md", "notes.local.md", "A b.MD", "page.mdx", "code.txt"];
-/** What each pattern names. */
+/** What each pattern names. One that matches a folder names all that is in it. */
 const PATTERNS = {
   ".": /^/,
   specs: /^specs\//,
@@ -38,7 +38,7 @@ const PATTERNS = {
   "specs/archive": /^specs\/archive\//,
   "specs/001-a/spec.md": /^specs\/001-a\/spec\.md$/,
   "*.md": /^[^/]+\.md$/,
-  "**/*.md": /\.md$/,
+  "**/*.md": /\.md(?:\/|$)/,
   "**/plan.md": /(?:^|\/)plan\.md$/,
   "specs/*/spec.md": /^specs\/[^/]+\/spec\.md$/,
   "specs/00*": /^specs\/00/,
@@ -147,6 +147,7 @@ async function check(given, since) {
 
   // Skipping everything, or taking everything, would pass so far.
   const isLive = ({ path, real }) =>
+    (since || patterns.some((each) => each !== "specs/00*" && PATTERNS[each].test(path))) &&
     /\.mdx?$/i.test(real) &&
     LIVE.includes(dirname(path)) &&
     LIVE.includes(dirname(relative(space.dir, real))) &&

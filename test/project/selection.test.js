@@ -94,6 +94,16 @@ describe("what is skipped", () => {
     });
   });
 
+  test("includes the subfolders of docs/*, which only --since takes", async () => {
+    const space = committed(workspace({ "a.md": TEXT }));
+    for (const path of ["docs/a.md", "docs/old/b.md"]) space.write(path, TEXT);
+    expect((await space.json(["docs/*"])).report).toMatchObject({
+      files: [{ path: "docs/a.md" }],
+      skipped: [{ path: "docs/old/b.md" }],
+    });
+    expect(pathsOf(await space.json(["docs/*", "--since", "HEAD"]))).toHaveLength(2);
+  });
+
   test("is named by init", async () => {
     const names = ["rfcs/a.md", "rfcs/examples/b.md", "docs/c.md", "docs/d/e.md", "README.md"];
     const space = workspace(Object.fromEntries(names.map((name) => [name, TEXT])));
@@ -190,6 +200,18 @@ describe("a link", () => {
       [{ path: "more" }],
     ]);
   });
+});
+
+test("the Action commits threads to the file that a link leads to", async () => {
+  const { space, push, run, onRemote } = await pullRequest({
+    "shared/b/spec.md": "Size is TBD.\n",
+    [SPEC]: TEXT,
+    [CONFIG]: { include: ["specs"] },
+  });
+  link(space, "specs/002-b", "shared/b");
+  push({});
+  await run({ mode: "commit" });
+  expect(onRemote("show", "feature:shared/b/spec.md")).toContain("| OPEN]");
 });
 
 describe("--since", () => {
