@@ -91,7 +91,7 @@ test("a submodule is read if it is checked out, less what it ignores", async () 
   ]);
   expect(sent()).toContain("lib/retry.ts:1: export const attempts");
   expect(sent()).toContain("a submodule that is not checked out");
-  expect(sent()).not.toMatch(/private-words|no such folder/);
+  expect(sent()).not.toMatch(/private-words|no such folder|lib\/docs/);
 });
 
 test("a link is followed to a file that may be read, and not to an ignored one", async () => {
