@@ -164,6 +164,9 @@ export const modelFlags = (): Option[] => [
   quickFlag(),
   new Option("--full", "accept minor findings in sections that have not changed"),
   new Option("--verify", "one more call, to drop findings that the document refutes"),
-  new Option("--verbose", "list the files that were sent, and the findings that were held back"),
+  new Option(
+    "--verbose",
+    "list the files that were sent or skipped, and the findings that were held back",
+  ),
   new Option("--no-cache", "neither read nor write the cache"),
 ];

@@ -2,7 +2,7 @@ import { resolveSettings } from "../../project/settings.js";
 import { buildReport } from "../../review/report.js";
 import { type MergeOptions, mergeFiles } from "../../workflows/merge/merge-files.js";
 import type { Flags } from "../flags.js";
-import { featuresAt, isPiped, readPiped } from "../input.js";
+import { isPiped, readPiped, selectAt } from "../input.js";
 import { checkOutput, finish } from "../output.js";
 
 export async function run(
@@ -12,8 +12,10 @@ export async function run(
   checkOutput(flags, [path]);
   const settings = await resolveSettings(flags);
   const piped = isPiped([path]) ? await readPiped(flags) : undefined;
-  const inputs = (await featuresAt(path, piped, settings)).flat();
-  const results = await mergeFiles(inputs, files, settings, flags);
+  const { features, skipped } = await selectAt(path, piped, settings);
+  const results = await mergeFiles(features.flat(), files, settings, flags);
   if (!flags.dryRun) await piped?.emit();
-  return finish(buildReport(results, settings), flags, { stream: piped && process.stderr });
+  return finish({ ...buildReport(results, settings), skipped }, flags, {
+    stream: piped && process.stderr,
+  });
 }

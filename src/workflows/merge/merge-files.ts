@@ -1,7 +1,8 @@
 import { rmSync } from "node:fs";
 import { resolve } from "node:path";
 import { readSiblings } from "../../project/brief.js";
-import { isRepository, Repository } from "../../project/code/repository.js";
+import { Repositories } from "../../project/code/repositories.js";
+import { isRepository, type Repository } from "../../project/code/repository.js";
 import { rootPathOf, type Settings } from "../../project/settings.js";
 import { updateTogether } from "../../project/source.js";
 import { decide, type Outcome } from "../../review/decide.js";
@@ -90,7 +91,8 @@ export async function mergeFiles(
   const citesCode = files.some(({ comments }) =>
     comments.some((entry) => isRecord(entry) && readCitations(entry.evidence)),
   );
-  const repository = citesCode && isRepository(settings) ? new Repository(settings) : undefined;
+  const repositories = citesCode && isRepository(settings) ? new Repositories(settings) : undefined;
+  const repository = repositories?.of(rootPathOf(inputs[0]?.source.path ?? "", settings));
   // A finding with no path is looked for last in the files that no prompt showed.
   const sources = inputs
     .toSorted((a, b) => Number(a.isRulesOnly ?? false) - Number(b.isRulesOnly ?? false))
