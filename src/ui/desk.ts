@@ -5,6 +5,7 @@ import type { Settings } from "../project/settings.js";
 import { fileSource, type Source } from "../project/source.js";
 import { UserError } from "../support/errors.js";
 import type { Document } from "../threads/document.js";
+import { accept } from "../workflows/accept.js";
 import { type Decision, isAlive, Journal } from "../workflows/journal.js";
 import { revisionOf } from "../workflows/watch.js";
 import { blockDigests, buildView, readMark } from "./build-view.js";
@@ -136,6 +137,12 @@ export class Desk {
     switch (action.type) {
       case "read":
         return this.markRead(action.id);
+      case "accept":
+        return accept(
+          [{ source: this.source, ids: [action.id] }],
+          this.options.me,
+          this.options.settings,
+        );
       case "approve":
         return sitting.decide("approved", action.revision);
       case "request-changes":

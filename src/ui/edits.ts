@@ -9,7 +9,7 @@ import { act, type ThreadAction } from "../workflows/thread-actions.js";
 import type { Action, Selection } from "./view.js";
 
 export type EditAction = Action & {
-  type: "comment" | "reply" | "resolve" | "reopen" | "delete" | "resolve-pending";
+  type: "comment" | "reply" | "decide" | "resolve" | "reopen" | "delete" | "resolve-pending";
 };
 
 function findSelection(body: Body, { source, line, length, words }: Selection): Span {

@@ -67,6 +67,8 @@ export type Action =
   | { type: "comment"; text: string; severity: Severity; selection: Selection }
   | { type: "reply"; id: string; text: string }
   | { type: "resolve"; id: string; wontFix?: string }
+  | { type: "accept"; id: string }
+  | { type: "decide"; id: string; answer: string }
   | { type: "reopen"; id: string }
   | { type: "delete"; id: string; reply?: number }
   | { type: "read"; id: string }

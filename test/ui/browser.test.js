@@ -3,6 +3,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vit
 import { stripThreads } from "../../src/index.js";
 import { browserPath, launchBrowser, openDesk } from "../support/browser.js";
 import { fakeOpenAi } from "../support/fake-openai.js";
+import { withOffers } from "../support/offers.js";
 import { add } from "../support/promises.js";
 import { until, workspace } from "../support/workspace.js";
 
@@ -37,6 +38,18 @@ describe.skipIf(!browserPath)("in Chromium", () => {
     const sees = (text) => page.getByText(text).first().waitFor();
     return { space, desk, page, requests, click, sees };
   }
+
+  test("a card's suggestion is accepted, and an option chosen", async () => {
+    const { space, page, click, sees } = await visit({
+      "doc.md": withOffers(DOC, "for ever", "Expiry"),
+    });
+    expect(await page.locator(".suggestion ins").textContent()).toBe("for a day");
+    await click("Accept");
+    await sees("Accepted the suggestion.");
+    await click("2. No");
+    await sees("Decided: No");
+    expect(stripThreads(space.read())).toBe(DOC.replace("for ever", "for a day"));
+  });
 
   test("a selection becomes a thread in the file, and an agent's answer appears live", async () => {
     const { space, page, click, sees } = await visit({ "doc.md": DOC });

@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { wrapText } from "../../src/ui/terminal/wrap.js";
 import { fakeOpenAi, never } from "../support/fake-openai.js";
+import { withOffers } from "../support/offers.js";
 import { inTerminal } from "../support/terminal.js";
 import { workspace } from "../support/workspace.js";
 
@@ -41,6 +42,14 @@ test("comment, hear the agent live, reply, delete, resolve and approve", async (
   await press("R", /0 open/);
   expect(space.threads()).toMatchObject([{ status: "RESOLVED", replies: [{ text: "Habit." }] }]);
   await press("A", /^before\n[\s\S]*Approved\.[\s\S]*exit 0\nicanon/);
+});
+
+test("a suggestion is shown and accepted, and an option chosen", async () => {
+  const { space, terminal, press } = await open(withOffers(DOC, "for ever", "None yet"));
+  await terminal.shows(/- for ever\n.*\+ for a day[\s\S]*1\. Yes \(recommended\)\n.*2\. No/);
+  await press("]ta", /Tokens live for a day\./);
+  await press("G2", /dana: Decided: No/);
+  expect(space.threads()).toMatchObject([{ status: "RESOLVED" }, { decision: "No" }]);
 });
 
 test("threads are listed, filtered, resolved, reopened and declined, and changes requested", async () => {

@@ -16,6 +16,8 @@ const action = z.discriminatedUnion("type", [
   z.object({ type: z.literal("comment"), text, severity: z.enum(SEVERITIES), selection }),
   z.object({ type: z.literal("reply"), id: text, text }),
   z.object({ type: z.literal("resolve"), id: text, wontFix: z.optional(text) }),
+  z.object({ type: z.literal("accept"), id: text }),
+  z.object({ type: z.literal("decide"), id: text, answer: text }),
   z.object({ type: z.literal("reopen"), id: text }),
   z.object({ type: z.literal("delete"), id: text, reply: z.optional(count) }),
   z.object({ type: z.literal("read"), id: text }),

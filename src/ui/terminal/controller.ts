@@ -185,6 +185,8 @@ export class Controller {
         title: "Won't fix, because",
         toAction: (wontFix) => ({ type: "resolve", id, wontFix }),
       });
+    else if (keys === "a") await this.perform({ type: "accept", id });
+    else if (/\d/.test(keys)) await this.perform({ type: "decide", id, answer: keys });
     else
       await this.perform(
         keys === "r"
@@ -213,7 +215,7 @@ export class Controller {
       ["n N", () => this.search(key === "n" ? 1 : -1)],
       ["]t ]r ]d ]] [t [r [d [[", () => this.jump(keys.startsWith("]") ? 1 : -1, key)],
       ["c", () => this.comment()],
-      ["r w dd", () => this.actOnThread(keys)],
+      ["r w dd a 1 2 3 4", () => this.actOnThread(keys)],
       ["R", () => this.perform({ type: "resolve-pending" })],
       ["t", () => enter({ type: "list", field: new Field(), index: 0 })],
       ["S", () => this.perform({ type: "request-changes" })],

@@ -49,6 +49,7 @@ export const HELP: [keys: string, meaning: string][] = [
   ["]] [[", "Next and previous heading"],
   ["c", "Comment, or reply on a thread"],
   ["r", "Resolve or reopen"],
+  ["a 1-4", "Accept the edit; choose an option"],
   ["w", "Won't fix"],
   ["R", "Resolve all pending"],
   ["dd", "Delete your own"],

@@ -1,6 +1,7 @@
 import { perBody } from "../../markdown/body.js";
 import { stateOf } from "../../report/summary.js";
 import { groupBy } from "../../support/collections.js";
+import { oneLine, printable } from "../../support/text.js";
 import { type Document, LineMap } from "../../threads/document.js";
 import type { View, ViewThread } from "../view.js";
 import { type Segment, type Style, styleMap } from "./styles.js";
@@ -43,6 +44,26 @@ export function threadStyle({ status, severity }: ViewThread): Style {
   return status === "OPEN" ? severity : "dim";
 }
 
+function offerLines({ status, edits, options }: ViewThread): string[] {
+  const marked = (mark: string, text: string): string[] =>
+    text
+      ? printable(text)
+          .split("\n")
+          .map((line) => `${mark} ${line}`)
+      : [];
+  const lines = [
+    ...edits.flatMap(({ path, find, replace }) => [
+      `Suggested edit${path ? ` in ${oneLine(path)}` : ""} (a accepts):`,
+      ...marked("-", find),
+      ...marked("+", replace),
+    ]),
+    ...options.map(
+      (option, index) => `${index + 1}. ${option}${index === 0 ? " (recommended)" : ""}`,
+    ),
+  ];
+  return status === "OPEN" ? lines : [];
+}
+
 function threadRows(thread: ViewThread, width: number): Row[] {
   const text = thread.status === "OPEN" ? "plain" : "dim";
   const parts: [string, (index: number) => Style][] = [
@@ -51,6 +72,7 @@ function threadRows(thread: ViewThread, width: number): Row[] {
       (quote): [string, () => Style] => [quote, () => "dim"],
     ),
     [thread.comment, () => text],
+    ...offerLines(thread).map((line): [string, () => Style] => [line, () => "bold"]),
     ...thread.replies.map(({ author, text: reply }): [string, (index: number) => Style] => [
       `${author || "someone"}: ${reply}`,
       (index) => (index < author.length ? "bold" : text),

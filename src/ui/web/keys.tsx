@@ -16,6 +16,7 @@ const HELP = [
   ["n p", "Next or previous thread"],
   ["d", "Next change since the last round"],
   ["r e w", "Reply, resolve or reopen, won't fix"],
+  ["a 1 2 3 4", "Accept the suggestion, or choose an option"],
   ["Ctrl+Enter", "Send"],
   ["Esc", "Leave a text box"],
 ];
@@ -76,9 +77,7 @@ export function useKeys(actions: KeyActions): void {
             .find((block) => block.matches(".changed")),
           "center",
         ),
-      r: press("r"),
-      e: press("e"),
-      w: press("w"),
+      ...Object.fromEntries([..."rewa1234"].map((key) => [key, press(key)])),
       "?": actions.help,
     };
     const onKeyDown = (event: KeyboardEvent): void => {

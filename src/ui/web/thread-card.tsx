@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import type { ViewThread } from "../view.js";
 import { Composer } from "./composer.js";
 import type { Page, Perform } from "./connection.js";
+import { Offer } from "./offer.js";
 import { useStored } from "./stored.js";
 
 interface Props {
@@ -86,6 +87,7 @@ export function ThreadCard({ thread, page, isActive, perform, onPick }: Props): 
           <code>{cited.quote}</code>
         </figure>
       ))}
+      {isOpen && <Offer thread={thread} perform={perform} />}
       {replies.map(({ author }, index) => (
         <p class="reply" key={index}>
           <b>{author || "someone"}</b> <Message html={answers[index]} />
