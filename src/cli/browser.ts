@@ -1,11 +1,11 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, dirname, join, relative } from "node:path";
-import { findRoot, isInside, realPath, toPosix } from "../files/bounds.js";
-import type { Settings } from "../project/settings.js";
+import { dirname, join, resolve } from "node:path";
+import { findRoot, isInside, realPath } from "../files/bounds.js";
+import { kindOf } from "../project/entries.js";
 import { errorMessage, UserError } from "../support/errors.js";
 import { oneLine } from "../support/text.js";
-import type { Desk } from "../ui/desk.js";
+import type { OpenFeature } from "../ui/open-feature.js";
 import { loadModule } from "./modules.js";
 import { print } from "./streams.js";
 export interface BrowserOptions {
@@ -22,29 +22,22 @@ export function saveTemporary(text: string): string {
   return join(folder, "plan.md");
 }
 
-/** Shows the desk and those opened with it. `folder` is the one that holds them, or where a lone document's relative paths start. */
-export async function showInBrowser(
-  desk: Desk,
-  folder: string,
-  settings: Settings,
-  flags: BrowserOptions,
-): Promise<void> {
+/** Shows the review until the person has decided or left. */
+export async function showInBrowser(feature: OpenFeature, flags: BrowserOptions): Promise<void> {
   const { serve } = await loadModule<typeof import("../ui/server/serve.js")>("./ui/server.js");
-  const { desks } = desk.sitting;
-  const isLone = desks.length === 1;
+  const { path, settings, isTemporary } = feature.options;
+  const opened = realPath(isTemporary ? settings.cwd : resolve(settings.cwd, path));
+  const folder = kindOf(opened) === "folder" ? opened : dirname(opened);
   const root = isInside(settings.root, folder) ? settings.root : findRoot(folder);
-  const files = desks.map((each) => ({
-    desk: each,
-    root,
-    folder: isLone ? folder : dirname(realPath(each.file)),
-    name: isLone ? basename(each.file) : toPosix(relative(folder, realPath(each.file))),
-  }));
-  const what = isLone ? oneLine(desk.view.path) : `${desks.length} files`;
-  const { url, close } = await serve(desk, { ...flags, files }).catch((error: unknown) => {
-    throw new UserError(
-      `cannot listen on port ${flags.port ?? 0}: ${errorMessage(error)}. Choose another --port.`,
-    );
-  });
+  const [first, second] = feature.files;
+  const what = second ? `${feature.files.length} files` : oneLine(first?.path ?? path);
+  const { url, close } = await serve(feature, { ...flags, folder, root }).catch(
+    (error: unknown) => {
+      throw new UserError(
+        `cannot listen on port ${flags.port ?? 0}: ${errorMessage(error)}. Choose another --port.`,
+      );
+    },
+  );
   print(
     process.stderr,
     `Reviewing ${what} at ${url}\nApprove or request changes there, or press Ctrl-C to leave.\n`,
@@ -56,6 +49,6 @@ export async function showInBrowser(
       () => print(process.stderr, "No browser could be opened. Visit the address above.\n"),
     );
   }
-  await desk.ended;
+  await feature.ended;
   await close();
 }

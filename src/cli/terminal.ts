@@ -1,7 +1,7 @@
 import { openSync } from "node:fs";
 import { ReadStream } from "node:tty";
 import { UserError } from "../support/errors.js";
-import type { Desk } from "../ui/desk.js";
+import type { OpenFeature } from "../ui/open-feature.js";
 import type { Terminal } from "../ui/terminal/show.js";
 import { loadModule } from "./modules.js";
 
@@ -20,12 +20,12 @@ export function findTerminal(isPiped: boolean): Terminal {
   );
 }
 
-export async function showInTerminal(desk: Desk, terminal: Terminal): Promise<void> {
+export async function showInTerminal(feature: OpenFeature, terminal: Terminal): Promise<void> {
   // Ink reads these as it loads: in CI, it would draw only its last frame.
   Object.assign(process.env, { CI: "false", CONTINUOUS_INTEGRATION: "false" });
   if (process.env.NO_COLOR) process.env.FORCE_COLOR = "0";
   else if (terminal.stdout !== process.stdout) process.env.FORCE_COLOR ??= "1";
   await (
     await loadModule<typeof import("../ui/terminal/show.js")>("./ui/terminal.js")
-  ).showInTerminal(desk, terminal);
+  ).showInTerminal(feature, terminal);
 }

@@ -4,7 +4,7 @@ import { groupBy } from "../support/collections.js";
 import { shortDigest } from "../support/digest.js";
 import type { Document } from "../threads/document.js";
 import { describeThreads, locateThreads, type ThreadInfo } from "../threads/list.js";
-import type { OutlineEntry, View, ViewThread } from "./view.js";
+import type { FileView, OutlineEntry, ViewThread } from "./view.js";
 
 export function blockDigests(body: Body): string[] {
   return body.blocks.leaves.map(({ start, end }) => shortDigest(6, body.text.slice(start, end)));
@@ -58,13 +58,14 @@ export function buildView(
   me: string,
   read: ReadonlySet<string>,
   baseline: ReadonlySet<string>,
-): Pick<View, "threads" | "outline" | "changed" | "counts"> {
+): Pick<FileView, "threads" | "outline" | "changed" | "counts" | "isEmpty"> {
   const { body } = document;
   const threads = threadsFor(document, me, read);
   const open = threads.filter(({ status }) => status === "OPEN");
   const digests = blockDigests(body);
   return {
     threads,
+    isEmpty: body.text.trim() === "",
     outline: outlineFor(body, open),
     changed: body.blocks.leaves
       .filter((_, index) => !baseline.has(digests[index] ?? ""))

@@ -29,14 +29,13 @@ export interface Work {
   isRunning: boolean;
   steps: Progress[];
   outcome?: string;
+  hasFailed?: boolean;
   /** What Fix would change, until it is applied or discarded. */
   proposal?: string;
 }
 
-/** All that a front end shows. */
-export interface View {
+export interface FileView {
   path: string;
-  me: string;
   /** Changes with the text, and not with its threads. */
   revision: string;
   threads: ViewThread[];
@@ -44,10 +43,18 @@ export interface View {
   /** The blocks that are new since the last round. */
   changed: { start: number; end: number; line: number; lastLine: number }[];
   counts: { open: number; pending: number; unread: number };
-  decision?: Decision | "void";
-  work?: Work;
+  isEmpty: boolean;
   /** Why the file on disk cannot be shown just now. */
   problem?: string;
+}
+
+/** All that a screen shows of one file, and of the review as a whole. */
+export interface View extends FileView {
+  me: string;
+  decision?: Decision | "void";
+  work?: Work;
+  /** Why the last run did not finish. It stands until one does. */
+  failure?: string;
   isOver: boolean;
 }
 
@@ -72,8 +79,8 @@ export type Action =
   | { type: "reopen"; id: string }
   | { type: "delete"; id: string; reply?: number }
   | { type: "read"; id: string }
-  /** For several files, their revisions joined by commas. */
-  | { type: "approve"; revision: string }
+  /** For several files, their revisions joined by commas. `despite` repeats the view's `failure`. */
+  | { type: "approve"; revision: string; despite?: string }
   | {
       type:
         | "resolve-pending"

@@ -9,12 +9,15 @@ import { isRecord } from "../support/json.js";
 export type Decision = "approved" | "changes-requested";
 
 type Entry =
-  | { type: "opened"; pid: number }
+  /** `round` counts the decisions that its process had made before the document joined the review. */
+  | { type: "opened"; pid: number; round?: number }
   /** `revision` is the text that was judged, and `blocks` the digests of its blocks. */
   | { type: Decision; by: string; revision: string; blocks: string[] }
   | { type: "left"; pid: number }
   | { type: "read"; by: string; marks: string[] }
   | { type: "watching"; pid: number }
+  /** That `watch` has handed its agent threads to answer, and the agent is to come back. */
+  | { type: "answering"; pid: number }
   /** The agent has been told of the first `count` events. */
   | { type: "delivered"; by: string; count: number };
 
@@ -36,6 +39,7 @@ const FIELDS: Record<JournalEvent["type"], string[]> = {
   left: ["pid"],
   read: ["marks"],
   watching: ["pid"],
+  answering: ["pid"],
   delivered: ["count"],
 };
 
@@ -101,6 +105,10 @@ export class Journal {
 
   read(): JournalEvent[] {
     return readEvents(this.root, this.path);
+  }
+
+  delete(): void {
+    if (isPermitted(this.root, this.path)) fs.rmSync(this.path, { force: true });
   }
 
   append(entry: Entry): void {

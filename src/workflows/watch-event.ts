@@ -28,6 +28,17 @@ export function decisionIn(
     .findLast(isDecision);
 }
 
+/** Whether a `watch` is running, or its agent has gone to answer and is to come back. One that died is neither. */
+export function isWatched(events: readonly JournalEvent[]): boolean {
+  const last = events
+    .slice(events.findLastIndex(({ type }) => type === "opened") + 1)
+    .findLast(({ type }) => type === "watching" || type === "answering");
+  return (
+    last?.type === "answering" ||
+    events.some((event) => event.type === "watching" && isAlive(event.pid))
+  );
+}
+
 function unheard(events: readonly JournalEvent[], agent: string): JournalEvent[] {
   const start = events.findLastIndex(({ type }) => type === "opened");
   const told = events.findLast((event) => event.type === "delivered" && event.by === agent);
@@ -38,11 +49,12 @@ function unheard(events: readonly JournalEvent[], agent: string): JournalEvent[]
 function isHalfWritten(histories: readonly History[]): boolean {
   const counts = new Map<string, number>();
   for (const { events } of histories) {
-    for (const event of events) {
+    for (const [index, event] of events.entries()) {
       if (event.type !== "opened" || !event.writer || !isAlive(event.pid)) continue;
-      const count = events.filter(
-        (each) => each.writer === event.writer && isDecision(each),
-      ).length;
+      const own = events.slice(index + 1).filter(({ writer }) => writer === event.writer);
+      // A file that was deleted and came back has been opened twice.
+      if (own.some(({ type }) => type === "opened")) continue;
+      const count = (event.round ?? 0) + own.filter(isDecision).length;
       if (count !== (counts.get(event.writer) ?? count)) return true;
       counts.set(event.writer, count);
     }

@@ -170,6 +170,8 @@ export async function watch(
       threads,
       acknowledge() {
         if (event) for (const file of files) markDelivered(file, agent, isOpen);
+        if (isOpen && (event === "changes-requested" || threads.length > 0))
+          for (const { journal } of files) journal.append({ type: "answering", pid: process.pid });
       },
     };
   }

@@ -23,12 +23,12 @@ export async function launchBrowser() {
 }
 
 /** Starts `spec-review open`, and gives its address and a way to act as its page does. */
-export async function openDesk(space, args = ["doc.md"], options = {}) {
+export async function openPage(space, args = ["doc.md"], options = {}) {
   const running = space.start(["open", ...args, "--no-open"], options);
   const url = await until(() => /http:\S+/.exec(running.output.stderr)?.[0]);
-  const act = async (action, file = 0) =>
+  const act = async (action, file) =>
     (
-      await fetch(`${url}action?file=${file}`, {
+      await fetch(`${url}action${file ? `?file=${encodeURIComponent(file)}` : ""}`, {
         method: "POST",
         headers: { origin: new URL(url).origin },
         body: JSON.stringify(action),

@@ -1,7 +1,7 @@
 import { renameSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { stripThreads } from "../../src/index.js";
-import { browserPath, launchBrowser, openDesk } from "../support/browser.js";
+import { browserPath, launchBrowser, openPage } from "../support/browser.js";
 import { fakeOpenAi } from "../support/fake-openai.js";
 import { withOffers } from "../support/offers.js";
 import { add } from "../support/promises.js";
@@ -25,18 +25,18 @@ describe.skipIf(!browserPath)("in Chromium", () => {
 
   async function visit(files, ...flags) {
     const space = workspace(files);
-    const desk = await openDesk(space, ["doc.md", ...flags]);
+    const opened = await openPage(space, ["doc.md", ...flags]);
     const page = await browser.newPage({ viewport: { width: 1300, height: 700 } });
     page.setDefaultTimeout(15_000);
     onTestFinished(() => page.close());
     const requests = [];
     page.on("request", (request) => requests.push(request.url()));
     page.on("dialog", (dialog) => dialog.accept());
-    await page.goto(desk.url);
+    await page.goto(opened.url);
     await page.waitForSelector("article h1");
     const click = (name) => page.getByRole("button", { name, exact: true }).first().click();
     const sees = (text) => page.getByText(text).first().waitFor();
-    return { space, desk, page, requests, click, sees };
+    return { space, opened, page, requests, click, sees };
   }
 
   test("a card's suggestion is accepted, and an option chosen", async () => {
@@ -77,7 +77,7 @@ describe.skipIf(!browserPath)("in Chromium", () => {
   });
 
   test("it works by keyboard alone", async () => {
-    const { space, page, desk } = await visit({ "doc.md": DOC });
+    const { space, page, opened } = await visit({ "doc.md": DOC });
     const press = async (...keys) => {
       for (const key of keys) await page.keyboard.press(key, { delay: 40 });
     };
@@ -103,7 +103,7 @@ describe.skipIf(!browserPath)("in Chromium", () => {
       { quote: "## Expiry" },
     ]);
     await page.locator(".approve").press("Enter");
-    expect((await desk.done).code).toBe(0);
+    expect((await opened.done).code).toBe(0);
   });
 
   test("an outside edit is highlighted, and keeps the scroll position and the draft, as does a reload", async () => {
@@ -128,7 +128,7 @@ describe.skipIf(!browserPath)("in Chromium", () => {
   });
 
   test("approval is refused while a thread is open, then granted", async () => {
-    const { desk, page, click, sees } = await visit({ "doc.md": DOC + THREAD });
+    const { opened, page, click, sees } = await visit({ "doc.md": DOC + THREAD });
     await page.getByLabel("Filter by severity").selectOption("LOW");
     await sees("No thread matches");
     await click("Approve");
@@ -138,7 +138,7 @@ describe.skipIf(!browserPath)("in Chromium", () => {
     await page.locator(".badge.resolved").waitFor();
     await click("Approve");
     await sees("Approved. This review has ended");
-    expect(await desk.done).toMatchObject({
+    expect(await opened.done).toMatchObject({
       code: 0,
       stdout: expect.stringContaining("**Approved.**"),
     });
@@ -173,13 +173,13 @@ describe.skipIf(!browserPath)("in Chromium", () => {
   test("script in a document or a comment stays inert, and nothing is fetched from elsewhere", async () => {
     const attack = "window.hacked=1";
     const markdown = `# Title\n\n<script>${attack}</script>\n\n<img src="x.png" onerror="${attack}"><iframe srcdoc="x"></iframe><style>body{display:none}</style>\n\n[link](javascript:${attack}) ![remote](http://127.0.0.1:9/a.png)\n\n> **[LOW | A | OPEN]** <img src=x onerror="${attack}">\n`;
-    const { page, desk, requests } = await visit({ "doc.md": markdown });
+    const { page, opened, requests } = await visit({ "doc.md": markdown });
     await page.locator("article a", { hasText: "link" }).first().click();
     expect([
       await page.evaluate("window.hacked"),
       await page.locator("body :is(script, iframe, style, [onerror], [href^=javascript])").count(),
     ]).toEqual([undefined, 0]);
-    expect(requests.filter((url) => !url.startsWith(desk.url))).toEqual([]);
+    expect(requests.filter((url) => !url.startsWith(opened.url))).toEqual([]);
     expect(requests.filter((url) => /katex|mermaid/.test(url))).toEqual([]);
   });
 

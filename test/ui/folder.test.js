@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { browserPath, launchBrowser, openDesk } from "../support/browser.js";
+import { browserPath, launchBrowser, openPage } from "../support/browser.js";
 import { until, workspace } from "../support/workspace.js";
 
 const FOLDER = "specs/001-login";
@@ -15,17 +15,17 @@ const eventOf = async (space, path) =>
 describe("a folder", () => {
   test("is approved only with every file settled and unchanged, and each file's watcher hears it", async () => {
     const space = workspace({ ...CLEAN, [PLAN]: CLEAN[PLAN] + thread("LOW", "Where?") });
-    const desk = await openDesk(space, [FOLDER]);
-    const { files } = await desk.state();
+    const opened = await openPage(space, [FOLDER]);
+    const { files } = await opened.state();
     expect(files.map(({ name }) => name)).toEqual(["spec.md", "plan.md"]);
-    const approval = { type: "approve", revision: await revisionOf(desk) };
-    expect((await desk.act(approval)).error).toContain(`1 thread still open in ${PLAN}`);
-    await desk.act({ type: "resolve", id: files[1].threads[0].id }, 1);
+    const approval = { type: "approve", revision: await revisionOf(opened) };
+    expect((await opened.act(approval)).error).toContain(`1 thread still open in ${PLAN}`);
+    await opened.act({ type: "resolve", id: files[1].threads[0].id }, PLAN);
     space.write(PLAN, space.read(PLAN).replace("Store", "Hash"));
-    expect((await desk.act(approval)).error).toContain("just changed");
-    await desk.act({ type: "approve", revision: await revisionOf(desk) });
+    expect((await opened.act(approval)).error).toContain("just changed");
+    await opened.act({ type: "approve", revision: await revisionOf(opened) });
     expect([
-      (await desk.done).code,
+      (await opened.done).code,
       await eventOf(space, SPEC),
       await eventOf(space, PLAN),
     ]).toEqual([0, "approved", "approved"]);
@@ -33,13 +33,13 @@ describe("a folder", () => {
 
   test("loses its approval when any file changes", async () => {
     const space = workspace(CLEAN);
-    const desk = await openDesk(space, [FOLDER, "--stay"]);
-    await desk.act({ type: "approve", revision: await revisionOf(desk) });
-    expect((await desk.view()).decision).toBe("approved");
+    const opened = await openPage(space, [FOLDER, "--stay"]);
+    await opened.act({ type: "approve", revision: await revisionOf(opened) });
+    expect((await opened.view()).decision).toBe("approved");
     space.write(PLAN, "# Plan\n\nStore nothing.\n");
-    await until(async () => (await desk.view()).decision === "void");
-    await desk.act({ type: "leave" });
-    expect((await desk.done).code).toBe(1);
+    await until(async () => (await opened.view()).decision === "void");
+    await opened.act({ type: "leave" });
+    expect((await opened.done).code).toBe(1);
   });
 
   test("gives every file's feedback, and exits with it if some would reach no watcher", async () => {
@@ -47,7 +47,7 @@ describe("a folder", () => {
       [SPEC]: CLEAN[SPEC] + thread("LOW", "Who?"),
       [PLAN]: CLEAN[PLAN] + thread("LOW", "Where?"),
     });
-    const { act, done } = await openDesk(space, [FOLDER]);
+    const { act, done } = await openPage(space, [FOLDER]);
     await eventOf(space, SPEC);
     await act({ type: "request-changes" });
     const { code, stdout } = await done;
@@ -57,7 +57,7 @@ describe("a folder", () => {
 
   test("is reviewed again as a whole", async () => {
     const space = workspace(CLEAN);
-    const { act, view } = await openDesk(space, [FOLDER]);
+    const { act, view } = await openPage(space, [FOLDER]);
     for (const path of [SPEC, PLAN]) space.write(path, `${CLEAN[path]}\nSee [more](gone.md).\n`);
     await act({ type: "review" });
     await until(async () => (await view()).work.outcome);
@@ -66,7 +66,7 @@ describe("a folder", () => {
   });
 
   test("serves each file's images from that file's own folder", async () => {
-    const { url } = await openDesk(
+    const { url } = await openPage(
       workspace({
         "d/a.md": "![](x.png)\n",
         "d/x.png": "top",
@@ -76,18 +76,17 @@ describe("a folder", () => {
       ["d"],
     );
     const get = async (file) => (await fetch(`${url}image?path=x.png&file=${file}`)).text();
-    expect([await get(0), await get(1), await get(2)]).toEqual(["top", "inner", "404 Not Found"]);
+    expect([await get("d/a.md"), await get("d/e/b.md"), await get("d/c.md")]).toEqual([
+      "top",
+      "inner",
+      "404 Not Found",
+    ]);
   });
 
-  test("is refused when it has no document, or with --tui", async () => {
+  test("is refused when it has no document", async () => {
     const space = workspace({ ...CLEAN, "empty/notes.txt": "" });
-    expect([
-      await space.run(["open", "empty", "--no-open"]),
-      await space.run(["open", FOLDER, "--tui"]),
-    ]).toMatchObject([
-      { code: 2, stderr: expect.stringContaining("no Markdown file") },
-      { code: 2, stderr: expect.stringContaining("--tui shows one file") },
-    ]);
+    const { code, stderr } = await space.run(["open", "empty", "--no-open"]);
+    expect([code, stderr]).toEqual([2, expect.stringContaining("no Markdown file")]);
   });
 
   test.skipIf(!browserPath)(
@@ -97,7 +96,7 @@ describe("a folder", () => {
         [SPEC]: CLEAN[SPEC] + thread("CRITICAL", "Settled.", "RESOLVED") + thread("LOW", "Who?"),
         [PLAN]: `${CLEAN[PLAN]}${"\nFiller.\n".repeat(60)}\nKeep them.\n${thread("HIGH", "They expire. (Evidence: `src/a.ts:7` `ttl = <b>60`.)")}`,
       });
-      const { url, done } = await openDesk(space, [FOLDER]);
+      const { url, done } = await openPage(space, [FOLDER]);
       const browser = await launchBrowser();
       onTestFinished(() => browser.close());
       const page = await browser.newPage({ viewport: { width: 1300, height: 700 } });

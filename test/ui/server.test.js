@@ -1,7 +1,7 @@
 import { appendFileSync, readdirSync, renameSync, symlinkSync } from "node:fs";
 import { request } from "node:http";
 import { describe, expect, test } from "vitest";
-import { openDesk } from "../support/browser.js";
+import { openPage } from "../support/browser.js";
 import { until, workspace } from "../support/workspace.js";
 
 const DOC = "# Sessions\n\nTokens live for ever.\n";
@@ -20,7 +20,7 @@ const statusOf = (url, options = {}) =>
   );
 
 test("a request needs the token, and a matching Host and Origin", async () => {
-  const { url } = await openDesk(workspace({ "doc.md": DOC }));
+  const { url } = await openPage(workspace({ "doc.md": DOC }));
   const { origin, hostname } = new URL(url);
   const statuses = await Promise.all([
     statusOf(url),
@@ -44,7 +44,7 @@ test("no project file is served but images that the document shows", async () =>
     "../out.png": "o",
   });
   symlinkSync("notes.txt", space.path("link.png"));
-  const { url } = await openDesk(space);
+  const { url } = await openPage(space);
   const paths = [
     ...["a.png", "b.png", "notes.txt", "../out.png", "link.png"].map(
       (path) => `image?path=${path}`,
@@ -58,7 +58,7 @@ test("no project file is served but images that the document shows", async () =>
 });
 
 test("a plan on stdin gets its feedback on stdout, and only one's own words can be deleted", async () => {
-  const { act, view, done } = await openDesk(workspace(), ["-"], {
+  const { act, view, done } = await openPage(workspace(), ["-"], {
     input: `${DOC}\n> **[LOW | A | OPEN]** Theirs.\n`,
   });
   expect((await act({ type: "delete", id: (await view()).threads[0].id })).error).toContain(
@@ -74,7 +74,7 @@ test("a plan on stdin gets its feedback on stdout, and only one's own words can 
 
 test("an approval is refused for text that was not seen, and void once the text changes", async () => {
   const space = workspace({ "doc.md": DOC });
-  const { act, view, child, done } = await openDesk(space, [
+  const { act, view, child, done } = await openPage(space, [
     "doc.md",
     "--stay",
     "--output",
@@ -121,7 +121,7 @@ describe("watch", () => {
   test("hears each round once, even between two calls and past a torn line, in a journal that git ignores", async () => {
     const space = workspace({ "doc.md": DOC });
     space.git("init");
-    const { act, view, done } = await openDesk(space);
+    const { act, view, done } = await openPage(space);
     expect(await eventOf(space)).toBe("timeout");
     appendFileSync(
       space.path(
@@ -142,8 +142,8 @@ describe("watch", () => {
 
   test("hears that the person has left only when the last sitting ends, even by a kill", async () => {
     const space = workspace({ "doc.md": DOC });
-    const { child } = await openDesk(space);
-    const second = await openDesk(space);
+    const { child } = await openPage(space);
+    const second = await openPage(space);
     await second.act({ type: "leave" });
     expect(await eventOf(space)).toBe("timeout");
     const watching = space.json(["watch", "doc.md"]);
@@ -153,7 +153,7 @@ describe("watch", () => {
 });
 
 test("closing the page ends the review", async () => {
-  const { view, done } = await openDesk(workspace({ "doc.md": DOC }));
+  const { view, done } = await openPage(workspace({ "doc.md": DOC }));
   await view();
   expect(await done).toMatchObject({ code: 1, stdout: expect.stringContaining("Not approved.") });
 });

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { openDesk } from "../support/browser.js";
+import { openPage } from "../support/browser.js";
 import { fakeOpenAi } from "../support/fake-openai.js";
 import { FEATURE, featureFiles, MODEL, PLAN, SPEC, TASKS } from "../support/feature.js";
 import { add } from "../support/promises.js";
@@ -88,10 +88,10 @@ test("an earlier feature that links to a later one's edits is reviewed again bef
 test("the page's Fix covers the folder, and writes nothing until it is applied", async () => {
   const { model, space, texts } = await setUp();
   const before = texts();
-  const desk = await openDesk(space, [FEATURE, ...model.flags]);
-  await desk.act({ type: "fix" });
-  await until(async () => (await desk.view()).work?.proposal);
+  const opened = await openPage(space, [FEATURE, ...model.flags]);
+  await opened.act({ type: "fix" });
+  await until(async () => (await opened.view()).work?.proposal);
   expect(texts()).toEqual(before);
-  await desk.act({ type: "apply-fix" });
+  await opened.act({ type: "apply-fix" });
   expect(texts()).toEqual(before.map((text) => text.replace("7 days", "30 days")));
 });

@@ -1,7 +1,7 @@
 import { appendFileSync, readdirSync, rmSync } from "node:fs";
 import { parseArgsStringToArgv } from "string-argv";
 import { expect, test } from "vitest";
-import { openDesk } from "../support/browser.js";
+import { openPage } from "../support/browser.js";
 import { until, workspace } from "../support/workspace.js";
 
 const FOLDER = "my specs/001-login";
@@ -22,7 +22,7 @@ function journalOf(space, name) {
 }
 
 async function approve(space, path = FOLDER) {
-  const { act, state, view, done } = await openDesk(space, [path]);
+  const { act, state, view, done } = await openPage(space, [path]);
   const shown = path === FOLDER ? (await state()).files : [await view()];
   await act({ type: "approve", revision: shown.map(({ revision }) => revision).join() });
   expect((await done).code).toBe(0);
@@ -56,7 +56,7 @@ test("a file that is added later is heard, even beside one that cannot be read",
 test("a request for changes stays open, and is told once with every file's open threads", async () => {
   const raised = '\n> **[LOW | SecurityReviewer | OPEN]** How? <!-- sr id=k3f9 q="#" -->\n';
   const space = workspace({ [SPEC]: CLEAN[SPEC] + raised, [PLAN]: CLEAN[PLAN] + raised });
-  const { act } = await openDesk(space, [FOLDER]);
+  const { act } = await openPage(space, [FOLDER]);
   const watching = space.json(["watch", FOLDER]);
   await until(() => space.read(journalOf(space, "spec.md")).includes("watching"));
   await act({ type: "request-changes" });
@@ -68,7 +68,7 @@ test("a request for changes stays open, and is told once with every file's open 
 
 test("a decision is not told until it is in every file's journal", async () => {
   const space = workspace(CLEAN);
-  const { act } = await openDesk(space, [FOLDER, "--stay"]);
+  const { act } = await openPage(space, [FOLDER, "--stay"]);
   const journal = journalOf(space, "plan.md");
   const before = space.read(journal);
   await act({ type: "request-changes" });
@@ -127,7 +127,7 @@ test("documents that are approved one by one approve the folder with the last", 
 
 test("the person has left only when no document is open, and that is told once", async () => {
   const space = workspace(CLEAN);
-  const [first, second] = [await openDesk(space, [SPEC]), await openDesk(space, [PLAN])];
+  const [first, second] = [await openPage(space, [SPEC]), await openPage(space, [PLAN])];
   await first.act({ type: "leave" });
   expect(await eventOf(space)).toBe("timeout");
   second.child.kill("SIGKILL");

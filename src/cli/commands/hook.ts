@@ -1,4 +1,3 @@
-import { realPath } from "../../files/bounds.js";
 import { isRepository } from "../../project/code/repository.js";
 import { authorName } from "../../project/identity.js";
 import { resolveSettings, type Settings } from "../../project/settings.js";
@@ -41,20 +40,22 @@ async function askPerson(
   settings: Settings,
   signal: AbortSignal,
 ): Promise<{ markdown: string; feedback: string } | undefined> {
-  const [{ Desk }, { saveTemporary, showInBrowser }] = await Promise.all([
-    import("../../ui/desk.js"),
+  const [{ OpenFeature }, { saveTemporary, showInBrowser }] = await Promise.all([
+    import("../../ui/open-feature.js"),
     import("../browser.js"),
   ]);
-  const desk = await Desk.open({
+  const feature = await OpenFeature.open({
     path: saveTemporary(markdown),
+    isTemporary: true,
     settings,
     me: authorName(undefined, settings),
   });
-  const leave = (): Promise<unknown> => desk.perform({ type: "leave" });
+  const leave = (): Promise<unknown> => feature.perform({ type: "leave" });
   signal.addEventListener("abort", leave);
-  await showInBrowser(desk, realPath(settings.cwd), settings, { open: true }).finally(leave);
-  return desk.view.decision === "changes-requested"
-    ? { markdown: compose(desk.document), feedback: await desk.feedback("the plan") }
+  await showInBrowser(feature, { open: true }).finally(leave);
+  // A hook cannot change the plan that it lets through, so an edited one goes back to the agent.
+  return feature.decision === "changes-requested" || feature.isEdited
+    ? { markdown: compose(feature.shown(undefined).document), feedback: await feature.feedback() }
     : undefined;
 }
 

@@ -21,7 +21,7 @@ const action = z.discriminatedUnion("type", [
   z.object({ type: z.literal("reopen"), id: text }),
   z.object({ type: z.literal("delete"), id: text, reply: z.optional(count) }),
   z.object({ type: z.literal("read"), id: text }),
-  z.object({ type: z.literal("approve"), revision: text }),
+  z.object({ type: z.literal("approve"), revision: text, despite: z.optional(text) }),
   z.object({
     type: z.enum([
       "resolve-pending",

@@ -1,20 +1,20 @@
 import { readFileSync } from "node:fs";
-import { extname } from "node:path";
+import { dirname, extname } from "node:path";
 import { type Context, Hono } from "hono";
 import { bodyLimit } from "hono/body-limit";
 import { streamSSE } from "hono/streaming";
 import { isPermitted, linkTarget, realPath } from "../../files/bounds.js";
 import { packagePath } from "../../files/package.js";
-import { perBody } from "../../markdown/body.js";
+import { type Body, perBody } from "../../markdown/body.js";
 import { withoutAgreement } from "../../threads/agreement.js";
 import { withoutCitations } from "../../threads/citations.js";
-import type { Desk } from "../desk.js";
-import type { Sitting } from "../sitting.js";
+import type { OpenFeature } from "../open-feature.js";
+import type { OpenFile } from "../open-file.js";
 import type { View, ViewThread } from "../view.js";
 import { readAction } from "./actions.js";
-import { renderDocument, renderInline } from "./render.js";
+import { type Rendered, renderDocument, renderInline } from "./render.js";
 
-export interface PageFile extends Pick<View, "revision" | "counts" | "problem"> {
+export interface PageFile extends Pick<View, "path" | "revision" | "counts" | "problem"> {
   /** Its path within the folder that was opened. */
   name: string;
   isChanged: boolean;
@@ -33,16 +33,11 @@ export interface PageState {
   document?: { html: string; text: string };
 }
 
-export interface ServedFile {
-  desk: Desk;
-  name: string;
-  /** Where the document's relative paths start, and what they may not leave. */
-  folder: string;
-  root: string;
-}
-
 export interface AppOptions {
-  files: ServedFile[];
+  /** Where a temporary plan's relative paths start, or else the folder of what was opened. */
+  folder: string;
+  /** What those paths may not leave. */
+  root: string;
   /** Called with the number of pages that are open. */
   onPages(count: number): void;
 }
@@ -71,13 +66,21 @@ function renderComment(comment: string): string {
 
 const listed = new WeakMap<ViewThread[], PageFile["threads"]>();
 
-function pageFileOf({ desk, name }: ServedFile): PageFile {
-  const { revision, counts, problem, changed, threads } = desk.view;
+function pageFileOf(file: OpenFile, feature: OpenFeature): PageFile {
+  const { path, revision, counts, problem, changed, threads } = file.view;
   const rendered =
     listed.get(threads) ??
     threads.map((thread) => ({ ...thread, html: renderComment(thread.comment) }));
   listed.set(threads, rendered);
-  return { name, revision, counts, problem, isChanged: changed.length > 0, threads: rendered };
+  return {
+    path,
+    name: feature.nameOf(file),
+    revision,
+    counts,
+    problem,
+    isChanged: changed.length > 0,
+    threads: rendered,
+  };
 }
 
 function sendFile(
@@ -96,29 +99,28 @@ function sendFile(
 }
 
 /** The page's own routes. They are not an interface for other programs. */
-export function createApp(sitting: Sitting, { files, onPages }: AppOptions): Hono {
+export function createApp(feature: OpenFeature, { folder, root, onPages }: AppOptions): Hono {
   const app = new Hono();
-  const served = files.map((each, file) => ({
-    ...each,
-    file,
-    renderedOf: perBody((body) => renderDocument(body, file)),
-  }));
-  const chosenIn = (context: Context) => served[Number(context.req.query("file") ?? 0)];
+  const renderers = new WeakMap<OpenFile, (body: Body) => Rendered>();
+  const rendered = (file: OpenFile): Rendered => {
+    const render = renderers.get(file) ?? perBody((body) => renderDocument(body, file.path));
+    renderers.set(file, render);
+    return render(file.document.body);
+  };
   let pages = 0;
 
-  app.get("/events", (context) => {
-    const chosen = chosenIn(context);
-    if (!chosen) return context.notFound();
-    const { desk, file, renderedOf } = chosen;
-    return streamSSE(context, async (stream) => {
+  app.get("/events", (context) =>
+    streamSSE(context, async (stream) => {
+      let path = context.req.query("file");
       let sent: string | undefined;
       const send = (): void => {
-        const { view } = desk;
-        const { body } = desk.document;
+        const file = feature.shown(path);
+        const view = feature.viewOf(file);
+        const version = `${view.revision} ${view.path}`;
         const update: PageState = {
           view,
-          files: files.map(pageFileOf),
-          file,
+          files: feature.files.map((each) => pageFileOf(each, feature)),
+          file: feature.files.indexOf(file),
           replies: Object.fromEntries(
             view.threads.map(({ id, replies }) => [
               id,
@@ -126,40 +128,45 @@ export function createApp(sitting: Sitting, { files, onPages }: AppOptions): Hon
             ]),
           ),
           document:
-            sent === view.revision ? undefined : { html: renderedOf(body).html, text: body.text },
+            sent === version
+              ? undefined
+              : { html: rendered(file).html, text: file.document.body.text },
         };
-        sent = view.revision;
+        [path, sent] = [file.path, version];
         void stream.writeSSE({ data: JSON.stringify(update) });
       };
-      const unsubscribe = desk.subscribe(send);
+      const unsubscribe = feature.subscribe(send);
       onPages(++pages);
       send();
-      await Promise.race([desk.ended, new Promise<void>((closed) => stream.onAbort(closed))]);
+      await Promise.race([feature.ended, new Promise<void>((closed) => stream.onAbort(closed))]);
       unsubscribe();
       onPages(--pages);
-    });
-  });
+    }),
+  );
 
   app.post("/action", bodyLimit({ maxSize: 200_000 }), async (context) => {
     const action = readAction(await context.req.json().catch(() => undefined));
-    const desk = chosenIn(context)?.desk;
-    const error = action && desk ? await desk.perform(action) : "That is not an action.";
+    const error = action
+      ? await feature.perform(action, context.req.query("file"))
+      : "That is not an action.";
     return context.json(
-      { error, feedback: sitting.isOver ? await sitting.feedback() : undefined },
+      { error, feedback: feature.isOver ? await feature.feedback() : undefined },
       error ? 400 : 200,
     );
   });
 
-  app.get("/feedback", async (context) => context.text(await sitting.feedback()));
+  app.get("/feedback", async (context) => context.text(await feature.feedback()));
 
   app.get("/image", (context) => {
-    const chosen = chosenIn(context);
+    const chosen = feature.find(context.req.query("file") ?? feature.files[0]?.path);
     if (!chosen) return context.notFound();
-    const { desk, folder, root, renderedOf } = chosen;
     const path = context.req.query("path") ?? "";
-    const file = linkTarget(root, folder, path);
-    if (!renderedOf(desk.document.body).images.has(path) || !isPermitted(root, file))
-      return context.notFound();
+    const file = linkTarget(
+      root,
+      feature.options.isTemporary ? folder : dirname(realPath(chosen.file)),
+      path,
+    );
+    if (!rendered(chosen).images.has(path) || !isPermitted(root, file)) return context.notFound();
     // An SVG that is opened by itself could run script.
     context.header(
       "content-security-policy",

@@ -57,12 +57,14 @@ function colourCode(code: Element): void {
 }
 
 /** Nothing is fetched from the network: a remote image becomes a link to it. */
-function redirectImage(image: Element, images: Set<string>, file: number): void {
+function redirectImage(image: Element, images: Set<string>, file: string): void {
   const source = String(image.properties.src ?? "");
   const path = localPath(source);
   if (path) {
     images.add(path);
-    Object.assign(image.properties, { src: `image?path=${encodeURIComponent(path)}&file=${file}` });
+    Object.assign(image.properties, {
+      src: `image?path=${encodeURIComponent(path)}&file=${encodeURIComponent(file)}`,
+    });
     return;
   }
   const value = `[image: ${image.properties.alt || "remote"}]`;
@@ -74,7 +76,7 @@ function redirectImage(image: Element, images: Set<string>, file: number): void 
 }
 
 /** Adds what the page needs, after sanitising, so that a document cannot forge any of it. Returns its images. */
-export function decorate(tree: Root, file: number): Set<string> {
+export function decorate(tree: Root, file: string): Set<string> {
   const slugger = new Slugger();
   const images = new Set<string>();
   const visit = (node: Element): void => {

@@ -56,8 +56,8 @@ function asSource(body: Body, tag: "pre" | "code", language: string): Handler {
   };
 }
 
-/** `file` is the document's number on the page, by which its images are asked for. */
-export function renderDocument(body: Body, file = 0): Rendered {
+/** `file` is the document's path, by which its images are asked for. */
+export function renderDocument(body: Body, file = ""): Rendered {
   rememberPieces();
   const tree = body.mdx
     ? body.tree

@@ -2,7 +2,7 @@ import { randomBytes, timingSafeEqual } from "node:crypto";
 import { createServer, type IncomingMessage } from "node:http";
 import type { AddressInfo } from "node:net";
 import { getRequestListener } from "@hono/node-server";
-import type { Desk } from "../desk.js";
+import type { OpenFeature } from "../open-feature.js";
 import { type AppOptions, createApp } from "./app.js";
 
 export interface ServeOptions extends Omit<AppOptions, "onPages"> {
@@ -41,7 +41,7 @@ function isAllowed(
 }
 
 export async function serve(
-  desk: Desk,
+  feature: OpenFeature,
   options: ServeOptions,
 ): Promise<{ url: string; close(): Promise<void> }> {
   const prefix = `/${randomBytes(24).toString("hex")}/`;
@@ -49,10 +49,10 @@ export async function serve(
   const onPages = (count: number): void => {
     clearTimeout(absence);
     if (count === 0 && !options.stay)
-      absence = setTimeout(() => desk.perform({ type: "leave" }), GRACE_MS).unref();
+      absence = setTimeout(() => feature.perform({ type: "leave" }), GRACE_MS).unref();
   };
   // Our model client relies on the standard Response, which the adapter would otherwise replace.
-  const handle = getRequestListener(createApp(desk.sitting, { ...options, onPages }).fetch, {
+  const handle = getRequestListener(createApp(feature, { ...options, onPages }).fetch, {
     overrideGlobalObjects: false,
   });
   const server = createServer((request, response) => {

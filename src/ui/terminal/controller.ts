@@ -1,6 +1,6 @@
 import { SEVERITIES, type Severity } from "../../threads/thread.js";
-import type { Desk } from "../desk.js";
-import type { Action, ViewThread } from "../view.js";
+import type { OpenFeature } from "../open-feature.js";
+import type { Action, FileView, View, ViewThread } from "../view.js";
 import { Field } from "./field.js";
 import { Pager } from "./pager.js";
 import { layOut, matchesIn, type Row, threadTitle } from "./rows.js";
@@ -8,6 +8,8 @@ import { layOut, matchesIn, type Row, threadTitle } from "./rows.js";
 export interface Writing {
   type: "write";
   title: string;
+  /** Its file may be deleted, and another shown, before it is sent. */
+  path: string | undefined;
   field: Field;
   /** For a new thread. */
   severity?: Severity;
@@ -22,7 +24,7 @@ export type InputMode =
 
 const PREFIXES = new Set(["g", "d", "[", "]"]);
 
-/** Turns keys into movement, and into the desk's actions. It decides nothing about threads itself. */
+/** Turns keys into movement, and into the review's actions. It decides nothing about threads itself. */
 export class Controller {
   readonly pager = new Pager();
   mode: InputMode = { type: "read" };
@@ -34,21 +36,53 @@ export class Controller {
   /** Text that was put aside with Escape, by what it was for. */
   private readonly drafts = new Map<string, Field>();
 
-  constructor(readonly desk: Desk) {}
+  private path: string | undefined;
 
-  /** Call it when the desk or the terminal's width has changed. */
-  layOut(columns = this.columns): void {
-    this.columns = columns;
-    this.pager.replace(layOut(this.desk.document, this.desk.view, columns));
+  constructor(readonly feature: OpenFeature) {}
+
+  get view(): View {
+    return this.feature.viewOf(this.feature.shown(this.path));
   }
 
-  listed(filter: string): ViewThread[] {
+  /** Call it when the review or the terminal's width has changed. */
+  layOut(columns = this.columns): void {
+    this.columns = columns;
+    const { path, document } = this.feature.shown(this.path);
+    this.path = path;
+    this.pager.replace(layOut(document, this.view, columns));
+  }
+
+  /** Every file's threads. `name` is empty if there is only one file. */
+  listed(filter: string): (ViewThread & { path: string; name: string })[] {
     const words = filter.toLowerCase().split(" ");
-    return this.desk.view.threads.filter((thread) =>
-      words.every((word) =>
-        `${threadTitle(thread)} ${thread.id} ${thread.comment}`.toLowerCase().includes(word),
-      ),
-    );
+    const { files } = this.feature;
+    return files
+      .flatMap((file) => {
+        const name = files.length > 1 ? this.feature.nameOf(file) : "";
+        return file.view.threads.map((thread) => ({ ...thread, path: file.path, name }));
+      })
+      .filter((each) =>
+        words.every((word) =>
+          `${threadTitle(each)} ${each.id} ${each.name} ${each.comment}`
+            .toLowerCase()
+            .includes(word),
+        ),
+      );
+  }
+
+  private show(path: string | undefined): void {
+    if (path === undefined || path === this.path) return;
+    this.path = path;
+    this.layOut();
+    this.pager.moveTo(0);
+  }
+
+  /** The other files, in the order in which a search in that direction meets them. */
+  private others(direction: 1 | -1): FileView[] {
+    const views = this.feature.files.map(({ view }) => view);
+    const index = views.findIndex(({ path }) => path === this.path);
+    const onward = [...views.slice(index + 1), ...views.slice(0, index)];
+    return direction > 0 ? onward : onward.reverse();
   }
 
   async press(key: string): Promise<void> {
@@ -71,19 +105,21 @@ export class Controller {
       else await this.pressReading(key);
       const { thread } = this.pager.row ?? {};
       if (thread?.unread && this.mode.type === "read")
-        await this.desk.perform({ type: "read", id: thread.id });
+        await this.feature.perform({ type: "read", id: thread.id }, this.path);
     }
   }
 
-  private async perform(action: Action): Promise<boolean> {
-    this.message = await this.desk.perform(action);
+  private async perform(action: Action, path = this.path): Promise<boolean> {
+    this.message = await this.feature.perform(action, path);
     return this.message === undefined;
   }
 
   private async pressWriting(mode: Writing, key: string): Promise<void> {
     if (key === "tab") mode.severity &&= SEVERITIES.at(SEVERITIES.indexOf(mode.severity) - 1);
     else if (key !== "ctrl-s") mode.field.press(key === "enter" ? "\n" : key);
-    else if (await this.perform(mode.toAction(mode.field.text, mode.severity ?? "MEDIUM"))) {
+    else if (
+      await this.perform(mode.toAction(mode.field.text, mode.severity ?? "MEDIUM"), mode.path)
+    ) {
       Object.assign(mode.field, new Field());
       this.mode = { type: "read" };
     }
@@ -96,6 +132,7 @@ export class Controller {
     mode.index = Math.max(Math.min(mode.index + (step ?? 0), threads.length - 1), 0);
     if (key !== "enter") return;
     this.mode = { type: "read" };
+    this.show(threads[mode.index]?.path);
     this.pager.seek(
       1,
       (row) =>
@@ -129,7 +166,7 @@ export class Controller {
   }
 
   private jump(direction: 1 | -1, kind: string): void {
-    const { outline, changed } = this.desk.view;
+    const { outline, changed } = this.view;
     const atLines = (places: { line: number }[]): ((row: Row) => boolean) => {
       const lines = new Set(places.map(({ line }) => line));
       return (row) => !row.thread && lines.has(row.line);
@@ -141,14 +178,21 @@ export class Controller {
       [direction > 0 ? "]" : "["]: ["headings", atLines(outline)],
     };
     const [name, test] = targets[kind] ?? [];
-    if (test && !this.pager.seek(direction, (row) => row.number !== undefined && test(row)))
-      this.message = `There are no ${name}.`;
+    const isWanted = (row: Row): boolean => row.number !== undefined && Boolean(test?.(row));
+    const { rows, cursor } = this.pager;
+    const isLast = !rows.some((row, index) => (index - cursor) * direction > 0 && isWanted(row));
+    const next = this.others(direction).find(({ threads }) =>
+      threads.some(({ unread }) => kind === "t" || (kind === "r" && unread)),
+    );
+    if (isLast && next) this.show(next.path);
+    if (!this.pager.seek(direction, isWanted)) this.message = `There are no ${name}.`;
   }
 
-  private write(name: string, writing: Omit<Writing, "type" | "field">): void {
-    const field = this.drafts.get(name) ?? new Field();
-    this.drafts.set(name, field);
-    this.mode = { type: "write", field, ...writing };
+  private write(name: string, writing: Omit<Writing, "type" | "field" | "path">): void {
+    const key = `${this.path} ${name}`;
+    const field = this.drafts.get(key) ?? new Field();
+    this.drafts.set(key, field);
+    this.mode = { type: "write", field, path: this.path, ...writing };
   }
 
   private comment(): void {
@@ -179,7 +223,7 @@ export class Controller {
       return;
     }
     const { id, replies, status } = thread;
-    const reply = replies.findLastIndex(({ author }) => author === this.desk.view.me);
+    const reply = replies.findLastIndex(({ author }) => author === this.view.me);
     if (keys === "w")
       this.write(`w ${id}`, {
         title: "Won't fix, because",
@@ -214,12 +258,13 @@ export class Controller {
       [": /", () => enter({ type: key === ":" ? ":" : "/", field: new Field() })],
       ["n N", () => this.search(key === "n" ? 1 : -1)],
       ["]t ]r ]d ]] [t [r [d [[", () => this.jump(keys.startsWith("]") ? 1 : -1, key)],
+      ["]f [f", () => this.show(this.others(keys === "]f" ? 1 : -1)[0]?.path)],
       ["c", () => this.comment()],
       ["r w dd a 1 2 3 4", () => this.actOnThread(keys)],
       ["R", () => this.perform({ type: "resolve-pending" })],
       ["t", () => enter({ type: "list", field: new Field(), index: 0 })],
       ["S", () => this.perform({ type: "request-changes" })],
-      ["A", () => this.perform({ type: "approve", revision: this.desk.view.revision })],
+      ["A", () => this.perform({ type: "approve", revision: this.feature.revision })],
       ["?", () => enter({ type: "help" })],
       ["q", () => this.perform({ type: "leave" })],
     ];

@@ -74,12 +74,12 @@ function listLines(
       `${first + row === index ? ">" : " "}${String(thread.line).padStart(GUTTER - 3)}`,
       first + row === index ? "inverse" : "dim",
     ],
-    [`  ${threadTitle(thread)}  `, threadStyle(thread)],
+    [`  ${thread.name && `${thread.name} · `}${threadTitle(thread)}  `, threadStyle(thread)],
     [thread.comment, "plain"],
   ]);
 }
 
-function promptLine({ mode, message, desk: { view } }: Controller, columns: number): Line {
+function promptLine({ mode, message, view }: Controller, columns: number): Line {
   const notice = message ?? view.problem;
   if (notice) return [[notice, "MEDIUM"]];
   if (mode.type === "write")
@@ -100,7 +100,7 @@ function promptLine({ mode, message, desk: { view } }: Controller, columns: numb
     : [["c comment · r resolve · ]t next thread · A approve · ? help · q quit", "dim"]];
 }
 
-function statusLine({ pager, desk: { view } }: Controller, columns: number): Line {
+function statusLine({ pager, view }: Controller, columns: number): Line {
   const { open, pending, unread } = view.counts;
   const percent = Math.round(((pager.cursor + 1) / pager.rows.length) * 100);
   const text = ` ${open} open · ${pending} pending · ${unread} unread · ${percent}% · ${view.path}`;

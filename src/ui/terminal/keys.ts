@@ -47,6 +47,7 @@ export const HELP: [keys: string, meaning: string][] = [
   ["]r [r", "Next and previous unread"],
   ["]d [d", "Next and previous change"],
   ["]] [[", "Next and previous heading"],
+  ["]f [f", "Next and previous file"],
   ["c", "Comment, or reply on a thread"],
   ["r", "Resolve or reopen"],
   ["a 1-4", "Accept the edit; choose an option"],

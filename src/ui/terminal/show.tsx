@@ -1,6 +1,6 @@
 import { render } from "ink";
 import type { ReactElement } from "react";
-import type { Desk } from "../desk.js";
+import type { OpenFeature } from "../open-feature.js";
 import { Controller } from "./controller.js";
 import { frameOf } from "./frame.js";
 import { Screen } from "./screen.js";
@@ -14,9 +14,12 @@ export interface Terminal {
 const ENTER = "\u001b[?1049h\u001b[H\u001b[?2004h";
 const RESTORE = "\u001b[?2004l\u001b[?1049l\u001b[?25h";
 
-/** Shows the desk until the person has decided or left. */
-export async function showInTerminal(desk: Desk, { stdin, stdout }: Terminal): Promise<void> {
-  const controller = new Controller(desk);
+/** Shows the review until the person has decided or left. */
+export async function showInTerminal(
+  feature: OpenFeature,
+  { stdin, stdout }: Terminal,
+): Promise<void> {
+  const controller = new Controller(feature);
   const columns = (): number => stdout.columns || 80;
   let fail: (error: unknown) => void = () => {};
   const failed = new Promise<never>((_, reject) => {
@@ -39,7 +42,7 @@ export async function showInTerminal(desk: Desk, { stdin, stdout }: Terminal): P
       onKeys={onKeys}
     />
   );
-  const draw = (): void => void (desk.view.isOver || ink.rerender(screen()));
+  const draw = (): void => void (feature.isOver || ink.rerender(screen()));
   const redraw = (): void => {
     controller.layOut(columns());
     draw();
@@ -64,9 +67,9 @@ export async function showInTerminal(desk: Desk, { stdin, stdout }: Terminal): P
     redraw();
   };
   stdout.on("resize", onResize);
-  const unsubscribe = desk.subscribe(redraw);
+  const unsubscribe = feature.subscribe(redraw);
   try {
-    await Promise.race([desk.ended, failed]);
+    await Promise.race([feature.ended, failed]);
   } finally {
     unsubscribe();
     stdout.off("resize", onResize);

@@ -20,14 +20,15 @@ export interface Connection {
 
 export function useConnection(): Connection {
   const [page, setPage] = useState<Page>();
-  const [file, showFile] = useState(0);
+  const [path, showPath] = useState("");
+  const showFile = (file: number): void => showPath(page?.files[file]?.path ?? "");
   const [isLost, setLost] = useState(false);
   const [notice, setNotice] = useState<string>();
   // Once the review has ended, there is no server left to ask.
   const [lastFeedback, setLastFeedback] = useState<string>();
 
   useEffect(() => {
-    const events = new EventSource(`events?file=${file}`);
+    const events = new EventSource(`events?file=${encodeURIComponent(path)}`);
     events.onmessage = ({ data }) => {
       const update: PageState = JSON.parse(data);
       setLost(false);
@@ -39,11 +40,11 @@ export function useConnection(): Connection {
     };
     events.onerror = () => setLost(true);
     return () => events.close();
-  }, [file]);
+  }, [path]);
 
   const perform: Perform = async (action) => {
     try {
-      const response = await fetch(`action?file=${page?.file ?? 0}`, {
+      const response = await fetch(`action?file=${encodeURIComponent(page?.view.path ?? "")}`, {
         method: "POST",
         headers: { "content-type": "application/json" },
         body: JSON.stringify(action),

@@ -23,6 +23,16 @@ export function Toolbar({
   onHelp,
 }: Props): JSX.Element {
   const isBusy = view.isOver || view.work?.isRunning;
+  const approve = (): void => {
+    const { failure: despite } = view;
+    const question = `The last review did not finish, so it may have missed a defect.\n\n${despite}\n\nApprove all the same?`;
+    if (despite === undefined || confirm(question))
+      void perform({
+        type: "approve",
+        revision: files.map(({ revision }) => revision).join(),
+        despite,
+      });
+  };
   return (
     <header class="bar top">
       <button type="button" class="narrow-only" onClick={onOutline}>
@@ -63,15 +73,8 @@ export function Toolbar({
       >
         Request changes
       </button>
-      <button
-        type="button"
-        class="approve"
-        disabled={view.isOver}
-        onClick={() =>
-          perform({ type: "approve", revision: files.map(({ revision }) => revision).join() })
-        }
-      >
-        Approve
+      <button type="button" class="approve" disabled={view.isOver} onClick={approve}>
+        {view.failure === undefined ? "Approve" : "Approve anyway…"}
       </button>
     </header>
   );
@@ -87,6 +90,10 @@ export function Notices({
   const status = [view.decision && DECISIONS[view.decision], ending].filter(Boolean).join(" ");
   const problem =
     files.find((file) => file.problem)?.problem ??
+    ((view.failure !== undefined &&
+      !view.work &&
+      `The last review did not finish. ${view.failure}`) ||
+      undefined) ??
     (isLost && !view.isOver && "spec-review has stopped. Your threads are in the document.");
   return (
     <>

@@ -6,10 +6,13 @@ const MARKS = { waiting: "·", running: "…", done: "✓", failed: "✗" };
 const LINE_CLASSES: Record<string, string> = { "+": "added", "-": "removed", "@": "hunk" };
 
 export function WorkPanel({ work, perform }: { work: Work; perform: Perform }): JSX.Element {
-  const { kind, isRunning, steps, outcome, proposal } = work;
+  const { kind, isRunning, steps, outcome, proposal, hasFailed } = work;
   const isSeveral = new Set(steps.map(({ path }) => path)).size > 1;
   return (
-    <section class="work" aria-label={kind === "fix" ? "Fix" : "Review"}>
+    <section
+      class={hasFailed ? "work failed" : "work"}
+      aria-label={kind === "fix" ? "Fix" : "Review"}
+    >
       <div class="row" role="status">
         <b>
           {isRunning
@@ -18,7 +21,9 @@ export function WorkPanel({ work, perform }: { work: Work; perform: Perform }): 
               : "Reviewing…"
             : proposal
               ? "Nothing is written until you apply this."
-              : "Finished."}
+              : hasFailed
+                ? "Failed."
+                : "Finished."}
         </b>
         {isRunning ? (
           steps.map(({ path, reviewer, state }) => (

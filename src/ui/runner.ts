@@ -15,6 +15,7 @@ import type { Work } from "./view.js";
 type Job = (session: Session, work: Work) => Promise<Report>;
 
 function outcomeOf(report: Report): string {
+  if (!report.complete) return formatProblems(report).join(" ");
   const counts = (["added", "reopened", "removed"] as const).map(
     (kind) => `${report.files.reduce((sum, { changes }) => sum + changes[kind], 0)} ${kind}`,
   );
@@ -29,8 +30,10 @@ function outcomeOf(report: Report): string {
 }
 
 /** "Review again" and "Fix", one at a time. Fix works on a copy until its diff is accepted. */
-export class Worker {
+export class Runner {
   work: Work | undefined;
+  /** Why the last run did not finish. Closing its panel does not clear it; only a finished run does. */
+  failure: string | undefined;
   private proposal: Required<Fixed>[] | undefined;
   private controller = new AbortController();
 
@@ -80,14 +83,19 @@ export class Worker {
     const work: Work = { ...what, isRunning: true, steps: [] };
     this.work = work;
     this.run(work, job, this.controller.signal)
-      .catch((error: unknown) => errorMessage(error))
-      .then((outcome) => {
-        Object.assign(work, { outcome, isRunning: false });
+      .then(
+        (report) => ({ outcome: outcomeOf(report), hasFailed: !report.complete }),
+        (error: unknown) => ({ outcome: errorMessage(error), hasFailed: true }),
+      )
+      .then((ending) => {
+        if (this.work !== work) return;
+        Object.assign(work, ending, { isRunning: false });
+        this.failure = ending.hasFailed ? ending.outcome : undefined;
         this.onChange();
       });
   }
 
-  private async run(work: Work, job: Job, signal: AbortSignal): Promise<string> {
+  private async run(work: Work, job: Job, signal: AbortSignal): Promise<Report> {
     const onProgress = (step: Progress): void => {
       const index = work.steps.findIndex(
         ({ path, reviewer }) => path === step.path && reviewer === step.reviewer,
@@ -101,7 +109,7 @@ export class Worker {
       onProgress,
       signal,
     });
-    return outcomeOf(await job(session, work));
+    return job(session, work);
   }
 
   async apply(): Promise<void> {
@@ -121,6 +129,8 @@ export class Worker {
 
   /** Stops a run, or forgets a finished one. */
   dismiss(): void {
+    if (this.work?.isRunning)
+      this.failure = "It was stopped, and what it had found so far was dropped.";
     this.controller.abort();
     this.controller = new AbortController();
     this.work = undefined;
