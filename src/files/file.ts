@@ -12,6 +12,8 @@ import { type Change, hasRecord, recover, writeSet } from "./write-set.js";
 export interface FileOptions {
   cwd: string;
   encoding?: string;
+  /** The paths that `updateTexts` is to make, if it gives them a text. They read as empty. */
+  newPaths?: readonly string[];
 }
 
 interface Snapshot extends Decoded {
@@ -115,17 +117,29 @@ export function assertWritable(path: string, cwd: string): void {
   if (!isWritable(dirname(real))) throw refusal("its folder");
 }
 
+function readNew(path: string, cwd: string): Buffer {
+  const file = resolve(realPath(cwd), path);
+  if (realPath(file) === file && !fs.lstatSync(file, { throwIfNoEntry: false }))
+    return Buffer.alloc(0);
+  throw new UserError(`${path}: this file was to be added, but something is there now. Run again.`);
+}
+
 async function changesOf(
   inputs: Input[],
   markdowns: string[],
-  cwd: string,
+  { cwd, newPaths }: FileOptions,
 ): Promise<NamedChange[]> {
   const changes = new Map<string, NamedChange>();
   for (const [index, { path, bytes: before, text, encoding }] of inputs.entries()) {
     const markdown = markdowns[index] ?? text;
     const after = markdown === text ? before : await encode({ text: markdown, encoding });
     if (after.equals(before)) continue;
-    await writing([path], async () => assertWritable(path, cwd));
+    const isNew = newPaths?.includes(path);
+    await writing([path], async () => {
+      // The lock and the staged text lie beside the file, so its folder comes first.
+      if (isNew) fs.mkdirSync(dirname(resolve(cwd, path)), { recursive: true });
+      else assertWritable(path, cwd);
+    });
     if (after.length > MAX_FILE_BYTES)
       throw new UserError(`${path}: with these changes ${tooLarge().message}`);
     const file = realPath(resolve(cwd, path));
@@ -134,7 +148,7 @@ async function changesOf(
       throw new UserError(
         `${path}: this is the same file as ${same.path}, and the two would get different texts. Name only one of them.`,
       );
-    changes.set(file, { path, file, before, after });
+    changes.set(file, { path, file, before: isNew ? undefined : before, after });
   }
   return [...changes.values()];
 }
@@ -156,9 +170,12 @@ export async function updateTexts<Result extends { markdowns: string[] }>(
   let attempts = 0;
   let saved: Input | undefined;
 
-  const isUnfinished = (): boolean => paths.some((path) => hasRecord(locate(path, cwd).file));
+  const isNew = (path: string): boolean => options.newPaths?.includes(path) ?? false;
+  const existing = paths.filter((path) => !isNew(path));
+  const read = (path: string): Buffer => (isNew(path) ? readNew : readBytes)(path, cwd);
+  const isUnfinished = (): boolean => existing.some((path) => hasRecord(locate(path, cwd).file));
   const isCurrent = (): boolean => {
-    saved = inputs.find(({ path, bytes }) => !readBytes(path, cwd).equals(bytes));
+    saved = inputs.find(({ path, bytes }) => !read(path).equals(bytes));
     return !saved;
   };
   /** Gives nothing when it needs other locks, or must let go of these to recover a file. */
@@ -177,13 +194,13 @@ export async function updateTexts<Result extends { markdowns: string[] }>(
       result = undefined;
       inputs = [];
       for (const path of paths) {
-        const bytes = readBytes(path, cwd);
+        const bytes = read(path);
         inputs.push({ path, bytes, ...(await decodeNamed(path, bytes, options.encoding)) });
       }
       // Another writer's set may have been replaced between two of those reads.
       if (paths.length > 1 && (isUnfinished() || !isCurrent())) continue;
       result = transform(inputs.map(({ text }) => text));
-      changes = await changesOf(inputs, result.markdowns, cwd);
+      changes = await changesOf(inputs, result.markdowns, options);
       if (changes.length === 0) return result;
       if (changes.some(({ file }) => !locked.includes(file))) return undefined;
     }
@@ -195,7 +212,7 @@ export async function updateTexts<Result extends { markdowns: string[] }>(
     const names = changes.length > 0 ? changes.map(({ path }) => path) : paths;
     const done = await writing(names, () => withLocks(files, () => attempt(files)));
     if (done) return done;
-    if (isUnfinished()) for (const path of paths) await readRecovered(path, cwd);
+    if (isUnfinished()) for (const path of existing) await readRecovered(path, cwd);
   }
 }
 

@@ -16,7 +16,8 @@ import { withLocks } from "./lock.js";
 export interface Change {
   /** A real path. */
   file: string;
-  before: Buffer;
+  /** Undefined for a file that is to be made. */
+  before: Buffer | undefined;
   after: Buffer;
 }
 
@@ -35,10 +36,12 @@ function beside(file: string, ending: string): string {
   return join(dirname(file), `.${short}.spec-review-${ending}`);
 }
 
+const ABSENT = "absent";
+
 const recordPath = (file: string): string => beside(file, "set");
 const stagedPath = (file: string): string => beside(file, "new");
 const isStaged = (file: string): boolean => fs.existsSync(stagedPath(file));
-const digestOf = (bytes?: Buffer): string | undefined => bytes && digest(bytes.toString("latin1"));
+const digestOf = (bytes?: Buffer): string => (bytes ? digest(bytes.toString("latin1")) : ABSENT);
 
 export const hasRecord = (file: string): boolean => fs.existsSync(recordPath(file));
 
@@ -82,6 +85,7 @@ function readSet(file: string): { members: string[]; isUndone: boolean } {
 
 function isAsBefore(file: string): boolean {
   const record = readRecord(file);
+  if (record?.before === ABSENT) return !orUndefined(() => fs.lstatSync(file));
   return !!record && digestOf(readRegular(file)) === record.before;
 }
 
@@ -94,7 +98,8 @@ function finish(files: string[], cwd: string): void {
   const pending = files.filter(isStaged);
   for (const file of pending) {
     const record = readRecord(file);
-    const isIntact = record && digestOf(readRegular(stagedPath(file))) === record.after;
+    const staged = readRegular(stagedPath(file));
+    const isIntact = staged && digestOf(staged) === record?.after;
     if (isIntact && isAsBefore(file)) continue;
     const cause = isIntact ? "this file has changed since" : "what it left is damaged";
     throw new UserError(
