@@ -87,10 +87,8 @@ export async function accept(
       const failed = tried.find(({ fault, isLeft }) => fault && !isLeft);
       if (failed) {
         const fitting = tried.filter(({ fault }) => !fault).map(({ id }) => id);
-        // The rest of the reason is advice to a model.
-        const [reason] = failed.fault?.split(/; (?![^"]*" )/) ?? [];
         throw new UserError(
-          `${failed.source.path}: the suggestion of ${failed.id} no longer fits: ${reason}. Nothing was changed. Edit the text yourself, or use "fix".${fitting.length > 0 ? ` These still fit: ${fitting.join(" ")}.` : ""}`,
+          `${failed.source.path}: the suggestion of ${failed.id} no longer fits: ${failed.fault}. Nothing was changed. Edit the text yourself, or use "fix".${fitting.length > 0 ? ` These still fit: ${fitting.join(" ")}.` : ""}`,
         );
       }
       const documents = batch.documents();

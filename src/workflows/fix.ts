@@ -3,10 +3,9 @@ import type { Caller } from "../models/caller.js";
 import { HOW_TO_ENABLE } from "../models/choose.js";
 import { loadContext } from "../project/context.js";
 import type { InputError } from "../project/discover.js";
-import { rootPathOf } from "../project/settings.js";
-import { type MemorySource, memorySource, updateTogether } from "../project/source.js";
+import { type MemorySource, memorySource } from "../project/source.js";
 import { recordIterations } from "../project/state-file.js";
-import { briefsFor, type Input, load } from "../review/documents.js";
+import type { Input } from "../review/documents.js";
 import {
   diffOf,
   type FileReport,
@@ -15,26 +14,18 @@ import {
   type RoundSummary,
 } from "../review/report.js";
 import { reviewFeature } from "../review/round.js";
-import { type Session, tell } from "../review/session.js";
-import {
-  type Applied,
-  AUTHOR,
-  applyAnswers,
-  applySuggestions,
-  awaitsTeam,
-  threadsToAnswer,
-} from "../reviewers/author/answers.js";
-import { askAuthor } from "../reviewers/author/ask.js";
+import type { Session } from "../review/session.js";
+import { AUTHOR, awaitsTeam, threadsToAnswer } from "../reviewers/author/answers.js";
 import { UserError } from "../support/errors.js";
 import { plural } from "../support/text.js";
 import { compose, type Document, threadsOf } from "../threads/document.js";
-import type { Editable } from "../threads/edits/batch.js";
+import { reasonOf } from "../threads/edits/refusal.js";
 import { openThreads } from "../threads/edits/suggestions.js";
 import { describeThreads } from "../threads/list.js";
-import type { Changes } from "../threads/merge.js";
+import { type Adding, authorTurn, type Draft, forAuthor } from "./author-turn.js";
 import { strip } from "./thread-actions.js";
 
-export interface FixOptions {
+export interface FixOptions extends Pick<Adding, "addUnder"> {
   rounds?: number;
   strip?: boolean;
 }
@@ -46,17 +37,6 @@ export interface Fixed {
   after?: Document;
 }
 
-/** One document, as the rounds go by. */
-interface Draft {
-  input: Input;
-  before: Document;
-  changes: Changes;
-  rounds: RoundSummary[];
-  /** What the author last did to it. */
-  turn?: { fixed: number; declined: number; refused: Map<string, string>; failure?: string };
-  latest?: Reviewed | InputError;
-}
-
 interface Feature {
   drafts: Draft[];
   siblings: Reviewed[];
@@ -65,17 +45,8 @@ interface Feature {
 
 const DEFAULT_ROUNDS = 5;
 
-/** The longest that the text may get in one run: a quarter more, or somewhat more if it is short. */
-function editable({ input, before }: Draft, document: Document, { settings }: Session): Editable {
-  const { length } = before.body.text;
-  const longest = length + Math.max(length / 4, Math.min(length * 0.8, 1500), 300);
-  return { path: rootPathOf(input.source.path, settings), document, longest };
-}
-
 const reviewedIn = ({ latest }: Draft): Reviewed[] =>
   latest && "report" in latest ? [latest] : [];
-const forAuthor = ({ drafts }: Feature): Draft[] =>
-  drafts.filter(({ input }) => !input.isRulesOnly);
 
 async function review(feature: Feature, session: Session): Promise<void> {
   const results = await reviewFeature(
@@ -98,58 +69,10 @@ async function review(feature: Feature, session: Session): Promise<void> {
       for (const [id, reason] of refused)
         report.warnings.push({
           line: null,
-          message: `the author's answer to ${id} was refused: ${reason}.`,
+          message: `the author's answer to ${id} was refused: ${reasonOf(reason)}.`,
         });
     }
   }
-}
-
-async function authorTurn(feature: Feature, session: Session, caller: Caller): Promise<void> {
-  const drafts = forAuthor(feature);
-  const editables = (documents: readonly Document[]): Editable[] =>
-    drafts.map((draft, index) => editable(draft, documents[index] as Document, session));
-  const write = async (apply: (files: Editable[]) => Applied[]): Promise<Applied[]> => {
-    const sources = drafts.map(({ input }) => input.source);
-    const { applied } = await updateTogether(sources, (documents) => {
-      const applied = apply(editables(documents));
-      return { applied, documents: applied.map(({ document }) => document) };
-    });
-    return applied;
-  };
-  const suggested = await write(applySuggestions);
-  const loaded = await Promise.all(drafts.map(({ input }) => load(input, session)));
-  const files = editables(loaded.map(({ document }) => document));
-  const asked = await Promise.all(
-    (await briefsFor(loaded, session)).map(async (brief) => {
-      const onStart = (): void => tell(session, brief, AUTHOR, "running");
-      const window = session.settings.contextWindow;
-      const { results, failure } = await askAuthor(caller, { brief, files, window, onStart });
-      tell(
-        session,
-        brief,
-        AUTHOR,
-        failure ? "failed" : "done",
-        failure ?? plural(results.flat().length, "answer"),
-      );
-      return { answers: results.flat(), failure };
-    }),
-  );
-  session.settings.signal?.throwIfAborted();
-  const applied = await write((now) =>
-    applyAnswers(
-      now,
-      asked.flatMap(({ answers }) => answers),
-    ),
-  );
-  const failure = asked.find((each) => each.failure)?.failure;
-  applied.forEach(({ fixed, declined, refused }, index) => {
-    (drafts[index] as Draft).turn = {
-      fixed: fixed + (suggested[index]?.fixed ?? 0),
-      declined,
-      refused,
-      failure: index === 0 ? failure : undefined,
-    };
-  });
 }
 
 /** Why another round would be of no use, if it would not. */
@@ -163,7 +86,7 @@ function reasonToStop(feature: Feature, limit: number): string | undefined {
   const total = (column: keyof RoundSummary, back = 0): number =>
     drafts.reduce((sum, { rounds }) => sum + (rounds[count - 1 - back]?.[column] ?? 0), 0);
   if (total("open") === 0) return "nothing is open";
-  const editables = forAuthor(feature)
+  const editables = forAuthor(drafts)
     .flatMap(reviewedIn)
     .map(({ report, document }) => ({ ...report, document }));
   if (threadsToAnswer(editables).size === 0) {
@@ -186,7 +109,7 @@ async function alternate(
   feature: Feature,
   session: Session,
   caller: Caller,
-  limit: number,
+  { rounds: limit = DEFAULT_ROUNDS, ...adding }: FixOptions & Adding,
 ): Promise<void> {
   const spent = (): number => caller.usage.inputTokens + caller.usage.outputTokens;
   for (let counted = spent(); ; ) {
@@ -207,7 +130,7 @@ async function alternate(
     }
     feature.stopped = reasonToStop(feature, limit);
     if (feature.stopped) return;
-    await authorTurn(feature, session, caller);
+    feature.drafts = await authorTurn(feature.drafts, session, caller, adding);
   }
 }
 
@@ -272,7 +195,7 @@ export async function fix(
       feature.drafts.push({ input: { ...input, source }, before, changes, rounds: [] });
     }
     features.push(feature);
-    await alternate(feature, inner, caller, options.rounds ?? DEFAULT_ROUNDS);
+    await alternate(feature, inner, caller, { ...options, copies });
   }
   // A later feature's edits can be an earlier one's context. Where they are not, this is all cached.
   for (const feature of features.slice(0, -1).filter(isWhole)) await review(feature, inner);

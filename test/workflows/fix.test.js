@@ -113,7 +113,11 @@ test.each([
   ["overlaps", [edit("Tokens are", "A B"), edit("are stored", "C D")], /overlap/],
   ["strays from its section", [edit("never expire", "expire")], /outside the thread's section/],
   ["pads", [edit("in Redis.", `in Redis. ${"Padding. ".repeat(200)}`)], /calls for at most/],
-  ["deletes the document", [edit(DOC.slice(DOC.indexOf("Tokens")), "")], /deletes/],
+  [
+    "deletes the document",
+    [edit(DOC.slice(DOC.indexOf("Tokens")), "", { section: "Expiry", why: "stale" })],
+    /deletes/,
+  ],
   ["opens a fence", [edit("in Redis.", "in Redis.\n\n```\n")], /unclosed/],
   [
     "forges a thread",
@@ -172,7 +176,8 @@ const appendTo =
 test("a model that invents a nitpick each round is stopped", async () => {
   const topics = ["Naming", "Tone", "Layout", "Spelling", "Commas", "Fonts"];
   const reviewer = (call) => [...removeResolved(call), add("Tokens are", topics.shift())];
-  const { code, file, authorCalls } = await runFix({ reviewer, author: appendTo(() => "Yes.") });
+  const author = appendTo(() => `Yes, ${topics.length}.`);
+  const { code, file, authorCalls } = await runFix({ reviewer, author });
   expect([code, file.stopped, authorCalls.length]).toEqual([1, "a round made no progress", 2]);
 });
 

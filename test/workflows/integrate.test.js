@@ -219,3 +219,55 @@ test("reviewers and rules pass over a scratchpad", async () => {
   ]);
   expect(model.calls[0].document).toMatch(/^# Spec\n+## Later\n\nKept text\.$/);
 });
+
+test("a note that belongs nowhere stays, at one call and exit 0", async () => {
+  const doc = `${BODY}\nLunch moved to Thursday.\n`;
+  const Integrator = () => ({ notes: [{ number: 1, outcome: "unrelated" }] });
+  const { model, space } = await setUp({ Integrator }, { "doc.md": doc });
+  const { code, stdout } = await space.run(["integrate", "doc.md", ...model.flags]);
+  expect([code, model.calls.length, space.read()]).toEqual([0, 1, doc]);
+  expect(stdout).toMatch(/belongs in none[\s\S]*0 of 1 note/);
+});
+
+test.each([
+  ["mends it", 4, 0, "added"],
+  ["does not", 3, 1, "contradicts"],
+])(
+  "when a fourth file still contradicts a note, and the second try %s",
+  async (_name, count, exit, outcome) => {
+    const paths = ["spec", "plan", "research", "tasks"].map((name) => `specs/001-a/${name}.md`);
+    const files = Object.fromEntries(paths.map((path) => [path, "# A\n\nLinks last a day.\n"]));
+    files[paths[0]] += "\n# Scratchpad\n\nLinks now last a week, not a day.\n";
+    const edits = paths.map((path) => ({ path, find: "last a day", replace: "last a week" }));
+    const { model, space } = await setUp(
+      {
+        Integrator: (call) =>
+          placing(edits.slice(0, call.prompt.includes("tasks.md still says") ? count : 3))(call),
+        Checker({ prompt }) {
+          const path = /^\{"path":"([^"]+)".*last a day/m.exec(prompt)?.[1];
+          return { checks: [{ number: 1, complete: !path, path, quote: path && "last a day" }] };
+        },
+      },
+      files,
+    );
+    const { code, report } = await space.json(["integrate", paths[0], ...model.flags]);
+    expect([code, report.notes[0].outcome, space.threads(paths[3]).length]).toEqual([
+      exit,
+      outcome,
+      exit,
+    ]);
+    expect(paths.filter((path) => space.read(path).includes("Links last a week"))).toEqual(
+      exit ? [] : paths,
+    );
+    expect(space.read(paths[0]).includes("Links now last")).toBe(exit === 1);
+  },
+);
+
+test("a note stays when its edit swaps text for an ellipsis", async () => {
+  const doc = `${BODY}\n${NOTES.gzip}\n`;
+  const edits = [
+    { path: "wiki/ops.md", find: "We page on failure. See [more](deep.md).", replace: "[…]" },
+  ];
+  const { run } = await setUp({ Integrator: placing(edits) }, { "doc.md": doc });
+  expect((await run()).report.notes[0].detail).toMatch(/in place of text$/);
+});

@@ -14,7 +14,7 @@ export async function run([path = ""]: string[], flags: Flags & FixOptions): Pro
     const session = await openSession(await resolveSettings({ ...flags, onProgress }));
     const { settings, caller } = session;
     const { features, skipped } = await selectAt(path, piped, settings);
-    const fixed = await fix(features, session, flags);
+    const fixed = await fix(features, session, { ...flags, addUnder: path });
     const results = fixed.map((each) => ("report" in each ? each.report : each));
     return refuseLoneError({ ...buildReport(results, settings, caller), skipped });
   });

@@ -3,6 +3,7 @@ import { resolveSettings } from "../../project/settings.js";
 import { formatJson } from "../../report/json.js";
 import { formatDiff, wrapped } from "../../report/text.js";
 import { openSession } from "../../review/session.js";
+import { isSettled } from "../../reviewers/notes/placement.js";
 import { oneLine, plural, truncate } from "../../support/text.js";
 import {
   type IntegrateOptions,
@@ -18,6 +19,7 @@ const OUTCOMES: Record<NoteReport["outcome"], string> = {
   added: "added to",
   covered: "already in",
   contradicts: "stays, with an open thread, as it contradicts",
+  unrelated: "stays where it was, as it belongs in none of the documents",
   failed: "stays where it was",
 };
 
@@ -32,7 +34,7 @@ function formatNote({ text, outcome, places, detail }: NoteReport): string {
 function formatIntegration({ path, notes, diff, dryRun }: Integration, flags: Flags): string {
   if (notes.length === 0)
     return `No notes were found. Put them under a "# -- SCRATCHPAD" heading in ${oneLine(path)}, or name a file with --notes.\n`;
-  const done = notes.filter(({ outcome }) => outcome === "added" || outcome === "covered").length;
+  const done = notes.filter(isSettled).length;
   const parts = [
     ...notes.map(formatNote),
     diff && formatDiff(diff, picocolors.createColors(wantsColor(flags))),

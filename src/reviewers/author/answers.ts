@@ -4,6 +4,7 @@ import { oneLine, truncate } from "../../support/text.js";
 import { type Editable, EditBatch, OVERLAP } from "../../threads/edits/batch.js";
 import { checkEdits } from "../../threads/edits/check.js";
 import { readOptions } from "../../threads/edits/offered.js";
+import { refusal } from "../../threads/edits/refusal.js";
 import {
   type Held,
   maskedIn,
@@ -135,11 +136,9 @@ export function applyAnswers(
       const edits = checkEdits(answer.edits, held, files, decisionOf(thread) !== undefined);
       const reason =
         typeof edits === "string" ? edits : batch.fix(path, thread.id, edits, say(FIXED));
-      const remedy =
-        reason === OVERLAP
-          ? "; make them one edit, and repeat it exactly for each thread that it settles"
-          : "";
-      return reason ? { kind: "refused", reason: reason + remedy } : { kind: "fixed" };
+      if (!reason) return { kind: "fixed" };
+      const advice = "make them one edit, and repeat it exactly for each thread that it settles";
+      return { kind: "refused", reason: reason === OVERLAP ? refusal(reason, advice) : reason };
     }
     const options = answer.options?.map((option) => maskedIn(files, option));
     const first = asked.get(keyOf(options));

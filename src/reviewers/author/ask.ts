@@ -41,6 +41,8 @@ export interface AuthorTask {
   brief: Brief;
   /** The whole feature, of which the brief may show a part. */
   files: readonly Editable[];
+  /** An empty document for each file that the answers add and the feature may have. */
+  newFiles(answers: readonly AuthorAnswer[]): Editable[];
   window: number | undefined;
   onStart?: () => void;
 }
@@ -48,7 +50,7 @@ export interface AuthorTask {
 /** The author's answers to the open threads. Those that cannot be applied go back to it, twice at most. */
 export function askAuthor(
   caller: Caller,
-  { brief, files, window, onStart }: AuthorTask,
+  { brief, files, newFiles, window, onStart }: AuthorTask,
 ): Promise<Parted<AuthorAnswer[]>> {
   const open = [...threadsToAnswer(files)];
   const openIn = ({ subjects }: Brief): typeof open =>
@@ -98,7 +100,7 @@ export function askAuthor(
         );
         const problems = [
           ...read.filter((each) => typeof each === "string"),
-          ...applyAnswers(files, answers)
+          ...applyAnswers([...files, ...newFiles(answers)], answers)
             .flatMap(({ refused }) => [...refused])
             .map(([id, reason]) => `thread ${id}: ${reason}`),
           ...ids

@@ -6,6 +6,8 @@ import { oneLine, truncate } from "../../support/text.js";
 import { enclose } from "../enclose.js";
 import { readAgentPrompt } from "../personas.js";
 import { listSchema } from "../reply-schema.js";
+import { featureAfter } from "./excerpts.js";
+import type { PlacingTask } from "./place.js";
 import type { Placement } from "./placement.js";
 export const CHECKER = "Checker";
 
@@ -13,13 +15,41 @@ const CHECKS_REPLY = listSchema("checks", {
   number: { type: "integer" },
   complete: { type: "boolean" },
   missing: { type: ["string", "null"] },
+  path: { type: ["string", "null"] },
+  quote: { type: ["string", "null"] },
 });
 
-/** For each note, what its placement leaves out; undefined only where the model says that nothing is. */
+export interface Objection {
+  missing: string;
+  /** The words that would still say otherwise. */
+  against?: { path: string; quote: string };
+}
+
+function objectionIn({
+  complete,
+  missing,
+  path,
+  quote,
+}: Record<string, unknown> = {}): Objection | undefined {
+  const against =
+    typeof path === "string" && typeof quote === "string" && quote.trim()
+      ? { path, quote }
+      : undefined;
+  if (complete === true && !against) return undefined;
+  const fallback = against ? "The two disagree." : "it was not found complete";
+  return { missing: truncate(oneLine(String(missing ?? fallback)), 300), against };
+}
+
+/** For each note, what is wrong with its placement; undefined only where the model says that nothing is. */
 export function checkPlacements(
   caller: Caller,
   placed: readonly { note: Note; placement: Placement }[],
-): Promise<(string | undefined)[]> {
+  task: PlacingTask,
+): Promise<(Objection | undefined)[]> {
+  const files = featureAfter(
+    placed.flatMap(({ placement }) => placement.edits),
+    task,
+  );
   const lines = placed.map(({ note, placement: { outcome, quote, edits } }, index) =>
     JSON.stringify({
       number: index + 1,
@@ -34,7 +64,7 @@ export function checkPlacements(
       { role: "system", content: readAgentPrompt("checker") },
       {
         role: "user",
-        content: `${enclose("notes", lines.join("\n"))}\n\nNow reply with the JSON object alone.`,
+        content: `${enclose("files", files)}\n\n${enclose("notes", lines.join("\n"))}\n\nNow reply with the JSON object alone.`,
       },
     ],
     reply: CHECKS_REPLY,
@@ -44,11 +74,7 @@ export function checkPlacements(
         entries.filter(isRecord).find(({ number }) => Number(number) === index + 1),
       );
       return {
-        result: checks.map((check) =>
-          check?.complete === true
-            ? undefined
-            : truncate(oneLine(String(check?.missing ?? "it was not found complete")), 300),
-        ),
+        result: checks.map((check) => objectionIn(check)),
         problems: checks.flatMap((check, index) =>
           check ? [] : [`note ${index + 1} has no check`],
         ),

@@ -92,9 +92,12 @@ function explorerFor(task: PlacingTask): Explorer {
         );
         return only(paths.join("\n") || "Nothing matches.");
       }
-      if (!opened.has(lookup.read) && opened.size >= MAX_FILES_A_GROUP)
-        return only(`You have read ${MAX_FILES_A_GROUP} files, which is the limit.`);
-      if (task.files.has(lookup.read)) opened.add(lookup.read);
+      const isLinked = Boolean(task.files.get(lookup.read)?.depth);
+      if (isLinked && !opened.has(lookup.read) && opened.size >= MAX_FILES_A_GROUP)
+        return only(
+          `You have read ${MAX_FILES_A_GROUP} files outside the feature, which is the limit.`,
+        );
+      if (isLinked) opened.add(lookup.read);
       return readRange({ read, pathOf: (path) => path }, lookup, room);
     },
     Math.min(READING_TOKENS, (task.window ?? Infinity) / 2),
@@ -118,7 +121,7 @@ export function placeNotes(caller: Caller, task: PlacingTask): Promise<(Placemen
     .map(([path]) => describeFile(path, task));
   const retry =
     objections.length > 0
-      ? `An earlier try left this out:\n\n${enclose("objections", objections.join("\n"))}\n\n`
+      ? `An earlier try was refused:\n\n${enclose("objections", objections.join("\n"))}\n\n`
       : "";
   const length = notes.reduce((sum, { text }) => sum + text.length, 0);
   return converse<(Placement | string)[]>(caller, {
@@ -145,7 +148,7 @@ export function placeNotes(caller: Caller, task: PlacingTask): Promise<(Placemen
           ? readPlacement(entry)
           : (earlier?.[index] ?? "it was given no place");
         if (typeof placement === "string") return placement;
-        const fault = faultOf(placement, accepted, (path) => files.get(path)?.document, length);
+        const fault = faultOf(placement, accepted, files, length);
         if (!fault) accepted.push(...placement.edits);
         return fault ?? placement;
       });

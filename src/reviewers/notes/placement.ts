@@ -4,17 +4,14 @@ import { isRecord } from "../../support/json.js";
 import type { Edit, Span } from "../../support/splice.js";
 import { oneLine, truncate } from "../../support/text.js";
 import type { Document } from "../../threads/document.js";
-import {
-  findAll,
-  growthOf,
-  joinEdits,
-  keepsThreads,
-  locateEdit,
-} from "../../threads/edits/locate.js";
+import { findAll, joinEdits, keepsThreads, locateEdit } from "../../threads/edits/locate.js";
+import { refusal } from "../../threads/edits/refusal.js";
+import { type BodyEdit, faultOfAll, sizesOf } from "../../threads/edits/together.js";
 import { wordsKey } from "../../threads/similarity.js";
 import { strictObject } from "../reply-schema.js";
+/** Besides those of the feature, all of which a note may have to change. */
 export const MAX_FILES_A_GROUP = 3;
-const OUTCOMES = ["added", "covered", "contradicts"] as const;
+const OUTCOMES = ["added", "covered", "contradicts", "unrelated"] as const;
 const ALLOWANCE = 500;
 
 export interface FileEdit {
@@ -32,6 +29,10 @@ export interface Placement {
   comment: string;
   edits: FileEdit[];
 }
+
+/** The documents say what the note does, so it may leave the scratchpad. */
+export const isSettled = ({ outcome }: { outcome: string }): boolean =>
+  outcome === "added" || outcome === "covered";
 
 export const PLACEMENT_FIELDS = {
   number: { type: "integer" },
@@ -92,7 +93,10 @@ export function editsLeft(document: Document, edits: readonly FileEdit[]): Edit[
     if (typeof edit === "string") return edit;
     const joined = joinEdits(all, [edit]);
     if (!joined)
-      return "its edits overlap each other or another note's; make them one edit, and repeat it exactly for each note that it serves";
+      return refusal(
+        "its edits overlap each other or another note's",
+        "make them one edit, and repeat it exactly for each note that it serves",
+      );
     all = joined;
   }
   return keepsThreads(document, all) ? all : "its edits would swallow or alter a thread";
@@ -102,9 +106,11 @@ export function editsLeft(document: Document, edits: readonly FileEdit[]): Edit[
 export function faultOf(
   { outcome, path, quote, edits }: Placement,
   accepted: readonly FileEdit[],
-  documentAt: (path: string) => Document | undefined,
+  files: ReadonlyMap<string, { document: Document; depth: number }>,
   notesLength: number,
 ): string | undefined {
+  if (outcome === "unrelated") return undefined;
+  const documentAt = (each: string): Document | undefined => files.get(each)?.document;
   const unknown = (outcome === "added" ? edits.map((edit) => edit.path) : [path]).find(
     (each) => !documentAt(each),
   );
@@ -112,18 +118,23 @@ export function faultOf(
   if (outcome !== "added") {
     const isThere =
       quote.trim().length >= 4 && findAll((documentAt(path) as Document).body, quote).length > 0;
-    return isThere ? undefined : `its "quote" is not in ${JSON.stringify(path)}; copy it exactly`;
+    return isThere
+      ? undefined
+      : refusal(`its "quote" is not in ${JSON.stringify(path)}`, "copy it exactly");
   }
   if (edits.length === 0 || edits.length > 20) return "it needs between 1 and 20 edits";
   const byFile = groupBy([...accepted, ...edits], (edit) => edit.path);
-  if (byFile.size > MAX_FILES_A_GROUP)
-    return `these notes may change at most ${MAX_FILES_A_GROUP} files`;
+  if ([...byFile.keys()].filter((file) => files.get(file)?.depth).length > MAX_FILES_A_GROUP)
+    return `these notes may change at most ${MAX_FILES_A_GROUP} files outside the feature`;
+  const located: BodyEdit[] = [];
   for (const [file, all] of byFile) {
-    const spans = editsLeft(documentAt(file) as Document, all);
+    const document = documentAt(file) as Document;
+    const spans = editsLeft(document, all);
     if (typeof spans === "string") return spans;
-    const removed = spans.reduce((sum, { start, end }) => sum + end - start, 0);
-    if (growthOf(spans) > ALLOWANCE + 3 * notesLength || removed > ALLOWANCE + notesLength)
-      return "it adds or deletes far more than the notes call for";
+    located.push(...spans.map((span) => ({ ...span, body: document.body })));
   }
-  return undefined;
+  for (const { growth, removed } of sizesOf(located).values())
+    if (growth > ALLOWANCE + 3 * notesLength || removed > ALLOWANCE + notesLength)
+      return "it adds or deletes far more than the notes call for";
+  return faultOfAll(located);
 }

@@ -1,17 +1,13 @@
 import type { Edit } from "../../support/splice.js";
 import type { Document } from "../document.js";
 import { editThreads } from "../edit.js";
-import type { Named } from "../named.js";
-import { rewriteBody } from "../rewrite.js";
 import type { Revision } from "../syntax/write.js";
 import type { Reply } from "../thread.js";
-import type { CheckedEdit } from "./check.js";
-import { growthOf, joinEdits, keepsThreads } from "./locate.js";
+import type { CheckedEdit, Editable } from "./check.js";
+import { applyEdits, growthOf, joinEdits, keepsThreads } from "./locate.js";
+import { refusal } from "./refusal.js";
 
-/** A document that may be edited, and the greatest length that its text may reach. */
-export interface Editable extends Named {
-  longest?: number;
-}
+export type { Editable };
 
 export const OVERLAP = "its edits overlap each other or another thread's";
 
@@ -34,8 +30,13 @@ export class EditBatch {
       if (own.length === 0) continue;
       const all = joinEdits(this.edits.get(path) ?? [], own);
       if (!all) return OVERLAP;
-      if (growthOf(all) > Math.max(longest - document.body.text.length, 0))
-        return "the document has grown as much as one run allows; say it in fewer words, or decline";
+      // Text that moves here from another document does not make the feature longer.
+      const freed = Math.max(-growthOf(edits.filter((edit) => edit.path !== path)), 0);
+      if (growthOf(all) - freed > Math.max(longest - document.body.text.length, 0))
+        return refusal(
+          "the document has grown as much as one run allows",
+          "say it in fewer words, or decline",
+        );
       if (!keepsThreads(document, all)) return "its edits would swallow or alter a thread";
       joined.set(path, all);
     }
@@ -47,11 +48,11 @@ export class EditBatch {
   }
 
   documents(): Document[] {
-    return this.files.map(({ path, document }) =>
-      rewriteBody(
-        editThreads(document, { revise: this.revisions.get(path) }).document,
-        this.edits.get(path) ?? [],
-      ),
-    );
+    return this.files.map(({ path, document, isNew }) => {
+      const edits = this.edits.get(path) ?? [];
+      const revised = editThreads(document, { revise: this.revisions.get(path) }).document;
+      const edited = applyEdits(revised, edits);
+      return isNew && edits.length > 0 ? { ...edited, lacksFinalLineEnd: false } : edited;
+    });
   }
 }

@@ -7,6 +7,7 @@ import { type Offer, type Reply, rank, type Suggestion } from "../thread.js";
 import type { EditBatch } from "./batch.js";
 import { checkEdits } from "./check.js";
 import { joinEdits } from "./locate.js";
+import { reasonOf } from "./refusal.js";
 
 /** A thread, and the document that holds it. */
 export type Held = Named & Located;
@@ -65,5 +66,6 @@ export function takeSuggestion(batch: EditBatch, held: Held, reply: Reply): stri
   if (stray) return `${JSON.stringify(stray.path)} is not a document of this feature`;
   // With its quote gone, the same words in another section are other words.
   const edits = checkEdits(entries, held, batch.files, !isOutdated);
-  return typeof edits === "string" ? edits : batch.fix(path, thread.id, edits, reply);
+  const refused = typeof edits === "string" ? edits : batch.fix(path, thread.id, edits, reply);
+  return refused && reasonOf(refused);
 }

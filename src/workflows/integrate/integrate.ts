@@ -17,13 +17,14 @@ import { diffOf } from "../../review/report.js";
 import type { Session } from "../../review/session.js";
 import { checkPlacements } from "../../reviewers/notes/check.js";
 import { INTEGRATOR, type PlacingTask, placeNotes } from "../../reviewers/notes/place.js";
-import { faultOf, isMade, type Placement } from "../../reviewers/notes/placement.js";
+import { faultOf, isMade, isSettled, type Placement } from "../../reviewers/notes/placement.js";
 import { SORTER, sortNotes } from "../../reviewers/notes/sort.js";
 import { digest } from "../../support/digest.js";
 import { UserError } from "../../support/errors.js";
 import { maskEverywhere } from "../../support/secrets.js";
-import { plural } from "../../support/text.js";
+import { oneLine, plural, truncate } from "../../support/text.js";
 import type { Document } from "../../threads/document.js";
+import { reasonOf } from "../../threads/edits/refusal.js";
 import { Notebook, type Page } from "./notebook.js";
 import { failed, type NoteReport, save, standingDispute } from "./save.js";
 export interface IntegrateOptions {
@@ -67,10 +68,11 @@ async function readNotes(
   return notesIn(own, [{ start: 0, end: own.text.length }]);
 }
 
-/** Asks where a group of notes goes, and has a second call confirm that nothing of them is left out. */
+/** Asks where a group of notes goes, and has a second call confirm that nothing of them is lost or contradicted. */
 async function placeAndCheck(
   caller: Caller,
   task: PlacingTask,
+  isLastTry: boolean,
 ): Promise<{ placed: Placed[]; refused: Map<Note, string> }> {
   const refused = new Map<Note, string>();
   const proposed = (await placeNotes(caller, task)).flatMap((placement, index) => {
@@ -78,12 +80,20 @@ async function placeAndCheck(
     if (typeof placement === "string") refused.set(note, placement);
     return typeof placement === "string" ? [] : [{ note, placement }];
   });
-  const leaving = proposed.filter(({ placement }) => placement.outcome !== "contradicts");
-  const missing = leaving.length > 0 ? await checkPlacements(caller, leaving) : [];
-  leaving.forEach(({ note }, index) => {
-    if (missing[index] !== undefined)
-      refused.set(note, `the check found it incomplete: ${missing[index]}`);
-  });
+  const leaving = proposed.filter(({ placement }) => isSettled(placement));
+  const objections = leaving.length > 0 ? await checkPlacements(caller, leaving, task) : [];
+  for (const [index, each] of leaving.entries()) {
+    const { missing, against } = objections[index] ?? {};
+    if (missing === undefined) continue;
+    if (!against) {
+      refused.set(each.note, `the check found it incomplete: ${missing}`);
+      continue;
+    }
+    const dispute: Placement = { outcome: "contradicts", ...against, comment: missing, edits: [] };
+    const words = oneLine(`${against.path} still says "${truncate(against.quote, 300)}"`);
+    if (isLastTry && !faultOf(dispute, [], task.files, 0)) each.placement = dispute;
+    else refused.set(each.note, `${words}: ${missing}`);
+  }
   return { placed: proposed.filter(({ note }) => !refused.has(note)), refused };
 }
 
@@ -126,7 +136,7 @@ export async function integrate(
     const intent = intents.get(keyOf(note)) as Placement | undefined;
     const wasBegun =
       intent &&
-      !faultOf(intent, [], documentAt, Infinity) &&
+      !faultOf(intent, [], notebook.pages, Infinity) &&
       intent.edits.some((edit) => isMade((documentAt(edit.path) as Document).body, edit));
     const known =
       maskEverywhere(withoutPayloads(note.text)) === note.text
@@ -156,11 +166,15 @@ export async function integrate(
     tell(name, "running");
     try {
       for (let tries = 0; tries < TRIES && refused.size > 0; tries++) {
-        const result = await placeAndCheck(caller, {
-          ...shared,
-          notes: [...refused.keys()],
-          objections: [...refused.values()].filter(Boolean),
-        });
+        const result = await placeAndCheck(
+          caller,
+          {
+            ...shared,
+            notes: [...refused.keys()],
+            objections: [...refused.values()].filter(Boolean),
+          },
+          tries === TRIES - 1,
+        );
         await carryOut(result.placed);
         refused = result.refused;
       }
@@ -168,7 +182,7 @@ export async function integrate(
       if (!(error instanceof ModelError)) throw error;
       for (const note of refused.keys()) refused.set(note, error.message);
     }
-    for (const [note, reason] of refused) reports.set(note, failed(note, reason));
+    for (const [note, reason] of refused) reports.set(note, failed(note, reasonOf(reason)));
     tell(
       name,
       refused.size > 0 ? "failed" : "done",

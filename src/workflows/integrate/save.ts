@@ -1,11 +1,17 @@
 import { type Note, notesIn, removalsOf, scratchpadsOf } from "../../markdown/scratchpad.js";
-import { editsLeft, type FileEdit, type Placement } from "../../reviewers/notes/placement.js";
+import {
+  editsLeft,
+  type FileEdit,
+  isSettled,
+  type Placement,
+} from "../../reviewers/notes/placement.js";
 import { groupBy } from "../../support/collections.js";
 import { UserError } from "../../support/errors.js";
 import { oneLine, truncate } from "../../support/text.js";
 import { threadsOf } from "../../threads/document.js";
 import { editThreads } from "../../threads/edit.js";
-import { findAll } from "../../threads/edits/locate.js";
+import { applyEdits, findAll } from "../../threads/edits/locate.js";
+import { reasonOf } from "../../threads/edits/refusal.js";
 import { rewriteBody } from "../../threads/rewrite.js";
 import { wordsKey } from "../../threads/similarity.js";
 import { isWontFix } from "../../threads/thread.js";
@@ -80,8 +86,9 @@ async function edit(notebook: Notebook, edits: readonly FileEdit[]): Promise<voi
   for (const [path, own] of groupBy(edits, (each) => each.path)) {
     await notebook.update(path, (document) => {
       const spans = editsLeft(document, own);
-      if (typeof spans === "string") throw new UserError(`it has changed meanwhile, and ${spans}.`);
-      return rewriteBody(document, spans);
+      if (typeof spans === "string")
+        throw new UserError(`it has changed meanwhile, and ${reasonOf(spans)}.`);
+      return applyEdits(document, spans);
     });
   }
 }
@@ -111,15 +118,14 @@ export async function save(
     );
     for (const { note, placement } of placed)
       if (placement.outcome === "contradicts") await dispute(notebook, note, placement);
-    const settled = placed
-      .filter(({ placement }) => placement.outcome !== "contradicts")
-      .map(({ note }) => note);
+    const settled = placed.filter(({ placement }) => isSettled(placement)).map(({ note }) => note);
     if (isFromScratchpad) await leaveScratchpad(notebook, settled);
   } catch (error) {
     if (error instanceof UserError) return placed.map(({ note }) => failed(note, error.message));
     throw error;
   }
   return placed.map(({ note, placement: { outcome, path, quote, edits } }) => {
+    if (outcome === "unrelated") return { text: note.text, outcome, places: [], detail: null };
     const places =
       outcome === "added"
         ? edits.map((each) => placeAt(notebook, each.path, each.replace))
