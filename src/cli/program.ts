@@ -152,7 +152,8 @@ const commands = (): CommandSpec[] => [
     usage: "decide <path> [id] [answer...]",
     summary:
       "answer a thread with an option's number or your own words; with no id, go through them all",
-    options: editFlags(),
+    // The rest are for the `fix` that it offers at the end.
+    options: [...editFlags(), ...reviewerFlags(), ...modelFlags(), ...gateFlags()],
     load: () => import("./commands/decide.js"),
   },
   {
