@@ -56,7 +56,7 @@ async function costsOf<Jobs extends Job[]>(
   runs: number,
   ...jobs: Jobs
 ): Promise<{ [Index in keyof Jobs]: Cost }> {
-  const server = await slowServer(0, []);
+  const server = await slowServer(0, () => ({ comments: [] }));
   const samples = jobs.map((): Omit<Cost, "tokens">[] => []);
   try {
     for (let run = 0; run < runs; run++)

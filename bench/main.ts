@@ -10,6 +10,7 @@ import { CLI, compare, type Job, PEER } from "./measure.js";
 import { PLAN, writeRepository } from "./repository.js";
 import { slowServer } from "./slow-server.js";
 import { cwd, isChosen, on, row, scratch, show, times } from "./table.js";
+import { week } from "./week.js";
 
 async function oneSpec(): Promise<void> {
   const name = "One 10 KB spec, rules only";
@@ -166,7 +167,7 @@ console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}\n`
 row("Case", "spec-review", "Beside", "Result", "Target");
 row("---", "---", "---", "---", "---");
 try {
-  for (const group of [oneSpec, corpus, models, largeRepository, growth, features, limits])
+  for (const group of [oneSpec, corpus, models, largeRepository, growth, features, week, limits])
     await group();
 } finally {
   rmSync(scratch, { recursive: true, force: true });

@@ -20,12 +20,13 @@ export interface ModelServer {
 /** A Chat Completions server on loopback that takes a fixed time, and by default finds one thing. */
 export async function slowServer(
   milliseconds: number,
-  comments: object[] = [FINDING],
+  replyTo: (prompt: string) => object = () => ({ comments: [FINDING] }),
 ): Promise<ModelServer> {
-  const content = JSON.stringify({ comments });
   const prompts: Message[][] = [];
   const server = createServer(async (request, response) => {
-    prompts.push(((await json(request)) as { messages: Message[] }).messages);
+    const { messages } = (await json(request)) as { messages: Message[] };
+    prompts.push(messages);
+    const content = JSON.stringify(replyTo(messages.map((each) => each.content).join("\n\n")));
     setTimeout(
       () => response.end(JSON.stringify({ choices: [{ message: { content } }] })),
       milliseconds,
