@@ -179,6 +179,10 @@ const commands = (): CommandSpec[] => [
     summary: "remove all threads, leaving the document as it was",
     options: [
       new Option("--resolved", "remove only the resolved ones"),
+      new Option(
+        "--keep-decisions",
+        "move won't-fixes and decisions into a log that reviews honour",
+      ),
       dryRunFlag(),
       ...outputFlags(["text", "json"]),
       ...fileFlags(),

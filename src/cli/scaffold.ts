@@ -36,7 +36,7 @@ export function actionSource(root: string): string | undefined {
 export function configText({ include, exclude }: Detected, root: string): string {
   const schema = toPosix(relative(root, packagePath("config.schema.json")));
   const isInstalledHere = schema.startsWith("node_modules/");
-  return `${JSON.stringify({ ...(isInstalledHere && { $schema: "./node_modules/spec-review/config.schema.json" }), include, ...(exclude.length > 0 && { exclude }), failOn: "high" }, null, 2)}\n`;
+  return `${JSON.stringify({ ...(isInstalledHere && { $schema: "./node_modules/spec-review/config.schema.json" }), include, ...(exclude.length > 0 && { exclude }), failOn: "high", keepDecisions: true }, null, 2)}\n`;
 }
 
 export function workflowText(action: string): string {

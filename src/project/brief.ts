@@ -9,8 +9,10 @@ import { estimateTokens } from "../models/tokens.js";
 import type { RuleFinding } from "../rules/run.js";
 import { UserError } from "../support/errors.js";
 import type { Span } from "../support/splice.js";
+import type { Recorded } from "../threads/decisions/entries.js";
 import type { Named } from "../threads/named.js";
 import { type Context, type ContextItem, readDocument } from "./context.js";
+import { readDecisions } from "./decision-log.js";
 import { featureOf, isPaired } from "./feature.js";
 import { fitFiles, type Offered } from "./fit.js";
 import { mayGoWith } from "./ignored.js";
@@ -44,6 +46,8 @@ export interface Brief {
   siblings: readonly Named[];
   /** Under `--since`, the edits to all these. */
   changes: readonly TextChange[];
+  /** What the logs record of all these. */
+  recorded: readonly Recorded[];
 }
 
 export const isOfFeature = ({ kind }: Pick<ContextItem, "kind">): boolean =>
@@ -130,6 +134,11 @@ export function contextOf(subject: Subject, brief: Brief): Omit<ContextItem, "te
         sent: "whole" as const,
       })),
     ...brief.context.map(({ path, kind, sent }) => ({ path, kind, sent })),
+    ...[...new Set(brief.recorded.map(({ log }) => log))].map((path) => ({
+      path,
+      kind: "decisions" as const,
+      sent: "excerpt" as const,
+    })),
   ];
 }
 
@@ -159,11 +168,15 @@ export async function gatherBriefs(all: readonly Subject[], settings: Settings):
       siblings.push({ path, document });
     }
     const shown = new Set([...subjects, ...siblings].map(({ path }) => path));
+    const recorded = (await readDecisions([...shown], settings)).entries.filter(({ log, path }) =>
+      [log, path].every((each) => mayGoWith(join(root, each), join(root, first), settings)),
+    );
     briefs.push({
       label: typedPathOf(subjects.length > 1 ? dirname(first) : first, settings),
       subjects,
       context,
       siblings,
+      recorded,
       changes: changes.filter(({ path }) => shown.has(path)),
     });
   }

@@ -63,6 +63,10 @@ export const configSchema = z.strictObject({
     'Models for single reviewers, such as {"efficiency": "small-model"}. They outrank --model, but not with --quick.',
   ),
   failOn: described(z.enum(FAIL_ON), "The lowest severity of open thread that fails the gate."),
+  keepDecisions: described(
+    z.boolean(),
+    "Whether `strip` moves won't-fixes and decisions into a log that later reviews honour.",
+  ),
   rules: described(
     z.strictObject(
       Object.fromEntries(RULES.map(({ id, summary }) => [id, described(z.enum(GRADES), summary)])),

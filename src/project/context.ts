@@ -13,15 +13,25 @@ import type { RuleInput } from "../rules/rule.js";
 import { UserError } from "../support/errors.js";
 import { isRecord } from "../support/json.js";
 import { compose, type Document } from "../threads/document.js";
+import { type Decisions, readDecisions } from "./decision-log.js";
 import { featureOf, isPaired } from "./feature.js";
 import { NO_NEIGHBOURS, neighboursOf, ON_DISK } from "./neighbours.js";
-import type { Settings } from "./settings.js";
+import { rootPathOf, type Settings } from "./settings.js";
 import type { Shelf } from "./shelf.js";
 
 export interface ContextItem {
   /** From the project root. */
   path: string;
-  kind: "ticket" | "context" | "spec" | "sibling" | "standing" | "principles" | "link" | "code";
+  kind:
+    | "ticket"
+    | "context"
+    | "spec"
+    | "sibling"
+    | "standing"
+    | "principles"
+    | "link"
+    | "code"
+    | "decisions";
   sent: "whole" | "excerpt" | "outline" | "omitted";
   text: string;
   /** It goes with the document by its file name alone: no flag or state file names it. */
@@ -32,6 +42,7 @@ export interface ContextItem {
 export interface Context extends Omit<RuleInput, "body"> {
   /** The files that are sent whole, whatever their size. */
   items: ContextItem[];
+  decisions: Decisions;
   /** The ticket's state file, in projects that keep one. */
   stateFile?: string;
 }
@@ -174,6 +185,7 @@ export async function loadContext(path: string, options: Settings): Promise<Cont
     mode,
     feature,
     items: [],
+    decisions: await readDecisions([rootPathOf(path, options)], options),
     stateFile,
     acceptanceCriteria: [],
     requiredSections: (isSpec && options.project.values.requiredSections) || [],

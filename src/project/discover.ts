@@ -124,6 +124,8 @@ export function discover(inputs: readonly string[], settings: Settings): Discove
     return { paths, skipped, errors: [matchesNothing()] };
   const errors = surveys
     .filter(({ kind, found }) => kind !== "config" && !found.some(isTaken))
+    // A commit hook names every file that changed, the log too.
+    .filter(({ kind, found }) => kind !== "file" || found[0]?.reason !== REASONS.log)
     .map(({ pattern }) => matchesNothing(pattern.text));
   return { paths, errors, skipped: [...skipped, ...unmatchedOf(surveys, settings)] };
 }

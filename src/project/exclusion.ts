@@ -3,6 +3,7 @@ import { isInside, isPermitted, toPosix } from "../files/bounds.js";
 import { isFeatureRole, type Role } from "../layouts/layout.js";
 import { ownsFolder, type Place, placeOf } from "../layouts/place.js";
 import { MARKDOWN_FILE } from "../markdown/syntax.js";
+import { isLogFile } from "./decision-log.js";
 import type { Entry } from "./entries.js";
 import { globMatcher, type Pattern } from "./pattern.js";
 import type { Settings } from "./settings.js";
@@ -69,6 +70,7 @@ export function chooserFor(pattern: Pattern, origin: Origin, settings: Settings)
     const { path, target, link } = entry;
     const isFolder = entry.kind === "folder";
     const unseen = origin.unseen(link ?? target, isFolder && !link);
+    if (!unseen && entry.kind === "file" && isLogFile(target)) return REASONS.log;
     if (unseen || origin.kind === "file") return unseen;
     if (DEPENDENCIES.test(fromStart(path))) return REASONS.dependency;
     if (isFolder) return againstTarget(entry);

@@ -15,6 +15,7 @@ import {
 } from "../layouts/place.js";
 import { folder, pair } from "../layouts/plain.js";
 import { MARKDOWN_FILE } from "../markdown/syntax.js";
+import { isLogFile } from "./decision-log.js";
 import type { Settings } from "./settings.js";
 
 const MAX_CITED = 4;
@@ -72,7 +73,7 @@ function findFeature(file: string, settings: Settings, past?: Past): Feature | u
     const capability = role === "standing" ? at.capability : undefined;
     const key = [membersAs, past, root, bound, at.layout, at.base, at.feature, capability, role];
     const found = shelf.memo.get(key, () => {
-      const all = membersAs(role, at, list);
+      const all = membersAs(role, at, list).filter(({ path }) => !isLogFile(join(root, path)));
       return { all, refused: all.filter(isRefused) };
     });
     for (const sibling of found.refused) refused.add(sibling);

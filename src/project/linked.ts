@@ -6,6 +6,7 @@ import { MARKDOWN_FILE } from "../markdown/syntax.js";
 import { linksOf, localPath } from "../rules/support/links.js";
 import { passagesOf } from "../rules/support/prose.js";
 import type { ContextItem, ContextOptions } from "./context.js";
+import { isLogFile } from "./decision-log.js";
 import { fitFiles } from "./fit.js";
 
 const MAX_WIKILINKS = 60;
@@ -66,7 +67,7 @@ export async function followLinks(
   const files = new Set<string>();
   for (const { file, body } of documents)
     for (const linked of await linkedFiles(file, body, options))
-      if (options.maySend(linked, file)) files.add(linked);
+      if (!isLogFile(linked) && options.maySend(linked, file)) files.add(linked);
   for (const { file } of documents) files.delete(file);
   for (const { path } of known) files.delete(realPath(resolve(options.root, path)));
   return fitFiles(

@@ -6,6 +6,7 @@ import { gitIgnore } from "../files/git-ignore.js";
 import { withoutScratchpad } from "../markdown/scratchpad.js";
 import { MARKDOWN_FILE } from "../markdown/syntax.js";
 import type { RuleInput } from "../rules/rule.js";
+import { isLogFile } from "./decision-log.js";
 import type { Settings } from "./settings.js";
 export type Neighbours = Pick<RuleInput, "exists" | "read" | "list" | "share">;
 
@@ -54,7 +55,8 @@ export function neighboursOf(
     exists: once((file) => view.has(file) || (mayBeElsewhere(file) ? undefined : false)),
     list: once((folder) => shelf.list(folder)),
     read: once((file) => {
-      if (!MARKDOWN_FILE.test(file)) return undefined;
+      // An id that the log only quotes is not defined there.
+      if (!MARKDOWN_FILE.test(file) || isLogFile(file)) return undefined;
       shelf.memo.dependOn(file);
       const body = shelf.bodyOf(file, view.text(file));
       return body && withoutScratchpad(body);

@@ -5,6 +5,7 @@ export const REASONS = {
   excluded: "excluded by the config",
   template: "a template",
   archive: "archived",
+  log: "a log of decisions",
   ignored: "ignored by git",
   dependency: "among dependencies or caches",
   otherRepository: "outside this repository's history",

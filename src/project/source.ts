@@ -6,6 +6,7 @@ import { refuseConflicts } from "../markdown/conflicts.js";
 import { checkLimits } from "../markdown/limits.js";
 import { naming, UserError } from "../support/errors.js";
 import { compose, type Document } from "../threads/document.js";
+import { isLogFile } from "./decision-log.js";
 import { Shelf } from "./shelf.js";
 
 export interface Update<Result> {
@@ -47,7 +48,7 @@ async function updateFiles<Result extends { documents: Document[] }>(
   transform: (documents: Document[]) => Result,
 ): Promise<Result> {
   const { shelf } = options;
-  paths.forEach(checkFormat);
+  for (const path of paths) checkFormat(path, options);
   const { result, markdowns } = await updateTexts(paths, options, (texts) => {
     const result = transform(paths.map((path, index) => open(shelf, path, texts[index] ?? "")));
     const markdowns = result.documents.map((document, index) => {
@@ -82,7 +83,11 @@ export async function updateTogether<Result extends { documents: Document[] }>(
   return result;
 }
 
-function checkFormat(path: string): void {
+function checkFormat(path: string, { cwd }: FileOptions): void {
+  if (isLogFile(realPath(resolve(cwd, path))))
+    throw new UserError(
+      `${path}: this is a log of decisions, which only "strip" and people write. Name a document.`,
+    );
   if (OTHER_FORMAT.test(path))
     throw new UserError(
       `${path}: this is not Markdown, and threads would break it. Name a Markdown file.`,
@@ -92,7 +97,7 @@ function checkFormat(path: string): void {
 export function fileSource(path: string, options: DiskOptions & { dryRun?: boolean }): Source {
   const peek = async (): Promise<string> => {
     const { text } = await readText(path, options);
-    checkFormat(path);
+    checkFormat(path, options);
     return text;
   };
   const read = async (): Promise<Document> => open(options.shelf, path, await peek());

@@ -2,8 +2,18 @@ import { type Brief, isOfFeature } from "../project/brief.js";
 import { modelThreads } from "../reviewers/answer.js";
 import { isUnchanged } from "../reviewers/explorer.js";
 import { readAgentPrompt } from "../reviewers/personas.js";
-import { buildPrompt, type Panel, pathIn, promptKey, threadLines } from "../reviewers/prompt.js";
+import {
+  buildPrompt,
+  decidedLines,
+  declinedIn,
+  type Panel,
+  pathIn,
+  promptKey,
+  threadLine,
+  threadLines,
+} from "../reviewers/prompt.js";
 import { digest, shortDigest } from "../support/digest.js";
+import { withRecorded } from "../threads/decisions/entries.js";
 import type { Document } from "../threads/document.js";
 import type { Located } from "../threads/list.js";
 import { awaitsReviewer, isWontFix, rank, type Severity } from "../threads/thread.js";
@@ -42,17 +52,16 @@ function threadsKey(brief: Brief, { members }: Panel): string[] {
     .sort();
 }
 
-/** What a reviewer is told not to repeat: the siblings' threads, and the findings of rules as they are graded. */
-export function toldOf(
-  { siblings, subjects }: Brief,
-  { rules }: Session,
-  ofAllRules = false,
-): string[] {
+/** What a reviewer is told not to repeat: the siblings' threads, the log's won't-fixes, and the rules' findings as graded. */
+export function toldOf(brief: Brief, { rules }: Session, ofAllRules = false): string[] {
+  const { siblings, subjects } = brief;
   const fired = new Set(subjects.flatMap(({ found }) => found.map(({ rule }) => rule)));
   const grades = rules.filter(({ rule }) => ofAllRules || fired.has(rule.id));
-  return [...threadLines(siblings), ...grades.map(({ rule, grade }) => `${rule.id} ${grade}`)].map(
-    (each) => shortDigest(7, each),
-  );
+  return [
+    ...threadLines(siblings),
+    ...declinedIn(brief).map(threadLine),
+    ...grades.map(({ rule, grade }) => `${rule.id} ${grade}`),
+  ].map((each) => shortDigest(7, each));
 }
 
 /** The brief with each document as `replace` gives it. */
@@ -65,6 +74,14 @@ export function withDocuments(
     document: replace(each.path, each.document),
   });
   return { ...brief, subjects: brief.subjects.map(update), siblings: brief.siblings.map(update) };
+}
+
+/** The documents' text alone, without threads or recorded decisions. */
+export function withoutThreads(brief: Brief): Brief {
+  return {
+    ...withDocuments(brief, (_, document) => ({ ...document, clusters: [] })),
+    recorded: [],
+  };
 }
 
 /** What a model said of one brief, filed under all that it was shown. It holds no decision. */
@@ -81,7 +98,7 @@ export class AnswerCache {
     const { members } = panel;
     const grades = session.rules.map(({ rule, grade }) => [rule.id, grade]);
     const asker = digest(CACHE_FORMAT, identity, session.settings.contextWindow);
-    const unthreaded = withDocuments(brief, (_, document) => ({ ...document, clusters: [] }));
+    const unthreaded = withoutThreads(brief);
     const subjects = unthreaded.subjects.map((subject) => ({ ...subject, found: [] }));
     // The map is only a guide to look-ups. With it in the key, any new file would cost a review.
     const code = panel.code && { ...panel.code, map: "" };
@@ -90,7 +107,7 @@ export class AnswerCache {
     // Sections count as reviewed only while all is as it was, but for the feature's own documents.
     const context = brief.context.filter((item) => !isOfFeature(item));
     const frame = buildPrompt(
-      { ...brief, subjects: [], siblings: [], changes: [], context },
+      { ...unthreaded, subjects: [], siblings: [], changes: [], context },
       { members },
     );
     const whole = code?.opening.filter(({ sent }) => sent === "whole");
@@ -106,13 +123,20 @@ export class AnswerCache {
     this.history = new History(session.caches, brief, same);
   }
 
-  private keyFor(brief: Brief): string {
-    return digest(this.promptKey, threadsKey(brief, this.panel));
+  /** A thread has the same key once it is in the log, so moving it there asks nothing again. */
+  private keyFor(brief: Brief, recorded = brief.recorded): string {
+    const restored = withDocuments(brief, (path, document) =>
+      withRecorded({ path, document }, recorded),
+    );
+    return digest(this.promptKey, threadsKey(restored, this.panel), ...decidedLines(brief).sort());
   }
 
   recall(): Stored | undefined {
     const { full, failOn } = this.session.settings;
-    const stored = this.session.caches.merged.get(this.keyFor(this.brief)) as Stored | undefined;
+    const { merged } = this.session.caches;
+    // An answer from before a won't-fix still holds: `decide` lets go of what that covers.
+    const stored = (merged.get(this.keyFor(this.brief)) ??
+      merged.get(this.keyFor(this.brief, []))) as Stored | undefined;
     if (!stored) return undefined;
     const { floor, told = [], sightings = [], comments } = stored;
     const { code } = this.panel;

@@ -7,6 +7,7 @@ import { rootPathOf, type Settings } from "../project/settings.js";
 import { type Baseline, scopeOf } from "../project/since.js";
 import type { Skipped } from "../project/skipped.js";
 import { fileSource, type Source } from "../project/source.js";
+import { withRecorded } from "../threads/decisions/entries.js";
 import { commentsDirFor } from "./comment-files.js";
 import { runRules } from "./rule-pass.js";
 import type { Session } from "./session.js";
@@ -61,14 +62,16 @@ export async function load(input: Input, session: Session): Promise<Loaded> {
   const document = await source.read();
   const context = input.context ?? (await loadContext(source.path, session.settings));
   const baseline = await input.baseline?.();
+  const path = rootPathOf(source.path, session.settings);
+  const restored = withRecorded({ path, document }, context.decisions.entries);
   return {
     input,
     id: source.id,
-    path: rootPathOf(source.path, session.settings),
+    path,
     document,
     context,
     baseline,
-    found: runRules(document, session, context, baseline),
+    found: runRules(restored, session, context, baseline),
     scope: baseline && session.caller && scopeOf(baseline, document.body),
   };
 }

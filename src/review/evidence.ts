@@ -3,6 +3,7 @@ import type { Scope } from "../project/since.js";
 import type { Answer, ReviewerComment } from "../reviewers/answer.js";
 import type { Span } from "../support/splice.js";
 import type { Addition } from "../threads/comments.js";
+import { type Recorded, withRecorded } from "../threads/decisions/entries.js";
 import type { Document } from "../threads/document.js";
 import { compareFindings, emptyPlan, type Plan, toNewThread } from "../threads/merge.js";
 import type { Named } from "../threads/named.js";
@@ -16,7 +17,7 @@ export interface GivenAnswer extends Answer {
   reviewed?: string[];
 }
 
-/** One document of the feature. `document` is as it is by now, and `seen` as the models read it. */
+/** One document of the feature. `document` is as it is by now, with its recorded won't-fixes, and `seen` as the models read it. */
 export interface DocumentEvidence extends Named {
   seen: Document;
   /** What the rules do to their own threads. */
@@ -30,12 +31,13 @@ export interface DocumentEvidence extends Named {
 export function siblingEvidence(
   siblings: readonly Named[],
   reviewed: readonly Named[],
+  recorded: readonly Recorded[],
 ): DocumentEvidence[] {
   const others = new Map(siblings.map(({ path, document }) => [path, document]));
   for (const { path } of reviewed) others.delete(path);
   return [...others].map(([path, document]) => ({
     path,
-    document,
+    document: withRecorded({ path, document }, recorded),
     seen: document,
     rulePlan: emptyPlan(),
     isReadOnly: true,

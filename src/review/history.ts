@@ -5,6 +5,7 @@ import type { Cache } from "../models/cache.js";
 import type { Brief, Subject } from "../project/brief.js";
 import { changeBetween, comparableBody, type TextChange } from "../project/text-change.js";
 import { digest } from "../support/digest.js";
+import { identityOf } from "../threads/decisions/log.js";
 import type { Caches } from "./session.js";
 
 /** What a panel last saw of one document. */
@@ -13,6 +14,8 @@ interface Seen {
   sections: string[];
   /** The key of the feature as it then stood: the key of each document's text, by path. */
   feature: string;
+  /** The digests of the recorded won't-fixes that it was told to pass over. */
+  declined?: string[];
 }
 
 const keyOf = (...parts: unknown[]): string => digest(...parts).slice(0, 16);
@@ -33,8 +36,17 @@ export class History {
     private readonly asker: string,
   ) {}
 
-  private seen({ id }: Subject): Seen | undefined {
-    return this.caches.merged.get(digest(this.asker, id)) as Seen | undefined;
+  private declinedIn({ path }: Subject): string[] {
+    return this.brief.recorded
+      .filter((entry) => entry.kind === "wontFix" && entry.path === path)
+      .map((entry) => keyOf(identityOf(entry)));
+  }
+
+  /** Once an entry is deleted the document counts as unread, or a minor finding could not come back. */
+  private seen(subject: Subject): Seen | undefined {
+    const seen = this.caches.merged.get(digest(this.asker, subject.id)) as Seen | undefined;
+    const standing = new Set(this.declinedIn(subject));
+    return (seen?.declined ?? []).every((each) => standing.has(each)) ? seen : undefined;
   }
 
   /** The sections that were reviewed, and the edits since. Undefined before a first look. */
@@ -79,8 +91,8 @@ export class History {
         const wasAsked = subject.scope?.sections.includes(section) ?? true;
         return wasAsked || earlier?.sections.includes(each) ? each : [];
       });
-      if (digest(earlier) !== digest({ sections, feature }))
-        merged.set(digest(this.asker, subject.id), { sections, feature });
+      const seen = { sections, feature, declined: this.declinedIn(subject) };
+      if (digest(earlier) !== digest(seen)) merged.set(digest(this.asker, subject.id), seen);
     }
   }
 }

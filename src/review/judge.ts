@@ -7,6 +7,7 @@ import { presentBrief, promptKey } from "../reviewers/prompt.js";
 import { askVerifier, VERIFIER } from "../reviewers/verify.js";
 import { locateThreads } from "../threads/list.js";
 import { rank } from "../threads/thread.js";
+import { withoutThreads } from "./answer-cache.js";
 import type { Claim } from "./evidence.js";
 import { type Groups, judgementOf, type Point, sharesWords, toPoint } from "./sameness.js";
 import { type Session, tell } from "./session.js";
@@ -33,7 +34,12 @@ async function refute(
   session: Session,
   caller: Caller,
 ): Promise<Pick<Comparison, "refuted" | "unverified">> {
-  const key = promptKey(caller.model.identity, readAgentPrompt("verifier"), presentBrief(brief));
+  const decided = brief.recorded.filter(({ kind }) => kind === "decided");
+  const key = promptKey(
+    caller.model.identity,
+    readAgentPrompt("verifier"),
+    presentBrief({ ...withoutThreads(brief), recorded: decided }),
+  );
   const known = (session.caches.answers.get(key) ?? {}) as Comparison["refuted"];
   const fresh = claims.filter((claim) => judgementOf(claim, known) === undefined);
   if (fresh.length === 0) return { refuted: known };
@@ -118,7 +124,11 @@ export async function judge(
     fresh.filter((claim) => !judgementOf(claim, verified.refuted)),
     standing,
   );
-  const key = promptKey(caller.model.identity, readAgentPrompt("grouper"), presentBrief(brief));
+  const key = promptKey(
+    caller.model.identity,
+    readAgentPrompt("grouper"),
+    presentBrief(withoutThreads(brief)),
+  );
   const known = (session.caches.merged.get(key) ?? {}) as Groups;
   // A thread that a sibling got from a later review of its own is no reason to ask again.
   const isKnown = points.every(

@@ -13,7 +13,6 @@ import { masked } from "../threads/anchoring/masking.js";
 import { compose, type Document, warningsOf } from "../threads/document.js";
 import { describeThreads, type ThreadInfo } from "../threads/list.js";
 import type { Changes } from "../threads/merge.js";
-import type { Named } from "../threads/named.js";
 import type { FailOn, Severity } from "../threads/thread.js";
 import { blocks, EXIT, type ExitCode } from "./gate.js";
 import type { HeldBack } from "./held-back.js";
@@ -131,7 +130,7 @@ export async function reportFile(
 
 /** A finding whose thread is in a file that was not named still shuts the gate, so the report shows that thread. */
 export function reportSiblings(
-  documents: readonly Named[],
+  documents: readonly { path: string; seen: Document }[],
   outcomes: ReadonlyMap<string, { restedOn: string[] }>,
   settings: Settings,
 ): Promise<Reviewed[]> {
@@ -139,7 +138,7 @@ export function reportSiblings(
   return Promise.all(
     documents
       .filter(({ path }) => idsIn(path).length > 0)
-      .map(async ({ path, document }) => {
+      .map(async ({ path, seen: document }) => {
         const whole = await reportFile(typedPathOf(path, settings), document, document, settings);
         const threads = whole.threads.filter(({ id }) => idsIn(path).includes(id));
         return { document, report: { ...whole, threads, warnings: [], sibling: true } };

@@ -7,6 +7,7 @@ import { scopeOf } from "../project/since.js";
 import { updateTogether } from "../project/source.js";
 import { VERIFIER } from "../reviewers/verify.js";
 import { UserError } from "../support/errors.js";
+import { withRecorded } from "../threads/decisions/entries.js";
 import { compose, type Document } from "../threads/document.js";
 import type { Named } from "../threads/named.js";
 import { withDocuments } from "./answer-cache.js";
@@ -47,9 +48,10 @@ function evidenceOf(
   session: Session,
 ): Evidence {
   const documents = loaded.flatMap(({ path, document: seen, context, baseline, found, scope }) => {
-    const document = now.get(path);
-    if (!document) return [];
-    const findings = document === seen ? found : runRules(document, session, context, baseline);
+    const current = now.get(path);
+    if (!current) return [];
+    const document = withRecorded({ path, document: current }, context.decisions.entries);
+    const findings = current === seen ? found : runRules(document, session, context, baseline);
     const rulePlan = planRules(document, findings, session);
     return {
       path,
@@ -60,8 +62,9 @@ function evidenceOf(
     };
   });
   const siblings = answered.flatMap(({ brief }) => brief.siblings);
+  const recorded = answered.flatMap(({ brief }) => brief.recorded);
   return {
-    documents: [...documents, ...siblingEvidence(siblings, documents)],
+    documents: [...documents, ...siblingEvidence(siblings, documents, recorded)],
     answers: answered.flatMap(({ asked }) => asked.map(({ answer }) => answer)),
     failOn: session.settings.failOn,
     maxFindings: session.settings.maxFindings,
@@ -222,6 +225,7 @@ export async function reviewFeature(
         const leftOut = leftOutOf(settings.dryRun ? before : document, Boolean(details.sentAs));
         const report = await reportFile(source.path, before, document, settings, {
           ...details,
+          warnings: [...(details.warnings ?? []), ...file.context.decisions.warnings],
           ...(leftOut.length > 0 && { leftOut }),
           ...(caller && isRulesOnly && { rulesOnly: true }),
           mode: file.context.mode,

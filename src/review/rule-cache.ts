@@ -76,6 +76,7 @@ function keyOf(path: string, { rules, settings }: Session, context: Context): st
     context.feature?.siblings,
     context.acceptanceCriteria,
     context.requiredSections,
+    context.decisions,
   );
 }
 

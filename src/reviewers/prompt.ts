@@ -12,10 +12,11 @@ import { overlaps } from "../support/splice.js";
 import { truncate } from "../support/text.js";
 import { quoteOf } from "../threads/anchoring/anchor.js";
 import { masked } from "../threads/anchoring/masking.js";
+import { type Recorded, toEntries } from "../threads/decisions/entries.js";
 import { threadsOf } from "../threads/document.js";
 import type { Located } from "../threads/list.js";
 import type { Named } from "../threads/named.js";
-import { isWontFix, type Severity } from "../threads/thread.js";
+import { isConfirmed, isWontFix, type Severity } from "../threads/thread.js";
 import { modelThreads } from "./answer.js";
 import { enclose, withoutTags } from "./enclose.js";
 import { MAX_LOOKUPS, MAX_ROUNDS } from "./explorer.js";
@@ -89,20 +90,49 @@ function describeRuleFindings(brief: Brief): string {
   );
 }
 
+export const threadLine = ({
+  severity,
+  quote,
+  path,
+  comment,
+}: Pick<Recorded, "severity" | "quote" | "path" | "comment">): string =>
+  `- ${severity}, at ${JSON.stringify(quote)} in ${JSON.stringify(path)}: ${truncate(comment, 400)}`;
+
+/** What was decided: in the log, or in a thread that is only waiting to be moved there. */
+export function decidedLines({ subjects, siblings, recorded }: Brief): string[] {
+  const confirmed = [...subjects, ...siblings].flatMap(({ path, document }) =>
+    toEntries(document, path, isConfirmed).map((entry) => ({ ...entry, path })),
+  );
+  const lines = [...recorded, ...confirmed]
+    .filter(({ kind }) => kind === "decided")
+    .map((entry) => `${threadLine(entry)} Decided: ${JSON.stringify(entry.text)}`);
+  return [...new Set(lines)];
+}
+
+export const declinedIn = ({ recorded }: Brief): Recorded[] =>
+  recorded.filter(({ kind }) => kind === "wontFix");
+
+function describeDecisions(brief: Brief): string {
+  const declined = declinedIn(brief).map(
+    (entry) => `${threadLine(entry)} Won't fix: ${JSON.stringify(truncate(entry.text, 400))}`,
+  );
+  return listUnder(readAgentPrompt("decisions"), [...declined, ...decidedLines(brief)]);
+}
+
 /** One line for each thread, or each won't-fix, that a model is to know of and not to answer. */
 export function threadLines(documents: readonly Named[], onlyDeclined = false): string[] {
   return documents.flatMap(({ path, document }) =>
     threadsOf(document)
       .filter((thread) => isWontFix(thread) || !(onlyDeclined || thread.hidden?.by))
-      .map(
-        ({ severity, hidden, comment }) =>
-          `- ${severity}, at ${JSON.stringify(hidden?.quote ?? "")} in ${JSON.stringify(path)}: ${truncate(comment, 400)}`,
+      .map(({ severity, hidden, comment }) =>
+        threadLine({ severity, quote: hidden?.quote ?? "", path, comment }),
       ),
   );
 }
 
 const CONTEXT_ROLES: Record<ContextItem["kind"], string> = {
   code: "Source code",
+  decisions: "The team's decisions",
   ticket: "The ticket that the document must satisfy",
   spec: "The specification that the document must implement",
   sibling: "Another document of the same feature",
@@ -148,7 +178,7 @@ export function presentBrief(brief: Brief): string {
       ? `# The document\n\nIt is a feature, in several files that are reviewed as one.\n\n${enclose("document", shown)}`
       : `# The document\n\n${shown}`,
   ];
-  return `${paragraphs.filter(Boolean).join("\n\n")}\n\n`;
+  return `${paragraphs.filter(Boolean).join("\n\n")}\n\n${describeDecisions(brief)}`;
 }
 
 /** The titles of the chosen sections, by file. Empty if there are none. */

@@ -23,7 +23,7 @@ import { reasonOf } from "../threads/edits/refusal.js";
 import { openThreads } from "../threads/edits/suggestions.js";
 import { describeThreads } from "../threads/list.js";
 import { type Adding, authorTurn, type Draft, forAuthor } from "./author-turn.js";
-import { strip } from "./thread-actions.js";
+import { droppedWarnings, strip } from "./strip.js";
 
 export interface FixOptions extends Pick<Adding, "addUnder"> {
   rounds?: number;
@@ -151,10 +151,9 @@ async function conclude(
   const [latest] = reviewedIn(draft);
   if (!latest) return draft.latest as InputError;
   const { report, document } = latest;
-  const after =
-    options.strip && isWhole(feature)
-      ? (await source.update((current) => strip(current, false))).result.document
-      : document;
+  const stripped = options.strip && isWhole(feature) ? await strip(source, settings) : undefined;
+  if (stripped) report.warnings.push(...droppedWarnings(source.path, stripped.decisions));
+  const after = stripped?.document ?? document;
   const { stateFile } = await loadContext(source.path, settings);
   if (stateFile && !settings.dryRun)
     await recordIterations(stateFile, settings.root, report.mode, Math.max(rounds.length - 1, 1));

@@ -185,16 +185,3 @@ export function act(document: Document, action: ThreadAction, author: string): A
       }));
   }
 }
-
-export function strip(
-  document: Document,
-  onlyResolved: boolean,
-): { document: Document; removed: Thread[] } {
-  const removed = threadsOf(document).filter(
-    ({ status }) => !onlyResolved || status === "RESOLVED",
-  );
-  return {
-    document: editThreads(document, { remove: new Set(removed.map(({ id }) => id)) }).document,
-    removed,
-  };
-}

@@ -18,7 +18,7 @@ export interface LogEntry {
   file: string;
   section?: string;
   quote: string;
-  /** Which occurrence of the quote it is, counted from the start of the section. */
+  /** Which occurrence of the quote it is, among those under that heading. */
   occurrence: number;
   comment: string;
   severity: Severity;

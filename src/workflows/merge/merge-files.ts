@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import { readSiblings } from "../../project/brief.js";
 import { Repositories } from "../../project/code/repositories.js";
 import { isRepository, type Repository } from "../../project/code/repository.js";
+import { readDecisions } from "../../project/decision-log.js";
 import { rootPathOf, type Settings } from "../../project/settings.js";
 import { updateTogether } from "../../project/source.js";
 import { decide, type Outcome } from "../../review/decide.js";
@@ -14,6 +15,7 @@ import { PANEL } from "../../reviewers/prompt.js";
 import { naming } from "../../support/errors.js";
 import { isRecord } from "../../support/json.js";
 import { readCitations } from "../../threads/citations.js";
+import { type Recorded, withRecorded } from "../../threads/decisions/entries.js";
 import { type Document, threadsOf } from "../../threads/document.js";
 import { applyPlan, emptyPlan } from "../../threads/merge.js";
 import type { Named } from "../../threads/named.js";
@@ -34,6 +36,7 @@ export interface MergeOptions {
 function mergeScreened(
   named: readonly Named[],
   siblings: readonly Named[],
+  recorded: readonly Recorded[],
   files: readonly CommentFile[],
   settings: Settings,
   repository: Repository | undefined,
@@ -47,8 +50,13 @@ function mergeScreened(
     ];
     return { ...readEntries(named, reviewers, file.comments, repository), reviewers, unread: [] };
   });
-  const own = named.map((each) => ({ ...each, seen: each.document, rulePlan: emptyPlan() }));
-  const documents = [...own, ...siblingEvidence(siblings, own)];
+  const own = named.map((each) => ({
+    ...each,
+    document: withRecorded(each, recorded),
+    seen: each.document,
+    rulePlan: emptyPlan(),
+  }));
+  const documents = [...own, ...siblingEvidence(siblings, own, recorded)];
   const { failOn, maxFindings } = settings;
   const outcomes = decide({ documents, answers, failOn, maxFindings }, []);
   const merged = named.map(({ path, document }) => {
@@ -103,6 +111,8 @@ export async function mergeFiles(
         settings,
       )
     : [];
+  const own = screen ? sources.map(({ path }) => rootPathOf(path, settings)) : [];
+  const decisions = await readDecisions([...own, ...siblings.map(({ path }) => path)], settings);
   const result = await updateTogether(sources, (before) => {
     const named = sources.map(({ path }, index) => ({
       path: rootPathOf(path, settings),
@@ -110,13 +120,13 @@ export async function mergeFiles(
     }));
     const result = naming(sources.length === 1 ? (sources[0]?.path ?? "") : "the folder", () =>
       screen
-        ? mergeScreened(named, siblings, files, settings, repository)
+        ? mergeScreened(named, siblings, decisions.entries, files, settings, repository)
         : mergeAsGiven(named, files, repository),
     );
     return { ...result, before, documents: result.merged.map(({ document }) => document) };
   });
   const failures: Failure[] = [];
-  const warnings: FileReport["warnings"] = [];
+  const warnings: FileReport["warnings"] = [...decisions.warnings];
   files.forEach((file, position) => {
     const { path } = file;
     const { skipped = [], unread } = result.faults[position] ?? {};
