@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { parseArgsStringToArgv } from "string-argv";
 import { expect, test } from "vitest";
@@ -10,7 +10,6 @@ import { validateConfig } from "../src/project/config-schema.js";
 import { readAgentPrompt } from "../src/reviewers/personas.js";
 import { RULES } from "../src/rules/index.js";
 import { HELP } from "../src/ui/terminal/keys.js";
-import { fakeOpenAi } from "./support/fake-openai.js";
 import { PROJECT, workspace } from "./support/workspace.js";
 
 const read = (path) => readFileSync(join(PROJECT, path), "utf8");
@@ -26,31 +25,24 @@ const commandsIn = (text) =>
   [...text.matchAll(/\bspec-review ([^#`\n]+)/g)].map(([, args]) => parseArgsStringToArgv(args));
 const missingFrom = (page, names) => names.filter((name) => !read(page).includes(`\`${name}\``));
 
-test("the README's example is what a review writes, and its commands run in turn", async () => {
-  const [example] = fences(README, "markdown");
-  const model = await fakeOpenAi(({ who, threads }) =>
-    who === "Author" ? threads.map(({ id }) => ({ id, action: "decline", reply: "No." })) : [],
+test("the demo runs the README's loop, shows its example, and says that its model is scripted", () => {
+  const shown = execFileSync("npm", ["run", "--silent", "demo"], {
+    cwd: PROJECT,
+    encoding: "utf8",
+    env: { ...process.env, SPEC_REVIEW_AGENT: "claude" },
+  });
+  expect(commandsIn(shown.match(/^\$ .*/gm).join("\n"))).toEqual(
+    commandsIn(fences(README, "sh")[1]),
   );
-  const space = workspace();
-  cpSync(join(PROJECT, "fixtures/layouts/spec-kit"), space.dir, { recursive: true });
-  const env = { OPENAI_BASE_URL: `${model.url}/v1`, SPEC_REVIEW_MODEL: "fake" };
-  const texts = [space.read("specs/003-export/tasks.md")];
-  const codes = [];
-  for (const args of commandsIn(fences(README, "sh")[1]).filter(([name]) => name !== "open")) {
-    codes.push((await space.run(args, { env })).code);
-    texts.push(space.read("specs/003-export/tasks.md"));
-  }
-  expect([codes, texts[1], texts.at(-1)]).toEqual([
-    [1, 0, 0, 0, 0, 0],
-    expect.stringContaining(example),
-    texts[0],
-  ]);
+  expect(shown).toContain(fences(README, "markdown")[0]);
+  expect(shown).toMatch(/^No real model is used/);
 });
 
-test("the demo shows threads with no key", () => {
-  expect(execFileSync("npm", ["run", "demo"], { cwd: PROJECT, encoding: "utf8" })).toMatch(
-    /^ *> \*\*\[HIGH \| MaintainabilityReviewer \| OPEN/m,
-  );
+test("the README's other ways to answer run in turn", async () => {
+  const space = workspace({ "specs/003-export/spec.md": fences(README, "markdown")[0] });
+  for (const args of commandsIn(fences(README, "sh")[2]).filter(([name]) => name !== "open"))
+    expect((await space.run(args)).code).toBe(0);
+  expect(space.threads("specs/003-export/spec.md")).toMatchObject([{ wontFix: true }]);
 });
 
 test("every command line in the docs and the skill is one that the program accepts", () => {
