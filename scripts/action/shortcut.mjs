@@ -84,6 +84,9 @@ async function nothingToReview() {
   // New attributes can change how a document is checked out.
   if (changed.some((path) => MARKDOWN_FILE.test(path) || path.endsWith(".gitattributes")))
     throw new Error("a document may have changed");
+  // A link of any name can bring a folder of documents into the review.
+  if (/^:(?:\d+ )?120000 /m.test(git("diff", "--raw", "--no-renames", `${base}...${head}`, "--")))
+    throw new Error("a symbolic link has changed");
 
   const config = git("ls-tree", "--full-tree", base, CONFIG_NAME)
     ? JSON.parse(git("cat-file", "blob", `${base}:${CONFIG_NAME}`))

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, rmSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
 import * as plain from "../../scripts/action/plain-setup.mjs";
 import * as layouts from "../../src/layouts/index.js";
@@ -46,6 +46,17 @@ test.each(["comment", "commit", "check"])(
     expect(resultOf(quick)).toEqual(resultOf(await run({ mode })));
   },
 );
+
+test("a link that is added or changed goes to the full run", async () => {
+  const { run, push, space } = await codeChange();
+  for (const target of ["../notes/.drafts", "../openspec"]) {
+    rmSync(space.path("specs/more"), { force: true });
+    symlinkSync(target, space.path("specs/more"));
+    push({});
+    expect((await run({ mode: "check" }, { shortcut })).ran).toContain("review");
+    space.git("push", "origin", "feature:main");
+  }
+});
 
 test("a merge queue passes with a note and the required status", async () => {
   const { run, hub, push } = await codeChange();
