@@ -1,6 +1,7 @@
 import { glance } from "../files/file.js";
 import { MARKDOWN_FILE } from "../markdown/syntax.js";
 import { formatJson } from "../report/json.js";
+import { offerSentences } from "../report/offers.js";
 import { UserError } from "../support/errors.js";
 import { isRecord, parseJson } from "../support/json.js";
 import { oneLine, printable, truncate } from "../support/text.js";
@@ -40,17 +41,24 @@ export function readHookCall(text: string): HookCall | undefined {
 /** As many as fit, gravest first. */
 export function listFindings(threads: readonly ThreadInfo[]): string {
   let room = MAX_LENGTH - 600;
+  const fits = (text: string): boolean => {
+    room -= text.length + 1;
+    return room >= 0;
+  };
   const lines = threads
     .map(
       ({ severity, quote, comment }) =>
         `- ${severity}${quote ? `, on "${oneLine(quote)}"` : ""}: ${truncate(oneLine(comment), MAX_COMMENT)}`,
     )
-    .filter((line) => {
-      room -= line.length + 1;
-      return room >= 0;
-    });
+    .filter(fits);
+  // Edits and options get the room that is left, so that they never push out a finding.
+  const offers = threads.map((thread) =>
+    offerSentences("", thread)
+      .map((sentence) => `\n  ${sentence}`)
+      .join(""),
+  );
   return [
-    ...lines,
+    ...lines.map((line, index) => line + (fits(offers[index] ?? "") ? offers[index] : "")),
     ...(threads.length > lines.length ? [`- and ${threads.length - lines.length} more`] : []),
   ].join("\n");
 }

@@ -1,7 +1,7 @@
 import { isUnforeseen } from "../project/skipped.js";
 import type { Report } from "../review/report.js";
 import { oneLine, plural, truncate } from "../support/text.js";
-import { type Finding, faultsOf } from "./findings.js";
+import { type Finding, faultsOf, messageOf } from "./findings.js";
 import { includeWarnings, leftOutLine, skippedLine, skippedNames } from "./not-reviewed.js";
 import { countsBySeverity, verdictOf } from "./summary.js";
 
@@ -47,13 +47,14 @@ export function formatAnnotations(report: Report, findings: readonly Finding[]):
     ...includeWarnings(report.skipped).map((text) => annotation("warning", text)),
     unforeseen ? annotation("notice", unforeseen) : "",
     ...[skippedLine(report.skipped), leftOutLine(report)].map((line) => (line ? `${line}\n` : "")),
-    ...findings.map(({ path, line, level, ruleId, thread }) =>
-      annotation(level === "note" ? "notice" : level, thread.comment, {
+    ...findings.map((finding) => {
+      const { path, line, level, ruleId, thread } = finding;
+      return annotation(level === "note" ? "notice" : level, messageOf(finding), {
         file: path,
         line,
         title: `${thread.severity} ${ruleId} (${thread.id})`,
-      }),
-    ),
+      });
+    }),
     isCrowded
       ? `GitHub shows ${SHOWN_PER_LEVEL} annotations of each level; all ${findings.length} are in this log.\n`
       : "",

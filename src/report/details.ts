@@ -2,6 +2,7 @@ import type { HoldReason } from "../review/held-back.js";
 import type { FileReport, Report } from "../review/report.js";
 import { groupBy } from "../support/collections.js";
 import { oneLine, plural, withCommas } from "../support/text.js";
+import { isConfirmed } from "../threads/thread.js";
 
 const HOLD_REASONS: Record<HoldReason, string> = {
   "low-confidence": "of low confidence",
@@ -35,7 +36,9 @@ export function heldBackList({ path, heldBack }: FileReport): string[] {
 export function resolvedLine({ files }: Report): string | undefined {
   const count = files
     .flatMap(({ threads }) => threads)
-    .filter(({ status, wontFix }) => status === "RESOLVED" && !wontFix).length;
+    .filter(
+      (thread) => thread.status === "RESOLVED" && !thread.wontFix && !isConfirmed(thread),
+    ).length;
   return count > 0
     ? `${plural(count, "thread")} marked resolved, which no reviewer has confirmed as fixed.`
     : undefined;

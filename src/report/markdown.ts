@@ -2,7 +2,8 @@ import type { List, PhrasingContent, RootContent } from "mdast";
 import { blocks } from "../review/gate.js";
 import type { FileReport, Report } from "../review/report.js";
 import { groupBy } from "../support/collections.js";
-import { plural } from "../support/text.js";
+import { plural, truncate } from "../support/text.js";
+import type { LogEntry } from "../threads/decisions/log.js";
 import type { ThreadInfo } from "../threads/list.js";
 import { rank } from "../threads/thread.js";
 import { heldBackLine } from "./details.js";
@@ -19,6 +20,7 @@ import {
   warning,
 } from "./markdown-nodes.js";
 import { leftOutLine, skippedNames } from "./not-reviewed.js";
+import { editDiffs, type Offered, optionLabels } from "./offers.js";
 import { countsBySeverity, stateOf, usageLine, verdictOf } from "./summary.js";
 
 /** Makes the report one for a pull request's author: what blocks comes first, and each finding is a link. */
@@ -37,6 +39,8 @@ export interface MarkdownOptions {
   notice?: string;
   /** What the run had to do without. */
   setbacks?: Iterable<string>;
+  /** What a pull request adds to the logs of decisions. */
+  decisions?: readonly LogEntry[];
   /** In bytes. Findings are left out from the end until the report fits. */
   maxSize?: number;
 }
@@ -61,7 +65,25 @@ export function labelOf(
   ];
 }
 
-function threadNodes(thread: ThreadInfo, place?: PhrasingContent): RootContent[] {
+export function offerNodes(home: string, offered: Offered): RootContent[] {
+  const edits = editDiffs(home, offered).flatMap(({ elsewhere, lines }): RootContent[] => [
+    paragraph(
+      text("Suggested edit"),
+      ...(elsewhere ? [text(" in "), code(elsewhere)] : []),
+      text(":"),
+    ),
+    { type: "code", lang: "diff", value: lines.join("\n") },
+  ]);
+  // An option that opened its item could start a heading or a list, so the number is our own text.
+  const options = optionLabels(offered).map((label, index) => [
+    strong(text(`Option ${index + 1}:`)),
+    text(" "),
+    untrusted(label),
+  ]);
+  return [...edits, ...(options.length > 0 ? [list(options)] : [])];
+}
+
+function threadNodes(path: string, thread: ThreadInfo, place?: PhrasingContent): RootContent[] {
   const line = thread.targetLine ?? thread.line;
   const details = [!place && line && `line ${line}`, ...stateOf(thread)]
     .filter(Boolean)
@@ -80,6 +102,7 @@ function threadNodes(thread: ThreadInfo, place?: PhrasingContent): RootContent[]
       untrusted(thread.comment),
     ),
     ...(thread.quote ? [quoted(paragraph(text("“"), untrusted(thread.quote), text("”")))] : []),
+    ...offerNodes(path, thread),
     ...(replies.length > 0 ? [list(replies)] : []),
   ];
 }
@@ -94,7 +117,7 @@ function findingChunks({ path, threads }: FileReport): string[] {
         headings.push({ type: "heading", depth: 3, children: [code(path)] });
       if (index === 0 && section)
         headings.push({ type: "heading", depth: 4, children: [untrusted(section)] });
-      return stringify([...headings, ...threadNodes(thread)]);
+      return stringify([...headings, ...threadNodes(path, thread)]);
     }),
   );
 }
@@ -112,9 +135,39 @@ function guidedChunks({ files, failOn }: Report, { linkTo }: Guide): string[] {
       const line = thread.targetLine ?? thread.line;
       const heading: RootContent = { type: "heading", depth: 3, children: [text(title)] };
       const place = link(linkTo(path, thread), code(line ? `${path}:${line}` : path));
-      return stringify([...(index === 0 ? [heading] : []), ...threadNodes(thread, place)]);
+      return stringify([...(index === 0 ? [heading] : []), ...threadNodes(path, thread, place)]);
     }),
   );
+}
+
+const MAX_DECISIONS = 20;
+
+/** Won't-fixes come first, gravest first: they are what opens the gate. */
+function decisionNodes(decisions: readonly LogEntry[]): RootContent[] {
+  if (decisions.length === 0) return [];
+  const items = decisions
+    .toSorted(
+      (a, b) =>
+        Number(a.kind === "decided") - Number(b.kind === "decided") ||
+        rank(a.severity) - rank(b.severity),
+    )
+    .slice(0, MAX_DECISIONS)
+    .map(({ kind, severity, file, comment, author, text: words }) => [
+      strong(text(severity)),
+      text(" · "),
+      code(truncate(file, 150)),
+      text(" — "),
+      untrusted(truncate(comment, 200)),
+      text(" "),
+      strong(text(kind === "wontFix" ? "Won't fix:" : "Decided:")),
+      text(" "),
+      untrusted(`${truncate(words, 200)}${author ? ` (${truncate(author, 40)})` : ""}`),
+    ]);
+  const left = decisions.length - items.length;
+  return [
+    { type: "heading", depth: 3, children: [text("Decisions that this pull request records")] },
+    list([...items, ...(left > 0 ? [[text(`and ${left} more, in the diff`)]] : [])]),
+  ];
 }
 
 export function formatMarkdown(report: Report, options: MarkdownOptions): string {
@@ -134,6 +187,7 @@ export function formatMarkdown(report: Report, options: MarkdownOptions): string
     ...(notice ? [warning(notice)] : []),
     paragraph(strong(text(headline ?? verdictOf(report))), text(" "), untrusted(facts.join(" "))),
     ...(faults.length > 0 ? [list(faults)] : []),
+    ...decisionNodes(options.decisions ?? []),
   ]);
   const chunks = guide ? guidedChunks(report, guide) : report.files.flatMap(findingChunks);
   const foot = [

@@ -1,20 +1,42 @@
 import { packageVersion } from "../files/package.js";
 import type { Report } from "../review/report.js";
 import { RULES } from "../rules/index.js";
+import { groupBy } from "../support/collections.js";
 import { digest } from "../support/digest.js";
-import { type Finding, faultsOf, openFindings } from "./findings.js";
+import { type Finding, faultsOf, messageOf } from "./findings.js";
+import { findingsWithFixes } from "./fixes.js";
 import { formatJson } from "./json.js";
+import type { Fix } from "./replacements.js";
 
 /** In a SARIF message, square brackets make links. */
 function message(text: string): { text: string } {
   return { text: text.replace(/[[\]]/g, "\\$&") };
 }
 
+function artifactAt(path: string): { uri: string } {
+  return { uri: path.split("/").map(encodeURIComponent).join("/") };
+}
+
 /** A whole line, up to the start of the next: a report does not hold the lengths of lines. */
 function locationOf(path: string, startLine: number): object {
   const region = { startLine, startColumn: 1, endLine: startLine + 1, endColumn: 1 };
-  const uri = path.split("/").map(encodeURIComponent).join("/");
-  return { physicalLocation: { artifactLocation: { uri }, region } };
+  return { physicalLocation: { artifactLocation: artifactAt(path), region } };
+}
+
+function describeFix({ replacements }: Fix): object {
+  const artifactChanges = [...groupBy(replacements, ({ path }) => path)].map(([path, own]) => ({
+    artifactLocation: artifactAt(path),
+    replacements: own.map(({ start, end, text }) => ({
+      deletedRegion: {
+        startLine: start.line,
+        startColumn: start.before.length + 1,
+        endLine: end.line,
+        endColumn: end.before.length + 1,
+      },
+      insertedContent: { text },
+    })),
+  }));
+  return { description: { text: "Make the suggested edit." }, artifactChanges };
 }
 
 function describeRule(id: string): object {
@@ -41,15 +63,15 @@ function fingerprintsOf(path: string, thread: Finding["thread"]): object {
   return { "specReviewThread/v1": hash, primaryLocationLineHash: `${hash.slice(0, 16)}:1` };
 }
 
-export function formatSarif(report: Report, cwd: string): string {
-  const findings = openFindings(report, cwd);
+export async function formatSarif(report: Report, cwd: string): Promise<string> {
+  const findings = await findingsWithFixes(report, cwd);
   const ruleIds = [...new Set(findings.map(({ ruleId }) => ruleId))].sort();
   const rules = ruleIds.map(describeRule);
-  const results = findings.map(({ path, line, level, ruleId, thread }) => ({
+  const results = findings.map(({ path, line, level, ruleId, thread, fix }) => ({
     ruleId,
     ruleIndex: ruleIds.indexOf(ruleId),
     level,
-    message: message(thread.comment || ruleId),
+    message: message(messageOf({ path, thread }) || ruleId),
     locations: [locationOf(path, line)],
     ...(thread.evidence.length > 0 && {
       relatedLocations: thread.evidence.map((cited, id) => ({
@@ -58,6 +80,7 @@ export function formatSarif(report: Report, cwd: string): string {
         message: message(cited.quote),
       })),
     }),
+    ...(fix && { fixes: [describeFix(fix)] }),
     partialFingerprints: fingerprintsOf(path, thread),
     properties: { id: thread.id, severity: thread.severity, reviewer: thread.reviewer },
   }));
@@ -75,6 +98,7 @@ export function formatSarif(report: Report, cwd: string): string {
       {
         tool: { driver: { name: "spec-review", version: packageVersion(), rules } },
         invocations: [invocation],
+        columnKind: "utf16CodeUnits",
         results,
       },
     ],

@@ -3,16 +3,13 @@ import { blocks, EXIT } from "../review/gate.js";
 import type { Report } from "../review/report.js";
 import { oneLine, plural, withCommas } from "../support/text.js";
 import type { ThreadInfo } from "../threads/list.js";
-import { SEVERITIES } from "../threads/thread.js";
+import { isConfirmed, SEVERITIES } from "../threads/thread.js";
 import { includeWarnings } from "./not-reviewed.js";
 
 export function stateOf(thread: ThreadInfo): string[] {
   const isLost = thread.quote !== null && thread.targetLine === null && !thread.outdated;
-  const state = thread.wontFix
-    ? "won't fix"
-    : thread.status === "RESOLVED"
-      ? "resolved"
-      : thread.pending && "pending";
+  const closed = thread.wontFix ? "won't fix" : isConfirmed(thread) ? "confirmed" : "resolved";
+  const state = thread.status === "RESOLVED" ? closed : thread.pending && "pending";
   return [state, thread.outdated && "outdated", isLost && "quote not found"].filter(
     (word) => typeof word === "string",
   );

@@ -1,8 +1,6 @@
 import picocolors from "picocolors";
-import { blocks, EXIT } from "../review/gate.js";
 import type { Report } from "../review/report.js";
 import { oneLine, plural, printable } from "../support/text.js";
-import { pathOfEdit } from "../threads/edits/suggestions.js";
 import type { ThreadInfo } from "../threads/list.js";
 import type { Severity } from "../threads/thread.js";
 import {
@@ -13,8 +11,12 @@ import {
   rulesOnlyLine,
   sentLine,
 } from "./details.js";
+import { nextStep } from "./next-step.js";
 import { describeSkipped, leftOutLine, leftOutList, skippedLine } from "./not-reviewed.js";
+import { editDiffs, optionLabels } from "./offers.js";
 import { countsBySeverity, stateOf, usageLine, verdictOf } from "./summary.js";
+
+export { shellWord } from "./next-step.js";
 
 export type Colors = ReturnType<typeof picocolors.createColors>;
 
@@ -32,12 +34,6 @@ const SEVERITY_COLORS: Record<Severity, "magenta" | "red" | "yellow" | "cyan"> =
   LOW: "cyan",
 };
 
-/** An argument as it has to be typed into a POSIX shell. */
-export function shellWord(text: string): string {
-  const word = oneLine(text).replace(/^-/, "./-");
-  return /^[\p{L}\p{N}_./@:+,-]+$/u.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-}
-
 const WIDTH = 100;
 
 /** Indented, and broken between words. */
@@ -48,24 +44,15 @@ export function wrapped(text: string, indent = "  "): string {
 }
 
 /** Line by line, since a suggestion's line ends are part of it. */
-function formatOffer(home: string, { edits, options, status }: ThreadInfo, colors: Colors): string {
-  const marked = (mark: string, text: string): string[] =>
-    text
-      ? printable(text)
-          .split("\n")
-          .map((line) => `  ${mark} ${line}`)
-      : [];
+function formatOffer(home: string, thread: ThreadInfo, colors: Colors): string {
   const lines = [
-    ...edits.flatMap(({ path, find, replace }) => [
-      colors.dim(`  Suggested edit${path ? ` in ${oneLine(pathOfEdit(home, { path }))}` : ""}:`),
-      ...marked("-", find).map(colors.red),
-      ...marked("+", replace).map(colors.green),
+    ...editDiffs(home, thread).flatMap(({ elsewhere, lines }) => [
+      colors.dim(`  Suggested edit${elsewhere ? ` in ${elsewhere}` : ""}:`),
+      ...lines.map((line) => (line.startsWith("-") ? colors.red : colors.green)(`  ${line}`)),
     ]),
-    ...options.map((option, index) =>
-      wrapped(`${index + 1}. ${option}${index === 0 ? " (recommended)" : ""}`),
-    ),
+    ...optionLabels(thread).map((label, index) => wrapped(`${index + 1}. ${label}`)),
   ];
-  return status === "OPEN" ? lines.map((line) => `\n${line}`).join("") : "";
+  return thread.status === "OPEN" ? lines.map((line) => `\n${line}`).join("") : "";
 }
 
 export function formatThread(path: string, thread: ThreadInfo, colors: Colors): string {
@@ -99,19 +86,6 @@ function changesLine({ files, dryRun }: Report): string {
     (parts.length > 0 ? `; ${parts.join(", ")}` : "") +
     (dryRun ? " (dry run: nothing was written)" : "")
   );
-}
-
-function nextStep(report: Report): string | undefined {
-  if (report.errors.length > 0 || report.exitCode === EXIT.reviewerFailed)
-    return "Next: mend the cause given above, and run again.";
-  if (report.dryRun && report.files.some(({ path, diff }) => diff && path !== "-"))
-    return "Next: run again without --dry-run to write this.";
-  const file = report.files.find(({ threads }) =>
-    threads.some((thread) => blocks(thread, report.failOn)),
-  );
-  if (!file || file.path === "-") return undefined;
-  const path = shellWord(file.path);
-  return `Next: edit the text and review it again${report.backend === "offline" ? "" : " (fix does both)"}, or decline a thread with\n      spec-review resolve ${path} <id> --wontfix "reason"`;
 }
 
 export function formatText(report: Report, options: TextOptions): string {

@@ -52,6 +52,16 @@ test("a serious finding goes back to the agent, and its revision is judged again
   ]);
 });
 
+test("the agent is given a finding's edits or options", async () => {
+  const { hook } = await setUp(() => [
+    { ...LOSS, edits: [{ find: "Drop", replace: "Archive" }] },
+    add("Then deploy", "Nobody knows when.", { options: ["At night", "At noon"] }),
+  ]);
+  const { reason } = await hook(PLAN);
+  expect(reason).toContain('lost.\n  Suggested edit: replace "Drop" with "Archive"');
+  expect(reason).toContain("when.\n  Option 1: At night (recommended)\n  Option 2: At noon");
+});
+
 test("after two denials the person gets the plan and what remains, and the next plan starts afresh", async () => {
   const { space, hook } = await setUp(() => [LOSS]);
   const decisions = [

@@ -2,6 +2,7 @@ import { documentsAt } from "../../project/documents-at.js";
 import { authorName } from "../../project/identity.js";
 import { resolveSettings } from "../../project/settings.js";
 import { formatJson } from "../../report/json.js";
+import { offerSentences } from "../../report/offers.js";
 import { shellWord } from "../../report/text.js";
 import { openSession } from "../../review/session.js";
 import { oneLine, printable } from "../../support/text.js";
@@ -30,9 +31,9 @@ function formatThread(thread: WatchedThread & { command: string }): string {
   return [
     `Thread ${id} (${severity}) at ${oneLine(thread.path)}:${targetLine ?? line}${quote ? `, on "${oneLine(quote)}"` : ""}`,
     ...context.map((each) => `  ${String(each.line).padStart(5)} | ${printable(each.text)}`),
-    ...[{ author: reviewer, text: comment }, ...replies].map(
-      ({ author, text }) => `  ${oneLine(author) || "someone"}: ${text}`,
-    ),
+    `  ${oneLine(reviewer) || "someone"}: ${comment}`,
+    ...offerSentences(thread.path, thread).map((sentence) => `    ${sentence}`),
+    ...replies.map(({ author, text }) => `  ${oneLine(author) || "someone"}: ${text}`),
     `  Answer with: ${command}`,
   ].join("\n");
 }

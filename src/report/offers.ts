@@ -1,0 +1,39 @@
+import { oneLine, printable } from "../support/text.js";
+import { pathOfEdit } from "../threads/edits/suggestions.js";
+
+/** What a thread offers, as a report or the pull request holds it. */
+export interface Offered {
+  edits?: readonly { path?: string | null; find: string; replace: string }[];
+  options?: readonly string[];
+}
+
+export interface EditDiff {
+  /** Set for an edit of another document than the thread's own. */
+  elsewhere?: string;
+  /** Each opens with `-` or `+`. */
+  lines: string[];
+}
+
+export function editDiffs(home: string, { edits = [] }: Offered): EditDiff[] {
+  const marked = (mark: string, text: string): string[] =>
+    (text ? printable(text).split("\n") : []).map((line) => `${mark} ${line}`);
+  return edits.map(({ path, find, replace }) => ({
+    elsewhere: path ? oneLine(pathOfEdit(home, { path })) : undefined,
+    lines: [...marked("-", find), ...marked("+", replace)],
+  }));
+}
+
+export function optionLabels({ options = [] }: Offered): string[] {
+  return options.map((option, index) => `${option}${index === 0 ? " (recommended)" : ""}`);
+}
+
+/** One sentence for each edit or option, for places that show plain text. */
+export function offerSentences(home: string, offered: Offered): string[] {
+  const edits = (offered.edits ?? []).map(({ path, find, replace }) => {
+    const [from, to] = [JSON.stringify(find), JSON.stringify(replace)];
+    const where = path ? ` in ${pathOfEdit(home, { path })}` : "";
+    return `Suggested edit${where}: ${replace ? `replace ${from} with ${to}` : `delete ${from}`}`;
+  });
+  const options = optionLabels(offered).map((label, index) => `Option ${index + 1}: ${label}`);
+  return [...edits, ...options].map(oneLine);
+}
