@@ -9,6 +9,7 @@ import { openSession } from "../review/session.js";
 import { UserError } from "../support/errors.js";
 import { oneLine } from "../support/text.js";
 import type { FailOn } from "../threads/thread.js";
+import { addedDecisions } from "./added-decisions.js";
 import { Api } from "./api.js";
 import { Checkout } from "./checkout.js";
 import { runCommentMode } from "./comment-mode.js";
@@ -122,6 +123,7 @@ export async function runAction(
       pull,
       checkout,
       paths: paths.length > 0 ? paths : pathsInput(env.INPUT_PATHS),
+      decisions: await addedDecisions(checkout, pull),
       openSession: async (more) =>
         openSession(
           await resolveSettings(
@@ -150,7 +152,7 @@ export async function runAction(
     const findings = isCommented ? [] : openFindings(report, checkout.folder);
     return resultOf(
       api,
-      { guide: fileGuide(pull, pull.headSha), ...delivered },
+      { guide: fileGuide(pull, pull.headSha), decisions: job.decisions, ...delivered },
       formatAnnotations(report, findings),
     );
   } finally {

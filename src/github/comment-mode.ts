@@ -13,6 +13,7 @@ import {
   text,
   untrusted,
 } from "../report/markdown-nodes.js";
+import { locateFix } from "../report/replacements.js";
 import { keepText } from "../review/history.js";
 import type { FileReport, Report, Reviewed } from "../review/report.js";
 import { reviewAll } from "../review/review.js";
@@ -68,9 +69,16 @@ async function reviewWithMemory(job: ActionJob, memory: PullMemory): Promise<Pul
     );
     const toReport = ({ report, document }: Reviewed): FileReport => {
       const threads = describeThreads(document, onDisk);
-      const lines = new Map(threads.map(({ id, targetLine }) => [id, targetLine]));
-      for (const finding of findingsToStore(path, document, onDisk))
-        current.set(nameOf(finding), { finding, line: lines.get(finding.id) ?? null });
+      const byId = new Map(threads.map((thread) => [thread.id, thread]));
+      for (const finding of findingsToStore(path, document, onDisk, earlier.get(path) ?? [])) {
+        const thread = byId.get(finding.id);
+        const fix = thread && locateFix(path, thread, [{ path, document: onDisk }]);
+        current.set(nameOf(finding), {
+          finding,
+          line: thread?.targetLine ?? null,
+          suggestion: fix?.single,
+        });
+      }
       return { ...report, threads };
     };
     return { source, toReport };
@@ -95,7 +103,9 @@ function commentGuide(pull: PullRequest, inline: ReadonlyMap<string, number>): G
         "Fix a finding and push. To decline one, someone with write access resolves its conversation, or comments ",
       ),
       code("Won't fix: <id> reason"),
-      text(" on the pull request. Neither starts a run, so then "),
+      text(" on the pull request. To choose what the text must say, they comment "),
+      code("Decided: <id> number or words"),
+      text(". None of these starts a run, so then "),
       link(`${pull.url}/pull/${pull.number}/checks`, text("re-run the job")),
       text("."),
     ],
@@ -104,7 +114,7 @@ function commentGuide(pull: PullRequest, inline: ReadonlyMap<string, number>): G
 
 /** Brings the inline comments up to date, and returns the summary's new text. */
 async function publish(
-  { api, pull }: ActionJob,
+  { api, pull, decisions }: ActionJob,
   memory: PullMemory,
   { report, current, cache }: PullReview,
 ): Promise<{ body: string; guide: Guide }> {
@@ -137,6 +147,7 @@ async function publish(
     reviewed: false,
     notice: offlineNotice(report),
     guide,
+    decisions,
     setbacks: api.setbacks,
     maxSize: MAX_BODY - mark.length,
   });
@@ -166,6 +177,7 @@ export async function runCommentMode(job: ActionJob): Promise<Delivered | Refuse
     if (
       paths.length +
         errors.length +
+        job.decisions.length +
         skipped.filter(isUnforeseen).length +
         memory.findings.length ===
       0

@@ -1,10 +1,11 @@
-import { groupBy } from "../support/collections.js";
+import { compareText, groupBy } from "../support/collections.js";
 import { oneLine, truncate } from "../support/text.js";
 import { toName } from "../threads/syntax/marker.js";
-import { type Reply, WONT_FIX } from "../threads/thread.js";
+import type { Reply } from "../threads/thread.js";
 import type { Api } from "./api.js";
 import type { ActionJob } from "./delivery.js";
 import type { PullRequest } from "./event.js";
+import { isVerdict, readReplies } from "./replies.js";
 import {
   nameOf,
   type StoredFinding,
@@ -18,6 +19,7 @@ export interface ApiComment {
   body: string;
   user: { login: string } | null;
   in_reply_to_id?: number;
+  created_at?: string;
 }
 
 /** A finding that an earlier run left on the pull request, and what maintainers said to it. */
@@ -97,7 +99,7 @@ function permissionCheck(
           "GET",
           `/repos/${repository}/collaborators/${encodeURIComponent(login)}/permission`,
         ),
-        `${login} could not be confirmed to have write access, so cannot decline a finding.`,
+        `${login} could not be confirmed to have write access, so cannot decline or decide a finding.`,
       );
     answers.set(login, answer);
     return ["admin", "maintain", "write"].includes((await answer)?.permission ?? "");
@@ -141,9 +143,7 @@ export async function readMemory({ api, pull, checkout }: ActionJob): Promise<Pu
     ]),
   );
   const answers = groupBy(inline, (comment) => comment.in_reply_to_id);
-  const dismissals = await maintainersReplies(
-    general.filter(({ body }) => WONT_FIX.test(body.trim())),
-  );
+  const verdicts = general.filter(({ body }) => isVerdict(body.trim()));
 
   const findings = new Map<string, Remembered>();
   const known: { id?: number; finding: StoredFinding }[] = [
@@ -154,16 +154,17 @@ export async function readMemory({ api, pull, checkout }: ActionJob): Promise<Pu
   for (const { id, finding: stored } of known) {
     const finding = { ...stored, path: renames.get(stored.path) ?? stored.path };
     const thread = id === undefined ? undefined : threads.get(String(id));
-    const replies = await maintainersReplies(id === undefined ? [] : (answers.get(id) ?? []));
-    replies.push(...dismissals.filter(({ text }) => text.split(/[^\w-]+/).includes(finding.id)));
-    const resolver = thread?.resolvedBy?.login;
-    if (thread?.isResolved && resolver && (await mayWrite(resolver))) {
-      replies.push({
-        author: toName(resolver) || "maintainer",
-        text: "Won't fix: the conversation was resolved.",
-      });
-    }
-    const isDismissed = replies.some(({ text }) => WONT_FIX.test(text));
+    const comments = [
+      ...(id === undefined ? [] : (answers.get(id) ?? [])),
+      ...verdicts.filter(({ body }) => body.split(/[^\w-]+/).includes(finding.id)),
+    ].sort((a, b) => compareText(a.created_at ?? "", b.created_at ?? ""));
+    const resolver = thread?.isResolved ? thread.resolvedBy?.login : undefined;
+    const { replies, isDismissed, warnings } = readReplies(
+      finding,
+      await maintainersReplies(comments),
+      resolver && (await mayWrite(resolver)) ? resolver : undefined,
+    );
+    for (const warning of warnings) api.setbacks.add(warning);
     findings.set(nameOf(finding), {
       finding,
       replies,

@@ -2,6 +2,7 @@ import type { Guide } from "../report/markdown.js";
 import { code, text } from "../report/markdown-nodes.js";
 import type { Report } from "../review/report.js";
 import type { Session } from "../review/session.js";
+import type { LogEntry } from "../threads/decisions/log.js";
 import type { Api } from "./api.js";
 import type { Checkout } from "./checkout.js";
 import type { PullRequest } from "./event.js";
@@ -12,6 +13,8 @@ export interface ActionJob {
   pull: PullRequest;
   checkout: Checkout;
   paths: readonly string[];
+  /** What the pull request adds to the logs of decisions. */
+  decisions: readonly LogEntry[];
   /** Opened late, so that a token that cannot write is noticed before a key that is missing. */
   openSession(options: { dryRun: boolean; backend?: "offline" }): Promise<Session>;
 }
@@ -26,6 +29,7 @@ export interface Delivered {
   isCommented?: boolean;
   /** Where each finding is, and what to do about it. */
   guide?: Guide;
+  decisions?: readonly LogEntry[];
 }
 
 /** The token turned out to be unable to write, before any model was paid. */

@@ -1,6 +1,9 @@
-import { labelOf } from "../report/markdown.js";
-import { paragraph, stringify, strong, text, untrusted } from "../report/markdown-nodes.js";
-import { plural } from "../support/text.js";
+import { isDeepStrictEqual } from "node:util";
+import type { RootContent } from "mdast";
+import { labelOf, offerNodes } from "../report/markdown.js";
+import { code, paragraph, stringify, strong, text, untrusted } from "../report/markdown-nodes.js";
+import type { Replacement } from "../report/replacements.js";
+import { plural, printable } from "../support/text.js";
 import { type Api, ApiError } from "./api.js";
 import type { ApiComment, Remembered } from "./conversation.js";
 import type { PullRequest } from "./event.js";
@@ -13,21 +16,65 @@ export interface FindingAtLine {
   finding: StoredFinding;
   /** In the file at the head. */
   line: number | null;
+  /** Its whole fix, if that is one range of this file. */
+  suggestion?: Replacement;
 }
 
-function bodyOf(finding: StoredFinding, note?: string): string {
+function bodyOf(
+  finding: StoredFinding,
+  { note, block }: { note?: string; block?: string } = {},
+): string {
   const words = [
     ...labelOf({ ...finding, rule: finding.rule ?? null }),
     text(" — "),
     untrusted(finding.comment),
   ];
-  return `${packFinding(finding)}\n\n${stringify([...(note ? [paragraph(strong(text(note)))] : []), paragraph(...words)])}`;
+  const offer: RootContent[] =
+    block === undefined
+      ? offerNodes(finding.path, finding)
+      : [{ type: "code", lang: "suggestion", value: block }];
+  const howToChoose = [
+    text("To choose, reply "),
+    code("Decided: 1"),
+    text(", with any number or your own words."),
+  ];
+  return `${packFinding(finding)}\n\n${stringify([
+    ...(note ? [paragraph(strong(text(note)))] : []),
+    paragraph(...words),
+    ...offer,
+    ...(finding.options ? [paragraph(...howToChoose)] : []),
+  ])}`;
 }
 
-function isInPatch(patch: string | undefined, line: number): boolean {
+/** GitHub refuses the whole review for one range that leaves its hunk. */
+function isInHunk(patch: string | undefined, first: number, last = first): boolean {
   return [...(patch ?? "").matchAll(/^@@ -\d+(?:,\d+)? \+(\d+)(?:,(\d+))? @@/gm)].some(
-    ([, start, count = "1"]) => line >= Number(start) && line < Number(start) + Number(count),
+    ([, start, count = "1"]) => first >= Number(start) && last < Number(start) + Number(count),
   );
+}
+
+/** A block repeats whole lines, which must leave room in a comment's 65,536 characters. */
+const MAX_BLOCK = 10_000;
+
+/** A suggestion block replaces the lines that its comment is on, so the comment goes on those. */
+function toComment(
+  { finding, line, suggestion }: FindingAtLine,
+  patch: string | undefined,
+): object | undefined {
+  const common = { path: finding.path, side: "RIGHT" };
+  if (suggestion) {
+    const { start, lastLine, newLines } = suggestion;
+    const block = newLines.replaceAll("\r\n", "\n").replace(/\n$/, "");
+    const canBeShown = block.length <= MAX_BLOCK && printable(block) === block;
+    if (canBeShown && isInHunk(patch, start.line, lastLine))
+      return {
+        ...common,
+        ...(start.line < lastLine && { start_line: start.line, start_side: "RIGHT" }),
+        line: lastLine,
+        body: bodyOf(finding, { block }),
+      };
+  }
+  return line && isInHunk(patch, line) ? { ...common, line, body: bodyOf(finding) } : undefined;
 }
 
 /** Posts one review with the findings that lie in the diff. Returns the comment id of each that landed, by name. */
@@ -44,17 +91,11 @@ export async function postReview(
       ({ filename, patch }) => [filename, patch],
     ),
   );
-  const inDiff = fresh
-    .filter(({ finding, line }) => line && isInPatch(patches.get(finding.path), line))
+  const comments = fresh
+    .flatMap((each) => toComment(each, patches.get(each.finding.path)) ?? [])
     .slice(0, MAX_INLINE);
-  if (inDiff.length === 0) return [];
+  if (comments.length === 0) return [];
   try {
-    const comments = inDiff.map(({ finding, line }) => ({
-      path: finding.path,
-      line,
-      side: "RIGHT",
-      body: bodyOf(finding),
-    }));
     const body = `spec-review has ${plural(comments.length, "new comment")}. To decline one, resolve it or reply "Won't fix: reason".`;
     await api.request("POST", `${base}/reviews`, {
       commit_id: pull.headSha,
@@ -73,7 +114,7 @@ export async function postReview(
   });
 }
 
-/** Edits an inline comment whose finding has changed, or is gone. */
+/** Edits an inline comment whose finding has changed, or is gone. It cannot move, so a new fix shows as a diff. */
 export async function updateInline(
   api: Api,
   pull: PullRequest,
@@ -84,13 +125,14 @@ export async function updateInline(
     now?.comment === finding.comment &&
     now.severity === finding.severity &&
     now.quote === finding.quote &&
+    isDeepStrictEqual([now.edits, now.options], [finding.edits, finding.options]) &&
     now.path === inline?.storedPath;
   if (!inline || isSame) return;
   const body = now
     ? bodyOf(now)
     : bodyOf(
-        { ...finding, isGone: true },
-        `✅ Fixed or withdrawn as of ${pull.headSha.slice(0, 7)}.`,
+        { ...finding, edits: undefined, options: undefined, isGone: true },
+        { note: `✅ Fixed or withdrawn as of ${pull.headSha.slice(0, 7)}.` },
       );
   await api.request("PATCH", `/repos/${pull.repository}/pulls/comments/${inline.id}`, { body });
   // This needs `contents: write`, which the workflow need not grant.

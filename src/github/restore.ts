@@ -1,7 +1,9 @@
 import { findQuote } from "../threads/anchoring/anchor.js";
 import { type Document, threadsOf } from "../threads/document.js";
 import { editThreads, type NewThread } from "../threads/edit.js";
+import { offerIn } from "../threads/edits/offered.js";
 import { locateThreads, offsetOf } from "../threads/list.js";
+import { decisionOf, isConfirmed } from "../threads/thread.js";
 import type { Remembered } from "./conversation.js";
 import type { StoredFinding } from "./stored.js";
 
@@ -21,6 +23,8 @@ export function restoreThreads(document: Document, remembered: readonly Remember
         reviewer,
         severity,
         comment,
+        // A suggestion made before the decision may go against it.
+        offer: offerIn(decisionOf({ replies }) ? { options: finding.options } : finding),
         quote,
         rule,
         key,
@@ -37,11 +41,13 @@ export function findingsToStore(
   path: string,
   reviewed: Document,
   onDisk: Document,
+  earlier: readonly Remembered[],
 ): StoredFinding[] {
   const inFile = new Set(threadsOf(onDisk).map(({ id }) => id));
+  const decided = new Map(earlier.filter(decisionOf).map(({ finding }) => [finding.id, finding]));
   return locateThreads(reviewed)
-    .filter(({ thread }) => !inFile.has(thread.id))
-    .map(({ thread: { id, reviewer, severity, comment, hidden }, target, at }) => {
+    .filter(({ thread }) => !inFile.has(thread.id) && !isConfirmed(thread))
+    .map(({ thread: { id, reviewer, severity, comment, offer, hidden }, target, at }) => {
       const line =
         hidden?.lead === "lost"
           ? undefined
@@ -56,6 +62,8 @@ export function findingsToStore(
         line,
         rule: hidden?.rule,
         key: hidden?.key,
+        // "Decided: 2" is read again at each run, so the options that it chose from must stay.
+        ...(decided.has(id) ? { options: decided.get(id)?.options } : offer),
       };
     });
 }

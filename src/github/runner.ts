@@ -28,7 +28,7 @@ function write(
 
 export function writeResults(
   env: Env,
-  { report, notice, headline, guide, setbacks }: ActionResult,
+  { report, notice, headline, guide, setbacks, decisions }: ActionResult,
 ): void {
   const path = join(
     mkdtempSync(join(env.RUNNER_TEMP ?? tmpdir(), "spec-review-report-")),
@@ -44,6 +44,7 @@ export function writeResults(
     headline,
     guide,
     setbacks,
+    decisions,
     maxSize: MAX_STEP_SUMMARY,
   });
   write(env, summary, {

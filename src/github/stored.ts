@@ -20,6 +20,10 @@ const findingSchema = z.object({
   line: z.optional(z.number()),
   rule: z.optional(z.string()),
   key: z.optional(z.string()),
+  edits: z.optional(
+    z.array(z.object({ path: z.optional(z.string()), find: z.string(), replace: z.string() })),
+  ),
+  options: z.optional(z.array(z.string())),
   isGone: z.optional(z.boolean()),
 });
 

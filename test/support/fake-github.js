@@ -20,25 +20,31 @@ export async function fakeGitHub(diffOf) {
     intercept: () => undefined,
   };
   hub.say = (list, login, body, more = {}) => {
-    const comment = { id: nextId++, user: { login }, body, author_association: "NONE", ...more };
+    const created_at = new Date(nextId * 1000).toISOString();
+    const comment = {
+      id: nextId++,
+      user: { login },
+      body,
+      author_association: "NONE",
+      created_at,
+      ...more,
+    };
     list.push(comment);
     return comment;
   };
-  const hunkLines = (path) =>
+  const hunksOf = (path) =>
     [
       ...(diffOf().find(({ filename }) => filename === path)?.patch ?? "").matchAll(
         /^@@ \S+ \+(\d+)(?:,(\d+))?/gm,
       ),
-    ].flatMap(([, start, count = 1]) =>
+    ].map(([, start, count = 1]) =>
       Array.from({ length: Number(count) }, (_, index) => Number(start) + index),
     );
+  const isPlaced = ({ path, line, start_line: start, start_side: side }) =>
+    (start === undefined || (start < line && side === "RIGHT")) &&
+    hunksOf(path).some((hunk) => hunk.includes(line) && hunk.includes(start ?? line));
   hub.createReview = (body) => {
-    if (
-      !body.event ||
-      !body.body ||
-      !body.commit_id ||
-      body.comments.some(({ path, line }) => !hunkLines(path).includes(line))
-    ) {
+    if (!body.event || !body.body || !body.commit_id || !body.comments.every(isPlaced)) {
       return { status: 422, body: { message: "Line could not be resolved" } };
     }
     hub.reviews.push(body);
