@@ -1,5 +1,6 @@
 import { plural } from "../support/text.js";
-import type { FileView, Work } from "./view.js";
+import type { FileView } from "./view.js";
+import type { Work } from "./work.js";
 
 /** Changes with the text of any file, and with which files there are. */
 export const revisionOfAll = (files: readonly FileView[]): string =>

@@ -233,7 +233,7 @@ export class OpenFeature {
       case "fix":
         return runner.fix([this.options.path]);
       case "apply-fix":
-        return runner.apply();
+        return runner.apply(action.left ?? []);
       case "dismiss-work":
         return runner.dismiss();
       case "accept":

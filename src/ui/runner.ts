@@ -10,7 +10,7 @@ import { errorMessage, UserError } from "../support/errors.js";
 import { printable } from "../support/text.js";
 import { compose, type Document } from "../threads/document.js";
 import { type Fixed, fix } from "../workflows/fix.js";
-import type { Work } from "./view.js";
+import type { Work } from "./work.js";
 
 type Job = (session: Session, work: Work) => Promise<Report>;
 
@@ -112,7 +112,7 @@ export class Runner {
     return job(session, work);
   }
 
-  async apply(): Promise<void> {
+  async apply(_left: readonly string[]): Promise<void> {
     const { proposal } = this;
     if (!proposal) throw new UserError("There is no fix to apply.");
     const sources = proposal.map(({ report }) => fileSource(report.path, this.settings));

@@ -1,7 +1,7 @@
-import type { Progress } from "../project/options.js";
 import type { ThreadInfo } from "../threads/list.js";
 import type { Severity } from "../threads/thread.js";
 import type { Decision } from "../workflows/journal.js";
+import type { Work } from "./work.js";
 
 // Offsets and lines here are those of the author's text, without its threads.
 
@@ -22,16 +22,6 @@ export interface OutlineEntry {
   open: number;
   /** For a task of a plan, the tasks that it waits for. */
   after: { label: string; start: number }[];
-}
-
-export interface Work {
-  kind: "review" | "fix";
-  isRunning: boolean;
-  steps: Progress[];
-  outcome?: string;
-  hasFailed?: boolean;
-  /** What Fix would change, until it is applied or discarded. */
-  proposal?: string;
 }
 
 export interface FileView {
@@ -79,15 +69,10 @@ export type Action =
   | { type: "reopen"; id: string }
   | { type: "delete"; id: string; reply?: number }
   | { type: "read"; id: string }
+  /** `left` names the parts of the proposal that are not to be applied. */
+  | { type: "apply-fix"; left?: string[] }
   /** For several files, their revisions joined by commas. `despite` repeats the view's `failure`. */
   | { type: "approve"; revision: string; despite?: string }
   | {
-      type:
-        | "resolve-pending"
-        | "request-changes"
-        | "leave"
-        | "review"
-        | "fix"
-        | "apply-fix"
-        | "dismiss-work";
+      type: "resolve-pending" | "request-changes" | "leave" | "review" | "fix" | "dismiss-work";
     };

@@ -20,18 +20,11 @@ const action = z.discriminatedUnion("type", [
   z.object({ type: z.literal("decide"), id: text, answer: text }),
   z.object({ type: z.literal("reopen"), id: text }),
   z.object({ type: z.literal("delete"), id: text, reply: z.optional(count) }),
+  z.object({ type: z.literal("apply-fix"), left: z.optional(z.array(text)) }),
   z.object({ type: z.literal("read"), id: text }),
   z.object({ type: z.literal("approve"), revision: text, despite: z.optional(text) }),
   z.object({
-    type: z.enum([
-      "resolve-pending",
-      "request-changes",
-      "leave",
-      "review",
-      "fix",
-      "apply-fix",
-      "dismiss-work",
-    ]),
+    type: z.enum(["resolve-pending", "request-changes", "leave", "review", "fix", "dismiss-work"]),
   }),
 ]);
 

@@ -2,17 +2,18 @@ import type { JSX } from "preact";
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { ViewThread } from "../view.js";
 import { Article } from "./article.js";
-import { blockAt, focusBlock, selectedTarget, targetOf } from "./blocks.js";
+import { blockAt, focusBlock } from "./blocks.js";
 import { type Connection, type Page, useConnection } from "./connection.js";
 import { type Filter, Filters, passes } from "./filters.js";
-import { currentBlock, Help, useKeys } from "./keys.js";
+import { Help, useKeys } from "./keys.js";
 import { Margin } from "./margin.js";
-import { type Draft, NewComment, positionOf, SelectionButton } from "./new-comment.js";
+import { SelectionButton } from "./new-comment.js";
 import { Outline } from "./outline.js";
 import { useStored } from "./stored.js";
 import { ThreadCard } from "./thread-card.js";
 import { ThreadList } from "./thread-list.js";
 import { Notices, Toolbar } from "./toolbar.js";
+import { useDraft } from "./use-draft.js";
 import { WorkPanel } from "./work-panel.js";
 
 function useTheme(): [isDark: boolean, toggle: () => void] {
@@ -35,14 +36,13 @@ function reveal({ id, start }: ViewThread): void {
 
 function Review({ page, connection }: { page: Page; connection: Connection }): JSX.Element {
   const { view } = page;
-  const { text } = page.document;
   const { perform } = connection;
   const [isDark, toggleTheme] = useTheme();
   const [filter, setFilter] = useState<Filter>({});
   const [active, setActive] = useState<{ file: number; id: string; isJump?: boolean }>();
   const activeId = active?.file === page.file ? active.id : undefined;
   const [isOutlineShown, showOutline] = useState(false);
-  const [draft, setDraft] = useStored<Draft>(`${view.path} new`);
+  const draft = useDraft(page, perform);
   const help = useRef<HTMLDialogElement>(null);
   // The thread in hand stays, even when reading or resolving it takes it out of the filter.
   const threads = useMemo(
@@ -82,22 +82,8 @@ function Review({ page, connection }: { page: Page; connection: Connection }): J
     pick(thread.id);
   }, [active, activeId]);
   const comment = (chosen?: HTMLElement): void => {
-    const block = chosen ?? currentBlock();
-    const target = (chosen ? undefined : selectedTarget(text)) ?? (block && targetOf(text, block));
-    if (!target) return;
-    getSelection()?.removeAllRanges();
     showOutline(false);
-    blockAt(target.start)?.scrollIntoView({ block: "nearest" });
-    setDraft({ severity: "MEDIUM", text: "", ...draft, ...target });
-    document.querySelector<HTMLElement>(".draft textarea")?.focus({ preventScroll: true });
-  };
-  const changeDraft = (next: Draft | undefined): void => {
-    if (draft && !next) focusBlock(blockAt(positionOf(draft, text)));
-    setDraft(next);
-  };
-  const send = async ({ text: words, severity, selection }: Draft): Promise<void> => {
-    if (await perform({ type: "comment", text: words, severity, selection }))
-      changeDraft(undefined);
+    draft.begin(chosen);
   };
   const showHelp = (): void => help.current?.showModal();
   useKeys({ comment, step, help: showHelp });
@@ -112,20 +98,8 @@ function Review({ page, connection }: { page: Page; connection: Connection }): J
       onPick={pick}
     />
   ));
-  if (draft) {
-    const index = threads.filter(({ start }) => start <= positionOf(draft, text)).length;
-    cards.splice(
-      index,
-      0,
-      <NewComment
-        key="new"
-        draft={draft}
-        text={text}
-        onChange={changeDraft}
-        onSubmit={() => send(draft)}
-      />,
-    );
-  }
+  if (draft.card)
+    cards.splice(threads.filter(({ start }) => start <= draft.at).length, 0, draft.card);
   const changeFilter = (next: Filter): void => {
     setActive(undefined);
     setFilter(next);

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { Work } from "../view.js";
+import type { Work } from "../work.js";
 import type { Perform } from "./connection.js";
 
 const MARKS = { waiting: "·", running: "…", done: "✓", failed: "✗" };
