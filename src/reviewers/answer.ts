@@ -8,7 +8,7 @@ import { type Comment, readComment } from "../threads/comments.js";
 import { checkOffer, maskedIn } from "../threads/edits/suggestions.js";
 import { type Located, locateThreads, offsetOf } from "../threads/list.js";
 import { ThreadLookup } from "../threads/lookup.js";
-import { documentOf, namedBy } from "../threads/named.js";
+import { documentOf, type Named, namedBy, withSiblings } from "../threads/named.js";
 import {
   awaitsReviewer,
   decisionOf,
@@ -108,12 +108,14 @@ export function readEntries(
   reviewers: readonly string[],
   entries: readonly unknown[],
   repository?: Repository,
+  siblings: readonly Named[] = [],
 ): Pick<Answer, "comments" | "rejected"> & { owed: Owed[] } {
   const answer = {
     comments: [] as ReviewerComment[],
     rejected: [] as string[],
     owed: [] as Owed[],
   };
+  const editable = withSiblings(subjects, siblings);
   const mask = (text: string): string => maskedIn(subjects, text);
   const files = subjects.map((subject) => ({
     ...subject,
@@ -141,7 +143,7 @@ export function readEntries(
       const { rule: _rule, key: _key, edits, options: _options, anchor, comment, ...rest } = read;
       const { path, document } = documentOf(subjects, written, anchor);
       const target = edits && findQuote(document.body, anchor, read.line);
-      const offer = checkOffer(read, { path, document, target }, subjects);
+      const offer = checkOffer(read, { path, document, target }, editable);
       const reviewer = speakerOf(entry, reviewers);
       const finding = { ...rest, reviewer, path, anchor: mask(anchor), comment: mask(comment) };
       answer.comments.push(checkEvidence({ ...finding, ...offer }, repository));
@@ -173,7 +175,7 @@ export function readEntries(
           .filter((located) => !isEarly(located))
           .map(({ thread, target }) => ({
             ...{ reviewer, path, action, anchor: thread.id, severity, comment },
-            ...checkOffer(read, { path, document, target }, subjects),
+            ...checkOffer(read, { path, document, target }, editable),
           }));
       });
     const named = namedBy(files, written).flatMap(verdictsIn);

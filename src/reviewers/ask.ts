@@ -85,6 +85,7 @@ export async function askReviewers(
       reviewers,
       reply.entries,
       panel.code?.repository,
+      brief.siblings,
     );
     const words = [...reply.prose, ...reply.remarks];
     hear({ comments, owed: [...owed, ...unpaid(gradedIn(words), comments)] });

@@ -31,3 +31,11 @@ export function documentOf<Each extends Named>(
       : undefined;
   return (holding(hasQuote) ?? holding(findQuote) ?? candidates[0]) as Each;
 }
+
+/** The documents, and those of the siblings that are not among them. */
+export function withSiblings(documents: readonly Named[], siblings: readonly Named[]): Named[] {
+  return [
+    ...documents,
+    ...siblings.filter(({ path }) => !documents.some((each) => each.path === path)),
+  ];
+}

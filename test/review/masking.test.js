@@ -63,6 +63,11 @@ test.each([
   expect(maskEverywhere(form.replaceAll("§", value))).toBe(form.replaceAll("§", "…"));
 });
 
+test("a source file's path beside the word token stays readable", () => {
+  const text = "It needs a fencing token: `src/storage/neo4j/Neo4jJobStore.ts:124` has none.";
+  expect(maskEverywhere(text)).toBe(text);
+});
+
 test("a password that is a word is hidden only where it is given", () => {
   expect(maskEverywhere("image: postgres\nDB_PASSWORD: postgres\n")).toBe(
     "image: postgres\nDB_PASSWORD: …\n",

@@ -224,3 +224,10 @@ test("a file that appears just before it would be added is kept, and nothing els
   await expect(writing).rejects.toThrow("b.md: this file was to be added");
   expect([space.read("a.md"), space.read("b.md")]).toEqual(["Old.\n", "Theirs.\n"]);
 });
+
+test("a comment in a shell listing is no heading", async () => {
+  const { texts } = await editEach([
+    ["```sh\n# old step\nmake old\nmake new\n```", "# old step\nmake old\n", ""],
+  ]);
+  expect(texts).toEqual(["```sh\nmake new\n```"]);
+});

@@ -81,6 +81,20 @@ test.each([
   expect(stderr).toMatch(/plan\.md: the suggestion of \w+ no longer fits: .* Nothing was changed/);
 });
 
+test("a review or a merge of one file keeps a suggestion that also edits its sibling", async () => {
+  const model = await fakeOpenAi(() => [SUGGESTED]);
+  const merging = ["merge", PLAN, "comments-A.json"];
+  for (const args of [
+    [PLAN, "--reviewers", "security", ...model.flags],
+    merging,
+    [...merging, "--screen"],
+  ]) {
+    const space = workspace({ ...featureFiles(), "comments-A.json": [SUGGESTED] });
+    await space.run(args);
+    expect(space.threads(PLAN)[0].edits.map(({ path }) => path)).toEqual([null, "spec.md"]);
+  }
+});
+
 test("an insertion that was made by hand is not made again", async () => {
   const edits = [{ find: "each export.", replace: "each export. It retries." }];
   const { space } = await reviewed([{ ...add("A worker writes", "And on failure?"), edits }]);

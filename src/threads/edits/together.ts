@@ -25,8 +25,14 @@ const titlesIn = (text: string): string[] =>
   (text.match(/(?<=^#{1,6} ).*/gm) ?? []).map((title) => foldPunctuation(title.trim()));
 
 /** A heading is not lost if its edit renames it, or another edit writes it, at any level. */
-function headingsLost(rewrites: readonly Rewrite[]): number {
-  const titles = rewrites.map(({ before, after }) => [titlesIn(before), titlesIn(after)] as const);
+function headingsLost(edits: readonly BodyEdit[]): number {
+  const titles = edits.map((edit) => {
+    const { sections, lines } = edit.body;
+    const { before, after } = rewriteOf(edit.body, edit);
+    // `# install` in a shell listing looks like a heading, and is none.
+    const real = sections.flatMap(({ start }) => titlesIn(lines.text(lines.numberAt(start))));
+    return [titlesIn(before).filter((each) => real.includes(each)), titlesIn(after)] as const;
+  });
   const written = new Set(
     titles.flatMap(([old, now]) => now.filter((each) => !old.includes(each))),
   );
@@ -47,7 +53,7 @@ export function faultOfAll(
       `it puts the note ${JSON.stringify(truncate(note, 80))} in place of text`,
       '"replace" is written as it stands: spell out all that stays, or quote less in "find"',
     );
-  return headingsLost(rewrites) > (mayDeleteHeading ? 1 : 0)
+  return headingsLost(edits) > (mayDeleteHeading ? 1 : 0)
     ? refusal(
         "it deletes a heading that it was not asked about",
         "to move one, write it at its new place in another edit",

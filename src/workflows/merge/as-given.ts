@@ -7,7 +7,7 @@ import { readComment } from "../../threads/comments.js";
 import { ThreadLookup } from "../../threads/lookup.js";
 import { merge } from "../../threads/merge.js";
 import type { Named } from "../../threads/named.js";
-import { documentOf, namedBy } from "../../threads/named.js";
+import { documentOf, namedBy, withSiblings } from "../../threads/named.js";
 
 import { type CommentFile, type MergedFiles, reviewersIn } from "./comment-file.js";
 
@@ -36,6 +36,7 @@ function mayBeFinding(entry: unknown): boolean {
 
 export function mergeAsGiven(
   documents: readonly Named[],
+  siblings: readonly Named[],
   files: readonly CommentFile[],
   repository: Repository | undefined,
 ): MergedFiles {
@@ -65,7 +66,7 @@ export function mergeAsGiven(
     const { rejected, ...result } = merge(
       document,
       reviews.map(([reviewer, all]) => ({ reviewer, comments: all.map(({ entry }) => entry) })),
-      { path, files: documents },
+      { path, files: withSiblings(documents, siblings) },
     );
     for (const { review, index, reason } of rejected)
       Object.assign(reviews[review]?.[1][index] ?? {}, { reason });

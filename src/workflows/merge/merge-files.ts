@@ -48,7 +48,11 @@ function mergeScreened(
     const reviewers = [
       ...new Set([...reviewersIn(file), ...owners.map(({ reviewer }) => reviewer)]),
     ];
-    return { ...readEntries(named, reviewers, file.comments, repository), reviewers, unread: [] };
+    return {
+      ...readEntries(named, reviewers, file.comments, repository, siblings),
+      reviewers,
+      unread: [],
+    };
   });
   const own = named.map((each) => ({
     ...each,
@@ -105,14 +109,21 @@ export async function mergeFiles(
   const sources = inputs
     .toSorted((a, b) => Number(a.isRulesOnly ?? false) - Number(b.isRulesOnly ?? false))
     .map(({ source }) => source);
-  const siblings = screen
-    ? await readSiblings(
-        sources.map(({ path }) => path),
-        settings,
-      )
-    : [];
-  const own = screen ? sources.map(({ path }) => rootPathOf(path, settings)) : [];
-  const decisions = await readDecisions([...own, ...siblings.map(({ path }) => path)], settings);
+  const hasEdits = files.some(({ comments }) =>
+    comments.some((entry) => isRecord(entry) && entry.edits),
+  );
+  const siblings =
+    screen || hasEdits
+      ? await readSiblings(
+          sources.map(({ path }) => path),
+          settings,
+        )
+      : [];
+  const shown = [
+    ...sources.map(({ path }) => rootPathOf(path, settings)),
+    ...siblings.map(({ path }) => path),
+  ];
+  const decisions = await readDecisions(screen ? shown : [], settings);
   const result = await updateTogether(sources, (before) => {
     const named = sources.map(({ path }, index) => ({
       path: rootPathOf(path, settings),
@@ -121,7 +132,7 @@ export async function mergeFiles(
     const result = naming(sources.length === 1 ? (sources[0]?.path ?? "") : "the folder", () =>
       screen
         ? mergeScreened(named, siblings, decisions.entries, files, settings, repository)
-        : mergeAsGiven(named, files, repository),
+        : mergeAsGiven(named, siblings, files, repository),
     );
     return { ...result, before, documents: result.merged.map(({ document }) => document) };
   });
