@@ -56,7 +56,7 @@ const LABEL =
 function fieldOf({ children: [first] }: ListItem, markdown: string): [string, string][] {
   if (first?.type !== "paragraph") return [];
   const { start, end } = spanOf(first);
-  const source = markdown.slice(start, end);
+  const source = oneLine(markdown.slice(start, end));
   const [label, name] = LABEL.exec(source) ?? [];
   return label && name ? [[name.toLowerCase(), readInline(source.slice(label.length))]] : [];
 }
@@ -104,7 +104,7 @@ export function readLog(text: string): Log {
   const log: Log = { entries: [], unreadable: [] };
   for (const nodes of parts) {
     const [first] = nodes;
-    const title = first?.type === "heading" ? textOf(first) : "";
+    const title = first?.type === "heading" ? oneLine(textOf(first)) : "";
     const pairs = nodes
       .flatMap((node) => (node.type === "list" ? node.children : []))
       .flatMap((item) => fieldOf(item, markdown));
