@@ -12,6 +12,7 @@ import { format } from "prettier";
 import { expect, test } from "vitest";
 import { appendToLog, readLog } from "../../src/threads/decisions/log.js";
 import { fakeOpenAi, groupsBy } from "../support/fake-openai.js";
+import { NEW, opened, DOC as PULL_DOC } from "../support/opened-pull.js";
 import { add } from "../support/promises.js";
 import { fixture, PROJECT, workspace } from "../support/workspace.js";
 
@@ -247,4 +248,15 @@ test("the stored sample still covers its finding", async () => {
   expect((await space.json(["spec.md"])).file).toMatchObject({ threads: [], warnings: [] });
   rmSync(space.path("review-decisions.md"));
   expect((await space.json(["spec.md"])).file.threads).toHaveLength(1);
+});
+
+test("the Action honours a log that the pull request adds", async () => {
+  const { run, push, model, inputs } = await opened();
+  const local = workspace({ [PULL_DOC]: NEW });
+  await local.run([PULL_DOC, ...model.flags]);
+  await decline(local, PULL_DOC);
+  await keep(local, PULL_DOC);
+  const log = PULL_DOC.replace(".md", ".decisions.md");
+  push({ [log]: local.read(log) });
+  expect((await run(inputs)).outputs).toMatchObject({ total: "0", passed: "true" });
 });
