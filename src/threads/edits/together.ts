@@ -5,7 +5,7 @@ import { oneLine, truncate } from "../../support/text.js";
 import { growthOf, rewriteOf } from "./locate.js";
 import { foldPunctuation } from "./punctuation.js";
 import { refusal } from "./refusal.js";
-import { findStandIn, type Rewrite } from "./stand-in.js";
+import { findStandIn } from "./stand-in.js";
 
 export interface BodyEdit extends Edit {
   body: Body;
