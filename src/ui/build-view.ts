@@ -4,11 +4,8 @@ import { groupBy } from "../support/collections.js";
 import { shortDigest } from "../support/digest.js";
 import type { Document } from "../threads/document.js";
 import { describeThreads, locateThreads, type ThreadInfo } from "../threads/list.js";
+import { type Baseline, blockDigests, rewordings } from "./changes.js";
 import type { FileView, OutlineEntry, ViewThread } from "./view.js";
-
-export function blockDigests(body: Body): string[] {
-  return body.blocks.leaves.map(({ start, end }) => shortDigest(6, body.text.slice(start, end)));
-}
 
 /** Changes when someone adds to the thread, so that it becomes unread again. */
 export function readMark({ id, comment, replies }: ThreadInfo): string {
@@ -52,29 +49,30 @@ function outlineFor(body: Body, open: readonly ViewThread[]): OutlineEntry[] {
     }));
 }
 
-/** `baseline` holds the digests of the blocks as they were at the last round. */
 export function buildView(
   document: Document,
   me: string,
   read: ReadonlySet<string>,
-  baseline: ReadonlySet<string>,
-): Pick<FileView, "threads" | "outline" | "changed" | "counts" | "isEmpty"> {
+  baseline: Baseline,
+): Pick<FileView, "threads" | "outline" | "changed" | "rewordings" | "counts" | "isEmpty"> {
   const { body } = document;
   const threads = threadsFor(document, me, read);
   const open = threads.filter(({ status }) => status === "OPEN");
+  const old = new Set(baseline.digests);
   const digests = blockDigests(body);
   return {
     threads,
     isEmpty: body.text.trim() === "",
     outline: outlineFor(body, open),
     changed: body.blocks.leaves
-      .filter((_, index) => !baseline.has(digests[index] ?? ""))
+      .filter((_, index) => !old.has(digests[index] ?? ""))
       .map(({ start, end }) => ({
         start,
         end,
         line: body.lines.numberAt(start),
         lastLine: body.lines.lastFilledBefore(end),
       })),
+    rewordings: rewordings(body, baseline),
     counts: {
       open: open.length,
       pending: open.filter(({ pending }) => pending).length,

@@ -8,7 +8,8 @@ import { separate } from "../threads/syntax/separate.js";
 import { type Decision, Journal } from "../workflows/journal.js";
 import { revisionOf } from "../workflows/watch.js";
 import { isWatched } from "../workflows/watch-event.js";
-import { blockDigests, buildView, readMark } from "./build-view.js";
+import { buildView, readMark } from "./build-view.js";
+import { type Baseline, baselineOf } from "./changes.js";
 import type { FileView } from "./view.js";
 
 /** One document of an open review: its text as it is on disk, what has been read, and its journal. */
@@ -21,7 +22,7 @@ export class OpenFile {
   private stamp = "";
   private problem?: string;
   private read = new Set<string>();
-  private baseline = new Set<string>();
+  private baseline: Baseline = { digests: [] };
 
   constructor(
     readonly path: string,
@@ -45,9 +46,14 @@ export class OpenFile {
     );
     const lastRound = events.findLast((event) => "blocks" in event);
     this.read = joined?.renamed?.read ?? new Set(marks);
+    const stored = lastRound && {
+      digests: lastRound.blocks,
+      texts: this.journal.textsOf(lastRound.revision),
+    };
     this.baseline =
       joined?.renamed?.baseline ??
-      new Set(lastRound?.blocks ?? (joined ? [] : blockDigests(this.document.body)));
+      stored ??
+      (joined ? { digests: [] } : baselineOf(this.document.body));
     this.journal.append({ type: "opened", pid: process.pid, round });
     this.build();
   }
@@ -88,14 +94,16 @@ export class OpenFile {
 
   /** Tells `watch` of the decision, and begins a new round. */
   record(type: Decision): void {
-    const blocks = blockDigests(this.document.body);
-    this.journal.append({ type, by: this.me, revision: this.view.revision, blocks });
-    this.baseline = new Set(blocks);
+    const { revision } = this.view;
+    const baseline = baselineOf(this.document.body);
+    this.journal.append({ type, by: this.me, revision, blocks: baseline.digests });
+    this.journal.keepTexts(revision, baseline.texts);
+    this.baseline = baseline;
     this.build();
   }
 
   hasWatcher(): boolean {
-    return isWatched(this.journal.read());
+    return isWatched(this.journal.read(), Date.now());
   }
 
   close(): void {

@@ -1,6 +1,7 @@
 import type { ThreadInfo } from "../threads/list.js";
 import type { Severity } from "../threads/thread.js";
 import type { Decision } from "../workflows/journal.js";
+import type { Rewording } from "./changes.js";
 import type { Work } from "./work.js";
 
 // Offsets and lines here are those of the author's text, without its threads.
@@ -32,6 +33,7 @@ export interface FileView {
   outline: OutlineEntry[];
   /** The blocks that are new since the last round. */
   changed: { start: number; end: number; line: number; lastLine: number }[];
+  rewordings: Rewording[];
   counts: { open: number; pending: number; unread: number };
   isEmpty: boolean;
   /** Why the file on disk cannot be shown just now. */

@@ -16,8 +16,8 @@ type Entry =
   | { type: "left"; pid: number }
   | { type: "read"; by: string; marks: string[] }
   | { type: "watching"; pid: number }
-  /** That `watch` has handed its agent threads to answer, and the agent is to come back. */
-  | { type: "answering"; pid: number }
+  /** A `watch` has ended by telling its agent to watch again, which is expected by the time `until`. */
+  | { type: "returning"; until: number }
   /** The agent has been told of the first `count` events. */
   | { type: "delivered"; by: string; count: number };
 
@@ -39,7 +39,7 @@ const FIELDS: Record<JournalEvent["type"], string[]> = {
   left: ["pid"],
   read: ["marks"],
   watching: ["pid"],
-  answering: ["pid"],
+  returning: ["until"],
   delivered: ["count"],
 };
 
@@ -77,6 +77,7 @@ function readEvents(root: string, path: string): JournalEvent[] {
 export function approvedBy(root: string, writers: ReadonlySet<string | undefined>): string[] {
   const folder = join(root, FOLDER);
   return (fs.existsSync(folder) ? fs.readdirSync(folder) : [])
+    .filter((name) => name.endsWith(".jsonl"))
     .flatMap((name) => readEvents(root, join(folder, name)))
     .flatMap(({ type, writer, document }) =>
       type === "approved" && typeof document === "string" && writers.has(writer)
@@ -107,28 +108,55 @@ export class Journal {
     return readEvents(this.root, this.path);
   }
 
+  /** The blocks of the text at the last decision. They are kept apart, since `watch` reads the events all the time. */
+  textsOf(revision: string): string[] | undefined {
+    try {
+      const kept: unknown =
+        isPermitted(this.root, this.textsPath) &&
+        JSON.parse(fs.readFileSync(this.textsPath, "utf8"));
+      const isCurrent = isRecord(kept) && kept.revision === revision;
+      return isCurrent && Array.isArray(kept.texts) ? kept.texts.map(String) : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  keepTexts(revision: string, texts: readonly string[]): void {
+    this.write(this.textsPath, fs.constants.O_TRUNC, JSON.stringify({ revision, texts }));
+  }
+
+  private get textsPath(): string {
+    return this.path.replace(/\.jsonl$/, ".texts.json");
+  }
+
   delete(): void {
-    if (isPermitted(this.root, this.path)) fs.rmSync(this.path, { force: true });
+    for (const path of [this.path, this.textsPath])
+      if (isPermitted(this.root, path)) fs.rmSync(path, { force: true });
   }
 
   append(entry: Entry): void {
+    const event: JournalEvent = { ...entry, writer: WRITER, document: this.document };
+    // The leading line end keeps this event apart from a line that a crash cut short.
+    this.write(
+      this.path,
+      fs.constants.O_APPEND,
+      `\n${JSON.stringify({ ...event, at: new Date().toISOString() })}`,
+    );
+  }
+
+  private write(path: string, mode: number, text: string): void {
     try {
-      const ignore = join(dirname(this.path), ".gitignore");
-      if (realPath(dirname(this.path)) !== dirname(this.path))
+      const ignore = join(dirname(path), ".gitignore");
+      if (realPath(dirname(path)) !== dirname(path))
         throw new Error("its folder is a symbolic link. Remove the link");
-      fs.mkdirSync(dirname(this.path), { recursive: true });
+      fs.mkdirSync(dirname(path), { recursive: true });
       if (!fs.lstatSync(ignore, { throwIfNoEntry: false })) fs.writeFileSync(ignore, "*\n");
-      const { O_WRONLY, O_APPEND, O_CREAT, O_NOFOLLOW = 0 } = fs.constants;
-      const descriptor = fs.openSync(this.path, O_WRONLY | O_APPEND | O_CREAT | O_NOFOLLOW);
-      const event: JournalEvent = { ...entry, writer: WRITER, document: this.document };
-      // The leading line end keeps this event apart from a line that a crash cut short.
-      fs.writeFileSync(
-        descriptor,
-        `\n${JSON.stringify({ ...event, at: new Date().toISOString() })}`,
-      );
+      const { O_WRONLY, O_CREAT, O_NOFOLLOW = 0 } = fs.constants;
+      const descriptor = fs.openSync(path, O_WRONLY | O_CREAT | O_NOFOLLOW | mode);
+      fs.writeFileSync(descriptor, text);
       fs.closeSync(descriptor);
     } catch (error) {
-      throw fileError(this.path, "write", error);
+      throw fileError(path, "write", error);
     }
   }
 }

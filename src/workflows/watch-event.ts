@@ -28,13 +28,13 @@ export function decisionIn(
     .findLast(isDecision);
 }
 
-/** Whether a `watch` is running, or its agent has gone to answer and is to come back. One that died is neither. */
-export function isWatched(events: readonly JournalEvent[]): boolean {
+/** Whether a `watch` is running, or its agent is between two of them. One that died is neither. */
+export function isWatched(events: readonly JournalEvent[], now: number): boolean {
   const last = events
     .slice(events.findLastIndex(({ type }) => type === "opened") + 1)
-    .findLast(({ type }) => type === "watching" || type === "answering");
+    .findLast(({ type }) => type === "watching" || type === "returning");
   return (
-    last?.type === "answering" ||
+    (last?.type === "returning" && last.until > now) ||
     events.some((event) => event.type === "watching" && isAlive(event.pid))
   );
 }

@@ -18,6 +18,9 @@ import { approvedBy, type Decision, Journal } from "./journal.js";
 import { decisionIn, type History, openViewers, roundEvent } from "./watch-event.js";
 
 const LINES_AROUND = 3;
+/** How long an agent still counts as listening once it has been given work, or has timed out. */
+const ANSWERING_MS = 15 * 60_000;
+const RESTARTING_MS = 60_000;
 
 export interface WatchedThread extends ThreadInfo {
   path: string;
@@ -170,8 +173,9 @@ export async function watch(
       threads,
       acknowledge() {
         if (event) for (const file of files) markDelivered(file, agent, isOpen);
-        if (isOpen && (event === "changes-requested" || threads.length > 0))
-          for (const { journal } of files) journal.append({ type: "answering", pid: process.pid });
+        if (!isOpen || event === "approved") return;
+        const until = Date.now() + (event || threads.length > 0 ? ANSWERING_MS : RESTARTING_MS);
+        for (const { journal } of files) journal.append({ type: "returning", until });
       },
     };
   }

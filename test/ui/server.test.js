@@ -140,7 +140,7 @@ describe("watch", () => {
     expect(space.git("status", "--short")).toBe("?? doc.md");
   });
 
-  test("hears that the person has left only when the last sitting ends, even by a kill", async () => {
+  test("hears that the person has left only when the last review ends, even by a kill", async () => {
     const space = workspace({ "doc.md": DOC });
     const { child } = await openPage(space);
     const second = await openPage(space);
