@@ -24,6 +24,7 @@ export async function slowServer(
 ): Promise<ModelServer> {
   const prompts: Message[][] = [];
   const server = createServer(async (request, response) => {
+    if (request.method !== "POST") return void response.writeHead(404).end();
     const { messages } = (await json(request)) as { messages: Message[] };
     prompts.push(messages);
     const content = JSON.stringify(replyTo(messages.map((each) => each.content).join("\n\n")));

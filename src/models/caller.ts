@@ -3,6 +3,7 @@ import pLimit, { type LimitFunction } from "p-limit";
 import { maskSecrets } from "../support/secrets.js";
 import { oneLine, truncate } from "../support/text.js";
 import { Budget } from "./budget.js";
+import { type Count, CutCheck } from "./cut-check.js";
 import { maskKeys, maskMessages } from "./masking.js";
 import {
   type Completion,
@@ -14,7 +15,7 @@ import {
   type Request,
   type Usage,
 } from "./model.js";
-import { estimatePrompt, estimateTokens, wasTruncated } from "./tokens.js";
+import { estimatePrompt, estimateTokens } from "./tokens.js";
 
 export interface CallerOptions {
   concurrency: number;
@@ -23,14 +24,15 @@ export interface CallerOptions {
   /** Values that must not appear in anything a call sends, returns or throws. */
   keys: readonly string[];
   maxTokens?: number;
+  contextWindow?: number;
   signal?: AbortSignal;
 }
 
 /** What the calls of one conversation share. */
 export interface Turns {
   onStart?: () => void;
-  /** The server's count for the last prompt. Each prompt holds the one before, so it cannot fall. */
-  inputTokens?: number;
+  /** Of the last prompt, which the next one holds. */
+  count?: Count;
 }
 
 /** Every model call of a run goes through one of these: one limit, one tally, one stop. */
@@ -39,6 +41,7 @@ export class Caller {
   private readonly limit: LimitFunction;
   private readonly halt: AbortController;
   private readonly budget: Budget | undefined;
+  private readonly cutCheck: CutCheck;
 
   constructor(
     readonly model: Model,
@@ -49,6 +52,7 @@ export class Caller {
     this.limit = shared?.limit ?? pLimit(options.concurrency);
     this.halt = shared?.halt ?? new AbortController();
     this.budget = shared?.budget ?? (options.maxTokens ? new Budget(options.maxTokens) : undefined);
+    this.cutCheck = new CutCheck(options.contextWindow);
     setMaxListeners(0, this.halt.signal, ...(options.signal ? [options.signal] : []));
   }
 
@@ -58,68 +62,81 @@ export class Caller {
   }
 
   /** Resolves to the reply's text, or throws a `ModelError`. */
-  call(messages: readonly Message[], reply: ReplySchema, turns: Turns = {}): Promise<string> {
-    return this.limit(async () => {
-      try {
-        return maskKeys(
-          await this.spend(maskMessages(messages, this.options.keys), reply, turns),
-          this.options.keys,
-        );
-      } catch (error) {
-        if (!(error instanceof ModelError)) throw error;
-        const message = truncate(
-          oneLine(maskSecrets(maskKeys(error.message, this.options.keys))),
-          500,
-        );
-        if (error.kind === "final") this.halt.abort(error);
-        throw new ModelError(message, error.kind);
-      }
-    });
+  async call(messages: readonly Message[], reply: ReplySchema, turns: Turns = {}): Promise<string> {
+    const { keys } = this.options;
+    let wasAlone = false;
+    try {
+      return await this.limit(async () => {
+        wasAlone = this.limit.concurrency === 1;
+        try {
+          return maskKeys(await this.answer(maskMessages(messages, keys), reply, turns), keys);
+        } catch (error) {
+          // Before the next call in the queue starts.
+          if (error instanceof ModelError && error.kind === "final") this.halt.abort(error);
+          if (error instanceof ModelError && error.kind === "crowded") this.limit.concurrency = 1;
+          throw error;
+        }
+      });
+    } catch (error) {
+      if (!(error instanceof ModelError)) throw error;
+      if (error.kind === "crowded" && !wasAlone) return this.call(messages, reply, turns);
+      const message = truncate(oneLine(maskSecrets(maskKeys(error.message, keys))), 500);
+      throw new ModelError(message, error.kind === "crowded" ? "overflow" : error.kind);
+    }
   }
 
-  private async spend(
+  private async answer(
     messages: readonly Message[],
     reply: ReplySchema,
     turns: Turns,
   ): Promise<string> {
-    const estimate = estimatePrompt(messages);
-    const allowance = await this.budget?.admit(estimate);
+    const { text, tokens, defect, estimate } = await this.spend({ messages, reply }, turns.onStart);
+    const count = tokens && { estimate, counted: tokens.inputTokens };
+    const countOf = async (padded: Message[]): Promise<number | undefined> =>
+      (await this.spend({ messages: padded, reply, maxOutputTokens: 16 })).tokens?.inputTokens;
+    if (
+      count &&
+      this.model.mayCut &&
+      (await this.cutCheck.wasCut(messages, count, turns.count, countOf))
+    )
+      throw new ModelError(
+        `the server silently truncated the prompt to ${count.counted} tokens. Give it a larger window (for Ollama, set OLLAMA_CONTEXT_LENGTH), or pass its size as --context-window.`,
+        "overflow",
+      );
+    // A reply that stopped because the window was full needs a shorter prompt.
+    const used = tokens ? tokens.inputTokens + tokens.outputTokens : 0;
+    const isFull = Math.abs(used - (this.options.contextWindow ?? Infinity)) <= 4;
+    if (defect) throw new ModelError(defect, isFull ? "overflow" : "failed");
+    turns.count = count ?? turns.count;
+    return text;
+  }
+
+  private async spend(
+    request: Omit<Request, "signal" | "deadline">,
+    onStart?: () => void,
+  ): Promise<Completion & { estimate: number }> {
+    const { usage, budget } = this;
+    const estimate = estimatePrompt(request.messages);
+    const allowance = await budget?.admit(estimate);
+    const cap = allowance?.maxOutputTokens;
     let spent = estimate;
     try {
-      turns.onStart?.();
-      const { text, tokens, defect } = await this.send({
-        messages,
-        reply,
-        maxOutputTokens: allowance?.maxOutputTokens,
-      });
+      onStart?.();
+      const completion = await this.send({ maxOutputTokens: cap, ...request });
+      const { text, tokens, defect } = completion;
       const { inputTokens = estimate, outputTokens = estimateTokens(text) } = tokens ?? {};
       spent = inputTokens + outputTokens;
-      this.usage.inputTokens += inputTokens;
-      this.usage.cachedTokens += tokens?.cachedTokens ?? 0;
-      this.usage.outputTokens += outputTokens;
-      if (!tokens) this.usage.estimated = true;
-      if (
-        defect &&
-        this.budget &&
-        (tokens?.outputTokens ?? 0) >= (allowance?.maxOutputTokens ?? Infinity)
-      )
-        throw this.budget.exhausted();
-      if (
-        tokens &&
-        (tokens.inputTokens < (turns.inputTokens ?? 0) ||
-          wasTruncated(estimate, tokens.inputTokens))
-      ) {
-        throw new ModelError(
-          `the server silently truncated the prompt to ${tokens.inputTokens} tokens. Give it a larger window (for Ollama, set OLLAMA_CONTEXT_LENGTH), or pass its size as --context-window.`,
-          "truncated",
-        );
-      }
-      if (defect) throw new ModelError(defect);
-      turns.inputTokens = tokens?.inputTokens ?? turns.inputTokens;
-      return text;
+      usage.inputTokens += inputTokens;
+      usage.cachedTokens += tokens?.cachedTokens ?? 0;
+      usage.outputTokens += outputTokens;
+      if (tokens?.cacheWriteTokens)
+        usage.cacheWriteTokens = (usage.cacheWriteTokens ?? 0) + tokens.cacheWriteTokens;
+      if (!tokens) usage.estimated = true;
+      if (defect && budget && outputTokens >= (cap ?? Infinity)) throw budget.exhausted();
+      return { ...completion, estimate };
     } catch (error) {
       // A prompt that was refused for its length was not billed.
-      if (error instanceof ModelError && error.kind === "overflow") spent = 0;
+      if (error instanceof ModelError && ["overflow", "crowded"].includes(error.kind)) spent = 0;
       throw error;
     } finally {
       allowance?.settle(spent);

@@ -22,6 +22,10 @@ export interface Conversation<Result> {
     earlier: Result | undefined,
     isLastChance: boolean,
   ): { result: Result | undefined; problems: string[]; followUp?: string };
+  /** The last follow-up again, shorter, after the model had no room for it. Undefined once it cannot shrink. */
+  shorterFollowUp?(): string | undefined;
+  /** Hears why a later turn failed, and an earlier result stands. */
+  onCutShort?(error: ModelError): void;
   /** Hears what was said in a reply that holds no answer. */
   onUnreadable?(text: string): void;
   onStart?: () => void;
@@ -37,15 +41,22 @@ export async function converse<Result>(
   const prompt = flatten(messages);
   const turns = { onStart };
   let best: Result | undefined;
+  let shorten: (() => string | undefined) | undefined;
   for (let repaired = 0; ; ) {
     let text: string;
     try {
       text = await caller.call(messages, reply, turns);
     } catch (error) {
-      // A window too small for the conversation must be heard of, so no earlier reply covers for it.
-      const canFallBack = error instanceof ModelError && error.kind !== "truncated";
-      if (best !== undefined && canFallBack) return best;
-      throw error;
+      if (!(error instanceof ModelError)) throw error;
+      // What was looked up may be all that did not fit, so less of it is tried.
+      const shorter = error.kind === "overflow" ? shorten?.() : undefined;
+      if (shorter !== undefined) {
+        messages.splice(-1, 1, { role: "user", content: shorter });
+        continue;
+      }
+      if (best === undefined) throw error;
+      conversation.onCutShort?.(error);
+      return best;
     }
     const read = readReply(text, reply.key, prompt);
     if (typeof read === "string" && read !== ECHO) conversation.onUnreadable?.(textOfReply(text));
@@ -54,6 +65,7 @@ export async function converse<Result>(
         ? { result: best, problems: [read], followUp: undefined }
         : accept(read, best, repaired === repairs);
     best = result ?? best;
+    shorten = followUp === undefined ? undefined : conversation.shorterFollowUp;
     if (followUp === undefined && (problems.length === 0 || repaired++ === repairs)) {
       if (best !== undefined) return best;
       // A program that is logged out or misused may say so, and still exit with 0.

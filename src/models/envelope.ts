@@ -41,6 +41,7 @@ function tokensOf({ usage, stats }: Fields): Completion["tokens"] {
     inputTokens: count(given.input_tokens) + read + written || sum("prompt"),
     cachedTokens: read || count(given.cached_input_tokens ?? given.cached) || sum("cached"),
     outputTokens: count(given.output_tokens) || sum("candidates") + sum("thoughts"),
+    cacheWriteTokens: written,
   };
   return tokens.inputTokens > 0 ? tokens : undefined;
 }

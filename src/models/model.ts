@@ -24,6 +24,8 @@ export interface Usage {
   inputTokens: number;
   cachedTokens: number;
   outputTokens: number;
+  /** Of the input, those that were written to the provider's cache. Absent if none were. */
+  cacheWriteTokens?: number;
   /** The backend did not count some of them, so we did. */
   estimated?: boolean;
 }
@@ -42,14 +44,18 @@ export interface Model {
   name: string;
   /** Differs between models that could answer differently. Never holds a key. */
   identity: string;
+  /** Its server is not known to refuse a prompt that is too long, and might cut it instead. */
+  readonly mayCut?: boolean;
+  /** Asks the server for its context window. Call it before the first request. */
+  askWindow?(signal: AbortSignal): Promise<number | undefined>;
   complete(request: Request): Promise<Completion>;
 }
 
 /**
  * `final`: every other call would fail the same way. `overflow`: the prompt was too long.
- * `truncated`: the model answered without seeing all of the prompt. `failed`: this call alone.
+ * `crowded`: too long beside the other calls under way. `failed`: this call alone.
  */
-export type FailureKind = "final" | "overflow" | "truncated" | "failed";
+export type FailureKind = "final" | "overflow" | "crowded" | "failed";
 
 export class ModelError extends Error {
   constructor(

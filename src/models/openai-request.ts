@@ -42,7 +42,7 @@ export function buildHeaders(
 }
 
 /** Explicit cache breakpoints came with GPT-5.6, and other servers reject unknown fields. */
-function takesBreakpoints({ model, isOpenAi }: Endpoint): boolean {
+export function takesBreakpoints({ model, isOpenAi }: Endpoint): boolean {
   const [, major = 0, minor = 0] = (/^gpt-(\d+)(?:\.(\d+))?/.exec(model) ?? []).map((part) =>
     Number(part ?? 0),
   );
@@ -59,7 +59,8 @@ function toParam(
     text: content.slice(0, sharedLength),
     prompt_cache_breakpoint: { mode: "explicit" },
   } as const;
-  return { role, content: [shared, { type: "text", text: content.slice(sharedLength) }] };
+  const rest = content.slice(sharedLength);
+  return { role, content: rest ? [shared, { type: "text", text: rest }] : [shared] };
 }
 
 /** `temperature` is left out, since reasoning models reject it. */

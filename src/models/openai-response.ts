@@ -14,7 +14,7 @@ export class ServerError extends Error {
   }
 }
 
-function dig(value: unknown, ...path: (string | number)[]): unknown {
+export function dig(value: unknown, ...path: (string | number)[]): unknown {
   return path.reduce(
     (inner, key) =>
       typeof inner === "object" && inner !== null ? Reflect.get(inner, key) : undefined,
@@ -66,6 +66,10 @@ export function toServerError(
   );
 }
 
+/** llama.cpp listens before its model is in memory. */
+export const isLoading = (error: unknown): boolean =>
+  error instanceof ServerError && error.status === 503 && /loading/i.test(error.message);
+
 export type Treatment = "retry" | "step-down" | "rename-limit" | ModelError;
 
 export function treat({ status, message, labels }: ServerError, model: string): Treatment {
@@ -94,18 +98,22 @@ export function treat({ status, message, labels }: ServerError, model: string): 
       "Check OPENAI_API_KEY and that it may use this model",
     );
   }
-  if (status === 429 || status === 408 || status === 409) return "retry";
+  // Waiting cannot help a prompt that is larger than the whole minute's quota.
+  const isOverQuota = status === 429 && /request too large/i.test(message);
+  if ((status === 429 && !isOverQuota) || status === 408 || status === 409) return "retry";
   if (status === 400 && /(?:unsupported|not supported).*max_completion_tokens/is.test(words))
     return "rename-limit";
   if (
     status === 413 ||
+    isOverQuota ||
     /context_length_exceeded|exceed_context_size|context (?:length|size|window)|prompt is too long|input token count/i.test(
       words,
     )
   ) {
     return new ModelError(
       `the prompt is too long for the model ${said}. Set --context-window, or use a larger model.`,
-      "overflow",
+      // llama.cpp's slots share one window, and it says this when they fill it between them.
+      /context size has been exceeded/i.test(message) ? "crowded" : "overflow",
     );
   }
   if (
@@ -153,6 +161,7 @@ export function readCompletion(body: unknown): Completion {
           inputTokens: count("prompt_tokens"),
           cachedTokens: count("prompt_tokens_details", "cached_tokens"),
           outputTokens: count("completion_tokens"),
+          cacheWriteTokens: count("prompt_tokens_details", "cache_write_tokens"),
         }
       : undefined,
   };

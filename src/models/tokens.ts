@@ -1,23 +1,27 @@
+import { estimateTokenCount } from "tokenx";
 import type { Message } from "./model.js";
 
-/** Rough, with no tokenizer: four ASCII characters a token, or one of any other. Padding is nearly free. */
+/** The library knows Latin, Greek, Cyrillic and CJK, and would take Arabic, Hindi or Thai for English. */
+const OTHER_SCRIPTS = [
+  { pattern: /[\u0e00-\u109f\u1780-\u17ff]/, averageCharsPerToken: 2.3 },
+  { pattern: /[\u0530-\u10ff\u1200-\u139f]/, averageCharsPerToken: 3 },
+];
+
+/** About what OpenAI's tokenizer would count. It sizes prompts and budgets, and proves nothing. */
 export function estimateTokens(text: string): number {
-  const packed = text.replace(/([ \t=-])\1{3,}/g, "$1$1$1");
-  const wide = (Buffer.byteLength(packed) - packed.length) / 2;
-  return Math.ceil((packed.length - wide) / 4 + wide);
+  return estimateTokenCount(text, { languageConfigs: OTHER_SCRIPTS });
 }
 
 export function estimatePrompt(messages: readonly Message[]): number {
   return messages.reduce((sum, { content }) => sum + estimateTokens(content) + 4, 0);
 }
 
-/**
- * A server that cuts a prompt reports about the size of its window, far below our estimate.
- * Counts too small to be a window come from servers that do not really count.
- */
-export function wasTruncated(estimated: number, reported: number): boolean {
-  const isWindowSized =
-    reported >= 1900 || [512, 1024].some((size) => Math.abs(reported - size) <= 4);
-  const isFull = [2048, 4096, 8192, 16_384, 32_768].some((size) => Math.abs(reported - size) <= 4);
-  return isWindowSized && reported < estimated * (isFull ? 0.9 : 0.55);
+/** Our estimate can be low, and the reply needs room in the window too. */
+export const usable = (window: number): number => window * 0.8;
+
+const INSTRUCTIONS = 2000;
+
+/** The tokens of a window that are left for documents, context and code. */
+export function roomIn(window = Infinity): number {
+  return Math.max(usable(window) - INSTRUCTIONS, window / 10);
 }

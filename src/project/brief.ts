@@ -5,7 +5,7 @@ import { isFeatureRole, precedes, type Role, readingOrder } from "../layouts/lay
 import { type Feature, placeOf, type Sibling } from "../layouts/place.js";
 import { withoutScratchpad } from "../markdown/scratchpad.js";
 import { withoutPayloads } from "../models/payloads.js";
-import { estimateTokens } from "../models/tokens.js";
+import { estimateTokens, roomIn } from "../models/tokens.js";
 import type { RuleFinding } from "../rules/run.js";
 import { UserError } from "../support/errors.js";
 import type { Span } from "../support/splice.js";
@@ -87,7 +87,7 @@ async function contextFor(
   inRun: ReadonlySet<string>,
   settings: Settings,
 ): Promise<ContextItem[]> {
-  const { linkTokens, featureTokens, contextWindow = Infinity, root } = settings;
+  const { linkTokens, featureTokens, contextWindow, root } = settings;
   const taken = new Set(subjects.map(({ path }) => join(root, path)));
   const isFirst = (file: string): boolean => taken.size < taken.add(file).size;
   const fileOf = (path: string): string =>
@@ -107,7 +107,7 @@ async function contextFor(
     .filter(({ file }) => isFirst(file));
   const items = [
     ...named,
-    ...(await fitFiles(offered, Math.min(featureTokens, contextWindow / 4), settings)),
+    ...(await fitFiles(offered, Math.min(featureTokens, roomIn(contextWindow) / 4), settings)),
   ];
   const from = subjects.map(({ path, document }) => ({
     file: fileOf(path),
@@ -115,7 +115,7 @@ async function contextFor(
   }));
   const linked = await followLinks(from, items, {
     ...settings,
-    budget: Math.min(linkTokens, contextWindow / 8),
+    budget: Math.min(linkTokens, roomIn(contextWindow) / 10),
     maySend,
     listMarkdown: () => listMarkdown(settings),
   });
@@ -144,7 +144,7 @@ export function contextOf(subject: Subject, brief: Brief): Omit<ContextItem, "te
 
 /** A feature's documents, in reading order, as the prompts that cover them. */
 export async function gatherBriefs(all: readonly Subject[], settings: Settings): Promise<Brief[]> {
-  const { featureTokens, contextWindow = Infinity, root } = settings;
+  const { featureTokens, contextWindow, root } = settings;
   const inRun = new Map(all.map(({ path, document }) => [path, document]));
   const paths = new Set(inRun.keys());
   const changes: TextChange[] = [];
@@ -157,7 +157,7 @@ export async function gatherBriefs(all: readonly Subject[], settings: Settings):
     if (before !== text) changes.push(await changeBetween(path, before, text));
   }
   const briefs: Brief[] = [];
-  for (const group of pack(sized, Math.min(featureTokens * 2, contextWindow / 2))) {
+  for (const group of pack(sized, Math.min(featureTokens * 2, roomIn(contextWindow) * 0.65))) {
     const subjects = group.map(({ subject }) => subject);
     const first = subjects[0]?.path ?? "";
     const context = await contextFor(subjects, paths, settings);

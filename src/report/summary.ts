@@ -30,7 +30,11 @@ export function usageLine({ backend, model, usage, agentsFound = [] }: Report): 
     const how = flags ? `pass ${flags} (found on the PATH), or set OPENAI_API_KEY` : HOW_TO_ENABLE;
     return `Offline: only the rules ran. To add a model, ${how}.`;
   }
-  const cached = usage.cachedTokens > 0 ? ` (${withCommas(usage.cachedTokens)} cached)` : "";
+  const parts = Object.entries({
+    cached: usage.cachedTokens,
+    "written to the cache": usage.cacheWriteTokens,
+  }).flatMap(([what, count]) => (count ? `${withCommas(count)} ${what}` : []));
+  const cached = parts.length > 0 ? ` (${parts.join(", ")})` : "";
   const tokens = `, ${usage.estimated ? "about " : ""}${withCommas(usage.inputTokens)} input tokens${cached}, ${withCommas(usage.outputTokens)} output tokens`;
   return `${oneLine(model ?? "")}: ${plural(usage.calls, "call")}${tokens}.`;
 }

@@ -41,11 +41,13 @@ async function ask(
   caller: Caller,
 ): Promise<Answer & { failure?: string }> {
   const { code, members } = panel;
+  const { contextWindow } = session.settings;
   const onStart = (): void => tell(session, brief, nameOfPanel(members), "running");
   const explorers: Explorer[] = [];
   const { results, failure } = await inParts({
     brief,
-    window: session.settings.contextWindow,
+    // What is looked up has to fit beside each part.
+    window: contextWindow && contextWindow - (code?.lookupTokens ?? 0),
     prompt: (part) => buildPrompt(part, panel),
     async ask(part) {
       // A finished part is kept, so that a later part's failure does not make it cost twice.

@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { type Cache, cacheFolder, diskCache, memoryCache } from "../models/cache.js";
 import { Caller } from "../models/caller.js";
 import { chooseModel } from "../models/choose.js";
+import type { Model } from "../models/model.js";
 import type { Repositories } from "../project/code/repositories.js";
 import { CONFIG_NAME } from "../project/config.js";
 import type { Progress } from "../project/options.js";
@@ -16,6 +17,7 @@ import {
 } from "../reviewers/personas.js";
 import { RULES } from "../rules/index.js";
 import type { ActiveRule } from "../rules/run.js";
+import { digest } from "../support/digest.js";
 import { naming, UserError } from "../support/errors.js";
 import { toSeverity } from "../threads/thread.js";
 
@@ -79,27 +81,53 @@ export function keysOf({ env, apiKey }: Settings): string[] {
     .map(([, value]) => value ?? "");
 }
 
-export async function openSession(
+/** The smallest window that the user or a server names. A server that is down keeps its last, so that cached answers hold. */
+async function windowOf(
+  models: readonly Model[],
   settings: Settings,
+  cache: Cache,
+): Promise<number | undefined> {
+  const limit = new AbortController();
+  const stop = (): void => limit.abort();
+  const timer = setTimeout(stop, settings.timeout * 1000);
+  settings.signal?.addEventListener("abort", stop);
+  const windows = [settings.contextWindow];
+  for (const { identity, askWindow } of models) {
+    const key = digest("window", identity);
+    const window = await askWindow?.(limit.signal);
+    if (window) cache.set(key, window);
+    windows.push(window ?? (cache.get(key) as number | undefined));
+  }
+  clearTimeout(timer);
+  settings.signal?.removeEventListener("abort", stop);
+  return windows.filter((each) => each !== undefined).sort((a, b) => a - b)[0];
+}
+
+export async function openSession(
+  given: Settings,
   custom?: readonly PersonaFile[],
 ): Promise<Session> {
-  const known = loadPersonas(custom ?? (await personaFiles(settings)));
-  const personas = personasFor(known, settings);
+  const known = loadPersonas(custom ?? (await personaFiles(given)));
+  const personas = personasFor(known, given);
   const rules = RULES.filter((rule) => personas.some(({ name }) => name === rule.reviewer)).map(
     (rule): ActiveRule => {
-      const grade = settings.project.values.rules?.[rule.id] ?? (rule.isOptIn && "off");
+      const grade = given.project.values.rules?.[rule.id] ?? (rule.isOptIn && "off");
       return { rule, grade: grade === "off" ? grade : toSeverity(grade ?? "") };
     },
   );
-  const model = await chooseModel(settings);
+  const model = await chooseModel(given);
+  const ownModels = new Map<string, Model>();
+  for (const [reviewer, name] of Object.entries(given.project.values.models ?? {})) {
+    const [persona] = naming(CONFIG_NAME, () => selectPersonas(known, [reviewer]));
+    const own = await chooseModel({ ...given, model: name });
+    if (persona && own) ownModels.set(persona.name, own);
+  }
+  const answers = given.cache === false ? memoryCache() : diskCache(cacheFolder(given.env));
+  const models = model ? [...ownModels.values(), model] : [];
+  const settings = { ...given, contextWindow: await windowOf(models, given, answers) };
   const caller = model && new Caller(model, { ...settings, keys: keysOf(settings) });
   const ownCallers = new Map<string, Caller>();
-  for (const [reviewer, name] of Object.entries(settings.project.values.models ?? {})) {
-    const [persona] = naming(CONFIG_NAME, () => selectPersonas(known, [reviewer]));
-    const own = await chooseModel({ ...settings, model: name });
-    if (persona && own && caller) ownCallers.set(persona.name, caller.withModel(own));
-  }
-  const answers = settings.cache === false ? memoryCache() : diskCache(cacheFolder(settings.env));
+  for (const [name, own] of ownModels) if (caller) ownCallers.set(name, caller.withModel(own));
   const merged = settings.dryRun ? memoryCache(answers) : answers;
   const caches = { answers, merged, texts: merged };
   return {

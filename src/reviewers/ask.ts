@@ -67,6 +67,7 @@ export async function askReviewers(
       : [];
   };
 
+  let cause: ModelError | undefined;
   let said: Turn = { comments: [], owed: [] };
   const hear = (turn: Turn): void => {
     said = afterTurn(
@@ -110,6 +111,10 @@ export async function askReviewers(
     repairs: 1,
     onStart,
     onUnreadable: (text) => hear({ comments: [], owed: gradedIn([text]) }),
+    shorterFollowUp: explorer?.shorten,
+    onCutShort: (error) => {
+      cause = error;
+    },
     accept,
   }).catch((error: unknown) => {
     // Asking again in halves would forget what this conversation has reported.
@@ -117,6 +122,10 @@ export async function askReviewers(
     throw isOverflow && said.owed.length > 0 ? new ModelError(error.message) : error;
   });
   const { comments, owed } = said;
+  const isUnfinished = owed.length + last.unread.length > 0;
+  // With nothing reported yet, a smaller part may leave room for the later turns.
+  if (cause?.kind === "overflow" && isUnfinished && comments.length + owed.length === 0)
+    throw cause;
   // The answer also rests on each file that it cites, or failed to.
   for (const comment of comments) {
     const cited =
@@ -130,6 +139,10 @@ export async function askReviewers(
   return {
     ...last,
     comments: line ? comments.map((comment) => ({ ...comment, line })) : comments,
-    unread: [...owed.map(({ reason }) => reason), ...last.unread],
+    unread: [
+      ...(cause && isUnfinished ? [cause.message.replace(/\.$/, "")] : []),
+      ...owed.map(({ reason }) => reason),
+      ...last.unread,
+    ],
   };
 }

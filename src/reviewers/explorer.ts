@@ -38,6 +38,7 @@ export class Explorer {
   readonly sightings: Sighting[] = [];
   readonly sent: Found["files"] = [];
   private rounds = 0;
+  private last = { entries: [] as readonly unknown[], tokens: 0, sightings: 0, sent: 0 };
 
   constructor(
     private readonly look: (lookup: Lookup, room: number) => Found,
@@ -68,12 +69,26 @@ export class Explorer {
 
   /** The next message of the conversation. */
   answer(entries: readonly unknown[]): string {
+    const { tokensLeft, sightings, sent } = this;
+    const before = { sightings: sightings.length, sent: sent.length };
     const results = entries.slice(0, MAX_LOOKUPS).map((entry) => this.answerOne(entry));
     if (entries.length > MAX_LOOKUPS) results.push(`Only the first ${MAX_LOOKUPS} were answered.`);
     this.rounds++;
+    this.last = { ...before, entries, tokens: tokensLeft - this.tokensLeft };
     const next = this.isSpent
       ? "That was the last round of look-ups. Now give your answer, with no more of them."
       : `You may look again ${plural(MAX_ROUNDS - this.rounds, "more time")}, for about ${this.tokensLeft} tokens in all, or give your answer.`;
     return [...results, next].join("\n\n");
   }
+
+  /** The last message again in half the room, which is then all that is left. Undefined if it held nothing. */
+  shorten = (): string | undefined => {
+    const { entries, tokens, sightings, sent } = this.last;
+    if (tokens === 0) return undefined;
+    this.tokensLeft = Math.floor(tokens / 2);
+    this.sightings.length = sightings;
+    this.sent.length = sent;
+    this.rounds--;
+    return this.answer(entries);
+  };
 }

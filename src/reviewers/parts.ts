@@ -1,7 +1,7 @@
 import type { Body } from "../markdown/body.js";
 import { outlineOf } from "../markdown/sections.js";
 import { type Message, ModelError } from "../models/model.js";
-import { estimatePrompt, estimateTokens } from "../models/tokens.js";
+import { estimatePrompt, estimateTokens, usable } from "../models/tokens.js";
 import type { Brief, Subject } from "../project/brief.js";
 import { countWhile } from "../support/collections.js";
 import type { Span } from "../support/splice.js";
@@ -9,8 +9,6 @@ import type { Span } from "../support/splice.js";
 /** A part shorter than this cannot be why a prompt overflowed. */
 const SMALLEST_PART = 400;
 const LEAST_ROOM = 150;
-/** Our estimate can be low, and the reply needs room in the window too. */
-const USABLE_SHARE = 0.8;
 
 export interface PartedTask<Result> {
   brief: Brief;
@@ -72,14 +70,12 @@ function halve(brief: Brief): Brief[] {
 
 function plan<Result>(task: PartedTask<Result>, brief: Brief): Brief[] {
   const { window, prompt } = task;
-  const fits = (part: Brief): boolean =>
-    !window || estimatePrompt(prompt(part)) <= window * USABLE_SHARE;
+  const fits = (part: Brief): boolean => !window || estimatePrompt(prompt(part)) <= usable(window);
   if (!window || fits(brief)) return [brief];
   const [subject, second] = brief.subjects as [Subject, Subject?];
   if (second) return halve(brief).flatMap((half) => plan(task, half));
   const { body } = subject.document;
-  const room =
-    window * USABLE_SHARE - estimatePrompt(prompt(only(brief, subject, { start: 0, end: 0 })));
+  const room = usable(window) - estimatePrompt(prompt(only(brief, subject, { start: 0, end: 0 })));
   const parts: Brief[] = [];
   for (let start = 0; start < body.text.length || parts.length === 0; ) {
     const endAt = (length: number): number =>
@@ -92,7 +88,7 @@ function plan<Result>(task: PartedTask<Result>, brief: Brief): Brief[] {
     while (length >= LEAST_ROOM && !fits(partOf(length))) length = Math.floor(length * 0.8);
     if (!(length >= LEAST_ROOM)) {
       throw new ModelError(
-        `a window of ${window} tokens has no room for the document beside the instructions, outline and context. Raise --context-window, or send less context.`,
+        `a window of ${window} tokens has no room for the document beside the instructions, outline and context. Give the model a larger window (for Ollama, set OLLAMA_CONTEXT_LENGTH), or send less context.`,
       );
     }
     parts.push(partOf(length));

@@ -164,6 +164,8 @@ export function presentBrief(brief: Brief): string {
   const { subjects, context } = brief;
   const files = context
     .filter(({ sent }) => sent !== "omitted")
+    // What changes least comes first, for a provider that caches the start of a prompt.
+    .sort((a, b) => Number(isOfFeature(a)) - Number(isOfFeature(b)))
     .map(
       ({ kind, path, sent, text }) =>
         `${CONTEXT_ROLES[kind]}, ${JSON.stringify(path)}${sent === "outline" ? " (its headings only)" : ""}:\n\n${enclose("context", text)}`,
@@ -278,12 +280,11 @@ export function buildPrompt(brief: Brief, panel: Panel): Message[] {
     describeChanges(panel.news?.changes ?? brief.changes),
     "Now reply with the JSON object alone.",
   ];
+  const content = shared + own.filter(Boolean).join("\n\n");
+  // Caching costs extra, so it is asked only for what is read again: by later look-ups, or by the other reviewers.
+  const sharedLength = panel.code ? content.length : panel.members.length === 1 ? shared.length : 0;
   return [
     { role: "system", content: readAgentPrompt("protocol") },
-    {
-      role: "user",
-      content: shared + own.filter(Boolean).join("\n\n"),
-      sharedLength: shared.length,
-    },
+    { role: "user", content, sharedLength },
   ];
 }

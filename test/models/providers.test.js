@@ -3,7 +3,6 @@ import { review } from "../../src/index.js";
 import { buildHeaders } from "../../src/models/openai-request.js";
 import { toServerError } from "../../src/models/openai-response.js";
 import { completion, fakeOpenAi, never, refusal } from "../support/fake-openai.js";
-import { add } from "../support/promises.js";
 import { workspace } from "../support/workspace.js";
 
 const DOC = "# Sessions\n\nTokens are stored in Redis, by `src/store.ts`.\n";
@@ -16,29 +15,6 @@ async function setUp(answer) {
   const run = (...flags) => space.json(["doc.md", ...model.flags, ...flags]);
   return { model, space, run };
 }
-
-const counted = (reply, tokens) =>
-  completion({ content: JSON.stringify(reply) }, { usage: { prompt_tokens: tokens } });
-
-test.each([
-  ["a repair", { comments: [add("invented words")] }, ["--reviewers", "security"]],
-  ["a look-up", { lookups: [{ list: "src" }] }, ["--reviewers", "codebase", "--code"]],
-])("a token count that falls after %s fails the reviewer, uncached", async (_, first, flags) => {
-  let later = 700;
-  const { model, run } = await setUp(({ turn }) =>
-    turn === 0 ? counted(first, 1500) : counted({ comments: [add("in Redis")] }, later),
-  );
-  const { code, file } = await run(...flags);
-  expect([code, file.threads, file.failures.map(({ message }) => message)]).toEqual([
-    3,
-    [],
-    [expect.stringMatching(/truncated the prompt to 700 .*OLLAMA_CONTEXT_LENGTH/)],
-  ]);
-  later = 1700;
-  model.calls.length = 0;
-  const again = await run(...flags);
-  expect([again.file.failures, again.file.threads.length, model.calls[0].turn]).toEqual([[], 1, 0]);
-});
 
 test("a time-out names --concurrency 1, unless that is already set", async () => {
   const { run } = await setUp(never);

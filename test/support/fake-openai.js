@@ -25,6 +25,7 @@ export async function fakeOpenAi(answer = () => [], tls = undefined) {
   const model = { calls, answer, mostAtOnce: 0 };
   let active = 0;
   const server = await serve(async (request, body, response) => {
+    if (!request.url.endsWith("/chat/completions")) return { status: 404, body: "Not found" };
     const prompt = body.messages.map(({ content }) => content).join("\n");
     const call = {
       body,

@@ -55,6 +55,7 @@ export const claude: Agent = {
         usage.input_tokens + usage.cache_read_input_tokens + usage.cache_creation_input_tokens,
       cachedTokens: usage.cache_read_input_tokens,
       outputTokens: usage.output_tokens,
+      cacheWriteTokens: usage.cache_creation_input_tokens,
     };
     if (last.is_error || last.subtype?.startsWith("error"))
       return { tokens, error: result || last.errors?.join(" ") || last.subtype || "an error" };

@@ -3,7 +3,7 @@ import { toPosix } from "../../files/bounds.js";
 import type { Body } from "../../markdown/body.js";
 import { withoutProgress } from "../../markdown/progress.js";
 import { withoutScratchpad } from "../../markdown/scratchpad.js";
-import { estimateTokens } from "../../models/tokens.js";
+import { estimateTokens, roomIn } from "../../models/tokens.js";
 import { groupBy } from "../../support/collections.js";
 import { truncate } from "../../support/text.js";
 import { type Brief, isOfFeature } from "../brief.js";
@@ -32,13 +32,13 @@ export function gatherCode(
   { subjects, context }: Brief,
   settings: Settings,
 ): CodeBrief {
-  const budget = Math.min(settings.codeTokens, (settings.contextWindow ?? Infinity) / 3);
+  const budget = Math.min(settings.codeTokens, roomIn(settings.contextWindow) * 0.4);
   const documents = [
     // Tasks come last in a feature, and name the files that matter most.
     ...subjects.map(({ document }) => withoutScratchpad(document.body).text).reverse(),
     ...context.filter(isOfFeature).map(({ text }) => text),
   ];
-  const map = truncate(mapOf(repository.files), Math.max(budget / 5, 1000));
+  const map = truncate(mapOf(repository.files), Math.max(budget / 5, 300));
   // The map is left out of the sums, so that a new file elsewhere changes nothing else in the prompt.
   const room = budget * 0.95;
   const sentAlready = context

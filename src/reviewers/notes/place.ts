@@ -5,6 +5,7 @@ import type { Caller } from "../../models/caller.js";
 import { converse } from "../../models/conversation.js";
 import type { ReplySchema } from "../../models/model.js";
 import type { ModelReply } from "../../models/reply.js";
+import { roomIn } from "../../models/tokens.js";
 import { type Found, readRange } from "../../project/code/lookups.js";
 import { digest } from "../../support/digest.js";
 import { isRecord } from "../../support/json.js";
@@ -100,7 +101,7 @@ function explorerFor(task: PlacingTask): Explorer {
       if (isLinked) opened.add(lookup.read);
       return readRange({ read, pathOf: (path) => path }, lookup, room);
     },
-    Math.min(READING_TOKENS, (task.window ?? Infinity) / 2),
+    Math.min(READING_TOKENS, roomIn(task.window) / 2),
   );
 }
 
@@ -134,6 +135,7 @@ export function placeNotes(caller: Caller, task: PlacingTask): Promise<(Placemen
     ],
     reply: PLACEMENTS_REPLY,
     repairs: 2,
+    shorterFollowUp: explorer.shorten,
     accept(reply, earlier) {
       remember(reply, task);
       const lookups = lookupsIn(reply);
