@@ -90,25 +90,34 @@ export class Caller {
     reply: ReplySchema,
     turns: Turns,
   ): Promise<string> {
-    const { text, tokens, defect, estimate } = await this.spend({ messages, reply }, turns.onStart);
+    const completion = await this.spend({ messages, reply }, turns.onStart);
+    const { text, tokens, defect, estimate, isCutter = false } = completion;
     const count = tokens && { estimate, counted: tokens.inputTokens };
-    const countOf = async (padded: Message[]): Promise<number | undefined> =>
-      (await this.spend({ messages: padded, reply, maxOutputTokens: 16 })).tokens?.inputTokens;
-    if (
-      count &&
-      this.model.mayCut &&
-      (await this.cutCheck.wasCut(messages, count, turns.count, countOf))
-    )
+    const countOf = (padded: Message[]): Promise<number | undefined> => this.countOf(padded, reply);
+    const outputTokens = tokens?.outputTokens ?? 0;
+    const exchange = count && { messages, count, earlier: turns.count, outputTokens, isCutter };
+    if (exchange && this.model.mayCut && (await this.cutCheck.wasCut(exchange, countOf)))
       throw new ModelError(
         `the server silently truncated the prompt to ${count.counted} tokens. Give it a larger window (for Ollama, set OLLAMA_CONTEXT_LENGTH), or pass its size as --context-window.`,
         "overflow",
       );
     // A reply that stopped because the window was full needs a shorter prompt.
-    const used = tokens ? tokens.inputTokens + tokens.outputTokens : 0;
+    const used = (count?.counted ?? 0) + outputTokens;
     const isFull = Math.abs(used - (this.options.contextWindow ?? Infinity)) <= 4;
     if (defect) throw new ModelError(defect, isFull ? "overflow" : "failed");
     turns.count = count ?? turns.count;
     return text;
+  }
+
+  /** The server's count of a prompt, for as short a reply as it will give. */
+  private async countOf(messages: Message[], reply: ReplySchema): Promise<number | undefined> {
+    const { tokens } = await this.spend({ messages, reply, maxOutputTokens: 16 }).catch((error) => {
+      // Some servers answer with an error when the limit leaves the JSON unfinished.
+      if (error instanceof ModelError && error.kind === "failed")
+        return this.spend({ messages, reply });
+      throw error;
+    });
+    return tokens?.inputTokens;
   }
 
   private async spend(

@@ -1,9 +1,12 @@
 import type { Message } from "./model.js";
+import { estimateTokens } from "./tokens.js";
 
 /** A smaller count is no window, and comes from a server that does not really count. */
 const LEAST_WINDOW = 500;
-const PADDING = `${"note ".repeat(200)}\n\n`;
-const LEAST_RISE = 100;
+/** Windows are multiples of 512 or 1,000, and newer Ollamas cut to half of one. */
+const ROUND_STEPS = [256, 500];
+const LEAST_SHARE = 0.7;
+const PADDING_WORDS = 200;
 
 /** A prompt's tokens, as we estimated them and as the server counted them. */
 export interface Count {
@@ -11,24 +14,39 @@ export interface Count {
   counted: number;
 }
 
+export interface Exchange {
+  messages: readonly Message[];
+  count: Count;
+  /** Of the turn before. */
+  earlier: Count | undefined;
+  outputTokens: number;
+  /** The server is one that cuts whatever does not fit. */
+  isCutter: boolean;
+}
+
+const firstAsked = (messages: readonly Message[]): Message | undefined =>
+  messages.find(({ role }) => role === "user");
+
 /** Tells whether a server that may cut prompts in silence has cut this one. */
 export class CutCheck {
-  /** A count below this share of our estimate is looked into. It falls once such a count has proved honest. */
-  private leastShare = 0.8;
+  /** After one cut, no count from this server is taken on trust. */
+  private hasCut = false;
 
   /** What the server reports whatever it is sent, if it has been seen to. */
   private fixedCount?: number;
 
   constructor(private readonly window: number | undefined) {}
 
-  private isOdd({ estimate, counted }: Count, earlier: Count | undefined): boolean {
-    const isNear = (size: number): boolean => Math.abs(counted - size) <= 4;
-    const round = [512, 1000].map((step) => Math.round(counted / step) * step);
-    if (isNear(this.window ?? 0) || (counted < estimate * 2 && round.some(isNear))) return true;
-    if (!earlier) return counted < estimate * this.leastShare;
+  private isOdd({ messages, count: { estimate, counted }, earlier }: Exchange): boolean {
+    if (counted < LEAST_WINDOW) return false;
+    const round = ROUND_STEPS.map((step) => Math.round(counted / step) * step);
+    if ([this.window ?? 0, ...round].some((size) => Math.abs(counted - size) <= 4)) return true;
+    if (!earlier) return counted < estimate * LEAST_SHARE;
     // Ollama drops whole messages, so the count can rise while the document has gone.
-    const rise = (estimate - earlier.estimate) * (earlier.counted / earlier.estimate);
-    return counted < earlier.counted + rise * 0.8 - 50;
+    const added = estimate - earlier.estimate;
+    // The loss of a short document would be hidden by our error on long look-ups.
+    if (added > estimateTokens(firstAsked(messages)?.content ?? "")) return true;
+    return counted < earlier.counted + added * (earlier.counted / earlier.estimate) * 0.8 - 50;
   }
 
   /**
@@ -36,26 +54,31 @@ export class CutCheck {
    * in front of the document: if the server read that far, its count rises by them.
    */
   async wasCut(
-    messages: readonly Message[],
-    count: Count,
-    earlier: Count | undefined,
+    exchange: Exchange,
     countOf: (messages: Message[]) => Promise<number | undefined>,
   ): Promise<boolean> {
-    const { estimate, counted } = count;
-    if (counted < (earlier?.counted ?? 0)) return true;
-    if (counted < LEAST_WINDOW || counted === this.fixedCount || !this.isOdd(count, earlier))
-      return false;
-    const first = messages.findIndex(({ role }) => role === "user");
-    const padded = messages.map(({ role, content }, index) => ({
-      role,
-      content: index === first ? PADDING + content : content,
-    }));
-    if (((await countOf(padded)) ?? 0) >= counted + LEAST_RISE) {
-      this.leastShare = Math.min(this.leastShare, (counted / estimate) * 0.95);
-      return false;
+    const { messages, count, earlier, outputTokens, isCutter } = exchange;
+    if (count.counted === this.fixedCount) return false;
+    if (count.counted >= (earlier?.counted ?? 0)) {
+      if (!isCutter && !this.hasCut && !this.isOdd(exchange)) return false;
+      // Ollama also drops text when the reply fills the window, so there must be room for that too.
+      const padding = `${"note ".repeat(PADDING_WORDS + outputTokens)}\n\n`;
+      const padded = messages.map((each) => ({
+        role: each.role,
+        content: each === firstAsked(messages) ? padding + each.content : each.content,
+      }));
+      const rise = ((await countOf(padded)) ?? 0) - count.counted;
+      if (rise >= PADDING_WORDS / 2 + outputTokens) return false;
+      const isFixed =
+        rise === 0 &&
+        !this.hasCut &&
+        (await countOf([{ role: "user", content: "Reply with JSON." }])) === count.counted;
+      if (isFixed) {
+        this.fixedCount = count.counted;
+        return false;
+      }
     }
-    if ((await countOf([{ role: "user", content: "Reply with JSON." }])) !== counted) return true;
-    this.fixedCount = counted;
-    return false;
+    this.hasCut = true;
+    return true;
   }
 }

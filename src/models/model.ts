@@ -36,6 +36,8 @@ export interface Completion {
   tokens?: Omit<Usage, "calls">;
   /** Why the text is not a whole answer. It was still paid for. */
   defect?: string;
+  /** It came from a server that cuts in silence whatever does not fit. */
+  isCutter?: boolean;
 }
 
 export interface Model {

@@ -156,6 +156,7 @@ export function readCompletion(body: unknown): Completion {
   return {
     text: text.trim() || answerInReasoning(choice),
     defect: defectOf(choice),
+    isCutter: dig(body, "system_fingerprint") === "fp_ollama",
     tokens: count("prompt_tokens")
       ? {
           inputTokens: count("prompt_tokens"),

@@ -10,7 +10,7 @@ import { enclose } from "./enclose.js";
 export const MAX_ROUNDS = 4;
 export const MAX_LOOKUPS = 10;
 const MOST_FOR_ONE = 6000;
-const LEAST_ROOM = 200;
+const LEAST_ROOM = 100;
 
 /** One thing that was looked at, and a digest of what was there. */
 export interface Sighting {
@@ -74,18 +74,21 @@ export class Explorer {
     const results = entries.slice(0, MAX_LOOKUPS).map((entry) => this.answerOne(entry));
     if (entries.length > MAX_LOOKUPS) results.push(`Only the first ${MAX_LOOKUPS} were answered.`);
     this.rounds++;
-    this.last = { ...before, entries, tokens: tokensLeft - this.tokensLeft };
+    // A listing can overrun its room, and halving what it took would then never shrink it.
+    this.last = { ...before, entries, tokens: tokensLeft - Math.max(this.tokensLeft, 0) };
     const next = this.isSpent
       ? "That was the last round of look-ups. Now give your answer, with no more of them."
       : `You may look again ${plural(MAX_ROUNDS - this.rounds, "more time")}, for about ${this.tokensLeft} tokens in all, or give your answer.`;
     return [...results, next].join("\n\n");
   }
 
-  /** The last message again in half the room, which is then all that is left. Undefined if it held nothing. */
+  /** The last message again in half the room, which is then all that is left. Undefined if it cannot shrink. */
   shorten = (): string | undefined => {
     const { entries, tokens, sightings, sent } = this.last;
-    if (tokens === 0) return undefined;
-    this.tokensLeft = Math.floor(tokens / 2);
+    // The first round must show something, or a review of the code would pass with none read.
+    const least = this.rounds === 1 ? LEAST_ROOM : 0;
+    if (tokens <= least) return undefined;
+    this.tokensLeft = Math.max(Math.floor(tokens / 2), least);
     this.sightings.length = sightings;
     this.sent.length = sent;
     this.rounds--;

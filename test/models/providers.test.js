@@ -2,7 +2,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { review } from "../../src/index.js";
 import { buildHeaders } from "../../src/models/openai-request.js";
 import { toServerError } from "../../src/models/openai-response.js";
-import { completion, fakeOpenAi, never, refusal } from "../support/fake-openai.js";
+import { fakeOpenAi, never, refusal } from "../support/fake-openai.js";
 import { workspace } from "../support/workspace.js";
 
 const DOC = "# Sessions\n\nTokens are stored in Redis, by `src/store.ts`.\n";

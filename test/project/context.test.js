@@ -162,8 +162,8 @@ describe("a long document", () => {
   });
 
   test("that the server cuts silently is a failure, with the remedy", async () => {
-    const { code, stderr } = await reviewLong(() =>
-      completion({ content: "[]" }, { usage: { prompt_tokens: 4096, completion_tokens: 2 } }),
+    const { code, stderr } = await reviewLong(({ prompt }) =>
+      completion({ content: "[]" }, { usage: { prompt_tokens: Math.min(prompt.length, 1024) } }),
     );
     expect([code, stderr]).toEqual([3, expect.stringContaining("OLLAMA_CONTEXT_LENGTH")]);
   });

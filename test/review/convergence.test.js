@@ -225,7 +225,7 @@ test("the cache is bounded, and keeps the newest", () => {
 });
 
 test("reaching --max-tokens is exit 3, with what was finished merged", async () => {
-  const usage = { prompt_tokens: 4000, completion_tokens: 500 };
+  const usage = { prompt_tokens: 4200, completion_tokens: 300 };
   const model = await fakeOpenAi(({ who }) =>
     completion({ content: JSON.stringify([add("Tokens", who)]) }, { usage }),
   );
