@@ -105,8 +105,14 @@ async function contextFor(
       siblingsToSend(context, inRun, root).filter(({ file }) => maySend(file, fileOf(path))),
     )
     .filter(({ file }) => isFirst(file));
+  // A spec that would leave its plan no room goes as in any other layout: as an outline.
+  const long = named.filter(
+    ({ kind, text }) =>
+      kind === "spec" && estimateTokens(withoutPayloads(text)) > roomIn(contextWindow) * 0.75,
+  );
+  offered.unshift(...long.map(({ path, kind }) => ({ file: join(root, path), kind })));
   const items = [
-    ...named,
+    ...named.filter((item) => !long.includes(item)),
     ...(await fitFiles(offered, Math.min(featureTokens, roomIn(contextWindow) / 4), settings)),
   ];
   const from = subjects.map(({ path, document }) => ({

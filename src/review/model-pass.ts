@@ -2,6 +2,7 @@ import { join, relative } from "node:path";
 import { toPosix } from "../files/bounds.js";
 import { sectionDigest } from "../markdown/sections.js";
 import type { Caller } from "../models/caller.js";
+import { estimateTokens } from "../models/tokens.js";
 import type { Brief } from "../project/brief.js";
 import { gatherCode } from "../project/code/brief.js";
 import { type Found, lookUp } from "../project/code/lookups.js";
@@ -40,28 +41,44 @@ async function ask(
   session: Session,
   caller: Caller,
 ): Promise<Answer & { failure?: string }> {
-  const { code, members } = panel;
+  const { code, members, news } = panel;
+  // The edit goes with the brief, since a small window may have no room for it.
+  const whole = { ...brief, changes: news?.changes ?? brief.changes };
+  const panelOf = ({ changes }: Brief): Panel => ({
+    ...panel,
+    news: news && { ...news, changes: [...changes] },
+  });
   const { contextWindow } = session.settings;
   const onStart = (): void => tell(session, brief, nameOfPanel(members), "running");
+  const peers = session.personas.filter(
+    ({ name, readsCode }) =>
+      !readsCode && (session.ownCallers.get(name) ?? session.caller) === caller,
+  );
+  const isAlone = peers.length < 2;
   const explorers: Explorer[] = [];
   const { results, failure } = await inParts({
-    brief,
-    // What is looked up has to fit beside each part.
-    window: contextWindow && contextWindow - (code?.lookupTokens ?? 0),
-    prompt: (part) => buildPrompt(part, panel),
+    brief: whole,
+    window: contextWindow,
+    reserved: code?.lookupTokens,
+    prompt: (part) => buildPrompt(part, panelOf(part)),
     async ask(part) {
       // A finished part is kept, so that a later part's failure does not make it cost twice.
       const places = part.subjects.map(({ path, part: span }) => [path, span]);
-      const isKept = part !== brief && !code;
+      const isKept = part !== whole && !code;
       const key =
-        isKept && digest(promptKey(caller.model.identity, buildPrompt(part, panel)), places);
+        isKept &&
+        digest(promptKey(caller.model.identity, buildPrompt(part, panelOf(part))), places);
       const known = key && (session.caches.answers.get(key) as Answer | undefined);
       if (known) return known;
       const explorer =
         code &&
         new Explorer((each, room) => lookUp(code.repository, each, room), code.lookupTokens);
       if (explorer) explorers.push(explorer);
-      const answer = await askReviewers(caller, part, panel, { explorer, onStart });
+      const answer = await askReviewers(caller, part, panelOf(part), {
+        explorer,
+        isAlone,
+        onStart,
+      });
       if (key && answer.unread.length === 0 && !answer.hasWords)
         session.caches.answers.set(key, answer);
       return answer;
@@ -158,9 +175,13 @@ async function askPanel(
   return { ...finish(answer, plural(comments.length, "comment"), fault), isUnsure: !failure };
 }
 
-/** One for each reviewer, or with `--quick` one for all. */
+/** One for each reviewer, or with `--quick` one for all, unless their instructions would fill the window. */
 export function panelsOf({ personas, settings }: Session): Persona[][] {
-  return settings.quick && personas.length > 1 ? [personas] : personas.map((each) => [each]);
+  const size = estimateTokens(personas.map(({ prompts }) => prompts.both).join("\n"));
+  const fits = size <= (settings.contextWindow ?? Infinity) * 0.45;
+  return settings.quick && fits && personas.length > 1
+    ? [personas]
+    : personas.map((each) => [each]);
 }
 
 /** Asks every reviewer at once. One that fails does not stop the others. */

@@ -41,6 +41,8 @@ function missingEvidence(comment: ReviewerComment): string[] {
 
 export interface Asking {
   explorer: Explorer | undefined;
+  /** No other reviewer sends this model the same start of a prompt. */
+  isAlone: boolean;
   onStart(): void;
 }
 
@@ -49,7 +51,7 @@ export async function askReviewers(
   caller: Caller,
   brief: Brief,
   panel: Panel,
-  { explorer, onStart }: Asking,
+  { explorer, isAlone, onStart }: Asking,
 ): Promise<Answer> {
   const { subjects } = brief;
   const reviewers = panel.members.map(({ name }) => name);
@@ -106,7 +108,10 @@ export async function askReviewers(
     return { result, problems: [...debts, ...unread, ...besides, ...comments.flatMap(faultsOf)] };
   };
   const last = await converse(caller, {
-    messages: buildPrompt(brief, panel),
+    // Writing a provider's cache costs extra, and with no look-ups nothing would read it.
+    messages: buildPrompt(brief, panel).map((message) =>
+      isAlone && !explorer ? { ...message, sharedLength: 0 } : message,
+    ),
     reply: commentsReply(reviewers, explorer !== undefined, subjects.length > 1),
     repairs: 1,
     onStart,

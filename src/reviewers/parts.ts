@@ -14,6 +14,8 @@ export interface PartedTask<Result> {
   brief: Brief;
   /** The model's context window in tokens, where known. */
   window: number | undefined;
+  /** Tokens that later turns will add, such as look-ups. */
+  reserved?: number;
   prompt(part: Brief): Message[];
   ask(part: Brief): Promise<Result>;
 }
@@ -68,14 +70,47 @@ function halve(brief: Brief): Brief[] {
   return [only(brief, first, { start, end: middle }), only(brief, first, { start: middle, end })];
 }
 
-function plan<Result>(task: PartedTask<Result>, brief: Brief): Brief[] {
-  const { window, prompt } = task;
-  const fits = (part: Brief): boolean => !window || estimatePrompt(prompt(part)) <= usable(window);
-  if (!window || fits(brief)) return [brief];
+/** The brief without the last edit's diff and the other documents' threads, if they take over `tokens`. */
+function withoutExtras(
+  { prompt }: PartedTask<unknown>,
+  brief: Brief,
+  tokens: number,
+): Brief | undefined {
+  const lean = { ...brief, siblings: [], changes: [] };
+  const saved = estimatePrompt(prompt(brief)) - estimatePrompt(prompt(lean));
+  return saved > Math.max(tokens, 0) ? lean : undefined;
+}
+
+/** What to ask instead, after the model had no room for a brief. */
+function smaller(task: PartedTask<unknown>, brief: Brief): Brief[] {
+  const shown = brief.subjects.map(({ document, part }) =>
+    document.body.text.slice(part?.start, part?.end),
+  );
+  const lean = withoutExtras(task, brief, estimateTokens(shown.join("\n")));
+  return lean ? [lean] : halve(brief);
+}
+
+function noRoom(window: number, { context }: Brief): ModelError {
+  const [longest] = [...context].sort((a, b) => b.text.length - a.text.length);
+  const less = longest?.text ? `, or send less context: ${longest.path} is the longest` : "";
+  return new ModelError(
+    `a window of ${window} tokens has no room for the document beside the instructions, outline and context. Give the model a larger window (for Ollama, set OLLAMA_CONTEXT_LENGTH)${less}.`,
+  );
+}
+
+function plan(task: PartedTask<unknown>, brief: Brief): Brief[] {
+  const { window, reserved = 0, prompt } = task;
+  if (!window) return [brief];
+  const roomBeside = (part: Brief): number =>
+    usable(window - reserved) - estimatePrompt(prompt(part));
+  const fits = (part: Brief): boolean => roomBeside(part) >= 0;
+  if (fits(brief)) return [brief];
   const [subject, second] = brief.subjects as [Subject, Subject?];
   if (second) return halve(brief).flatMap((half) => plan(task, half));
   const { body } = subject.document;
-  const room = usable(window) - estimatePrompt(prompt(only(brief, subject, { start: 0, end: 0 })));
+  const room = roomBeside(only(brief, subject, { start: 0, end: 0 }));
+  const lean = withoutExtras(task, brief, room);
+  if (lean) return plan(task, lean);
   const parts: Brief[] = [];
   for (let start = 0; start < body.text.length || parts.length === 0; ) {
     const endAt = (length: number): number =>
@@ -86,11 +121,7 @@ function plan<Result>(task: PartedTask<Result>, brief: Brief): Brief[] {
     const sample = body.text.slice(start, start + Math.max(room, 1) * 4);
     let length = Math.floor((sample.length * room) / Math.max(estimateTokens(sample), 1));
     while (length >= LEAST_ROOM && !fits(partOf(length))) length = Math.floor(length * 0.8);
-    if (!(length >= LEAST_ROOM)) {
-      throw new ModelError(
-        `a window of ${window} tokens has no room for the document beside the instructions, outline and context. Give the model a larger window (for Ollama, set OLLAMA_CONTEXT_LENGTH), or send less context.`,
-      );
-    }
+    if (!(length >= LEAST_ROOM)) throw noRoom(window, brief);
     parts.push(partOf(length));
     start = endAt(length);
   }
@@ -103,7 +134,8 @@ export async function inParts<Result>(task: PartedTask<Result>): Promise<Parted<
     try {
       results.push(await task.ask(part));
     } catch (error) {
-      const halves = error instanceof ModelError && error.kind === "overflow" ? halve(part) : [];
+      const isOverflow = error instanceof ModelError && error.kind === "overflow";
+      const halves = isOverflow ? smaller(task, part) : [];
       if (halves.length === 0) throw error;
       // In turn, so that a server which refuses everything costs a few calls and not a tree of them.
       for (const half of halves) await cover(half, results);

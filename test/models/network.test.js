@@ -1,46 +1,10 @@
-import { execFile, execFileSync, spawnSync } from "node:child_process";
-import { createServer } from "node:http";
-import { connect } from "node:net";
-import { pipeline } from "node:stream";
+import { execFile } from "node:child_process";
 import { promisify } from "node:util";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { proxyFor } from "../../src/support/network.js";
 import { fakeOpenAi } from "../support/fake-openai.js";
 import { serve } from "../support/http.js";
-import { workspace } from "../support/workspace.js";
-
-/** A project, and a certificate for loopback that a CA made for this test has signed. */
-function privateCa(subject = "IP:127.0.0.1") {
-  const space = workspace({ "doc.md": "# Sessions\n\nTokens are stored in Redis.\n" });
-  const issue = (name, more = "") =>
-    execFileSync(
-      "openssl",
-      `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=${name} -keyout ${name}.key -out ${name}.pem${more}`.split(
-        " ",
-      ),
-      { cwd: space.dir, stdio: "pipe" },
-    );
-  issue("ca");
-  issue("server", ` -CA ca.pem -CAkey ca.key -addext subjectAltName=${subject}`);
-  const tls = { key: space.read("server.key"), cert: space.read("server.pem") };
-  return { space, tls, trust: { NODE_EXTRA_CA_CERTS: space.path("ca.pem") } };
-}
-
-/** Tunnels to `target` alone. It refuses with any other `status`, and is silent with none. */
-async function proxyTo(target, status = 200) {
-  const tunnels = [];
-  const server = createServer().on("connect", ({ url, headers }, socket) => {
-    tunnels.push({ url, login: headers["proxy-authorization"] });
-    socket.on("error", () => {});
-    if (status) socket.write(`HTTP/1.1 ${status} Proxy\r\n\r\n`);
-    if (status === 200)
-      pipeline(socket, connect(Number(new URL(target).port), "127.0.0.1"), socket, () => {});
-  });
-  await new Promise((listening) => server.listen(0, "127.0.0.1", listening));
-  const close = () => void server.close();
-  onTestFinished(close);
-  return { tunnels, close, url: `http://dana:hunter2@127.0.0.1:${server.address().port}` };
-}
+import { lacksOpenSsl, privateCa, proxyTo } from "../support/tls.js";
 
 // Each runs in a process of its own, since Node reads its CAs as it starts.
 const CLIENTS = {
@@ -75,7 +39,7 @@ const CLIENTS = {
   },
 };
 
-describe.skipIf(spawnSync("openssl", ["version"]).error)("over TLS", () => {
+describe.skipIf(lacksOpenSsl)("over TLS", () => {
   describe.each(Object.entries(CLIENTS))("the %s client", (_name, start) => {
     test("goes through HTTPS_PROXY, except to NO_PROXY", async () => {
       const ca = privateCa();
