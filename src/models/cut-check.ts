@@ -38,7 +38,7 @@ export class CutCheck {
   constructor(private readonly window: number | undefined) {}
 
   private isOdd({ messages, count: { estimate, counted }, earlier }: Exchange): boolean {
-    if (counted < LEAST_WINDOW) return false;
+    if (Math.max(counted, earlier?.counted ?? 0) < LEAST_WINDOW) return false;
     const round = ROUND_STEPS.map((step) => Math.round(counted / step) * step);
     if ([this.window ?? 0, ...round].some((size) => Math.abs(counted - size) <= 4)) return true;
     if (!earlier) return counted < estimate * LEAST_SHARE;
@@ -57,26 +57,21 @@ export class CutCheck {
     exchange: Exchange,
     countOf: (messages: Message[]) => Promise<number | undefined>,
   ): Promise<boolean> {
-    const { messages, count, earlier, outputTokens, isCutter } = exchange;
+    const { messages, count, outputTokens, isCutter } = exchange;
     if (count.counted === this.fixedCount) return false;
-    if (count.counted >= (earlier?.counted ?? 0)) {
-      if (!isCutter && !this.hasCut && !this.isOdd(exchange)) return false;
-      // Ollama also drops text when the reply fills the window, so there must be room for that too.
-      const padding = `${"note ".repeat(PADDING_WORDS + outputTokens)}\n\n`;
-      const padded = messages.map((each) => ({
-        role: each.role,
-        content: each === firstAsked(messages) ? padding + each.content : each.content,
-      }));
-      const rise = ((await countOf(padded)) ?? 0) - count.counted;
-      if (rise >= PADDING_WORDS / 2 + outputTokens) return false;
-      const isFixed =
-        rise === 0 &&
-        !this.hasCut &&
-        (await countOf([{ role: "user", content: "Reply with JSON." }])) === count.counted;
-      if (isFixed) {
-        this.fixedCount = count.counted;
-        return false;
-      }
+    if (!isCutter && !this.hasCut && !this.isOdd(exchange)) return false;
+    // Ollama also drops text when the reply fills the window, so there must be room for that too.
+    const padding = `${"note ".repeat(PADDING_WORDS + outputTokens)}\n\n`;
+    const padded = messages.map((each) => ({
+      role: each.role,
+      content: each === firstAsked(messages) ? padding + each.content : each.content,
+    }));
+    const rise = ((await countOf(padded)) ?? 0) - count.counted;
+    if (rise >= PADDING_WORDS / 2 + outputTokens) return false;
+    const short: Message[] = [{ role: "user", content: "Reply with JSON." }];
+    if (rise === 0 && !this.hasCut && (await countOf(short)) === count.counted) {
+      this.fixedCount = count.counted;
+      return false;
     }
     this.hasCut = true;
     return true;

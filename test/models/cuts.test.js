@@ -54,6 +54,16 @@ describe("an honest count never fails", () => {
     expect(server.calls.flatMap(({ isProbe, turn }) => (isProbe ? [] : turn))).toEqual([0, 1, 2]);
   });
 
+  test("where the server leaves out what it had cached", async () => {
+    const usage = ({ tokens, turn, isProbe }) => ({
+      prompt_tokens: turn && !isProbe ? tokens - server.calls[0].tokens : tokens,
+    });
+    const given = { usage, answer: looksFirst(finds("Rule-1.")) };
+    const { server, run } = await projectOn(given, planWithCode(5, 5));
+    expect(found(await run(CODE))).toBe("Rule-1.");
+    expect(server.calls.at(-1)).toMatchObject({ turn: 1, isProbe: true });
+  });
+
   test("where the server refuses to stop a reply short", async () => {
     const answer = ({ isProbe }) =>
       isProbe ? refusal(400, { message: "Failed to generate JSON." }) : undefined;
@@ -94,7 +104,6 @@ describe.each(["window", "half"])("a prompt that is cut to the %s never passes",
     ["in a window of 6,000", { window: 6000 }, "Latin", 74],
     ["in a window of 3,000", { window: 3000 }, "Latin", 25],
     ["far over a window that is not round", { window: 4321 }, "Latin", 100],
-    ["in each of its halves too", { window: 4321 }, "Latin", 84],
     ["just over such a window, on Ollama", { window: 4321, ...OLLAMA }, "Latin", 42],
     [
       "where the count is twice our estimate",
@@ -102,6 +111,7 @@ describe.each(["window", "half"])("a prompt that is cut to the %s never passes",
       "Devanagari",
       23,
     ],
+    ["and half the window is less round", { window: 7000, tokenizer: cl100k }, "Devanagari", 23],
   ])("%s", (_name, ...rest) => expectParts(...rest));
 
   test("and is not cached where nothing fits", async () => {
@@ -111,6 +121,15 @@ describe.each(["window", "half"])("a prompt that is cut to the %s never passes",
     server.window = 8192;
     expect(found(await run())).toBe("Rule-1.");
   });
+});
+
+test("a cut to the size that --context-window names never passes", async () => {
+  const given = { cuts: "window", window: 4321, tokenizer: cl100k, answer: finds("Rule-1.") };
+  const { server, run } = await projectOn(given, { "doc.md": specIn("Devanagari", 10) });
+  expect([found(await run({ contextWindow: 4321 })), server.calls[0].fits]).toEqual([
+    "Rule-1.",
+    false,
+  ]);
 });
 
 test("a reply that runs past the window is not trusted", async () => {
@@ -123,15 +142,14 @@ test("a reply that runs past the window is not trusted", async () => {
 });
 
 describe("a document that is dropped in a later turn never passes", () => {
-  const numbers = (lines) => `${"[1,2,3,4,5,6,7,8,9,0],".repeat(4)}\n`.repeat(lines);
   const hindi = `// ${PARAGRAPHS.Devanagari}\n`.repeat(8);
   test.each([
     ["when the count falls", { window: 4096 }, planWithCode(25, 20)],
     ["when the count rises", { window: 7777 }, planWithCode(22, 140)],
     [
-      "when few look-ups fill it",
-      { window: 8888 },
-      { ...planWithCode(70, 5), "src/a.js": numbers(30) },
+      "when it rises by less than was added",
+      { window: 5555, tokenizer: cl100k },
+      { ...planWithCode(20, 1), "src/a.js": hindi },
     ],
     [
       "when the look-ups count far above our estimate",

@@ -93,6 +93,7 @@ describe.each([4096, 8192])("a window of %i gives a review in parts", (window) =
     }
     const code = calls.filter(({ prompt }) => prompt.includes("export const a1 "));
     expect(code.length > 0).toBe("code" in options);
+    if (options.code) expect(server.calls.filter(({ fits }) => !fits)).toEqual([]);
   });
 });
 

@@ -232,7 +232,7 @@ test("reaching --max-tokens is exit 3, with what was finished merged", async () 
   const { code, file, report, stderr } = await workspace({ "doc.md": DOC }).json([
     "doc.md",
     "--max-tokens",
-    "9500",
+    "9300",
     ...model.flags,
   ]);
   expect([
