@@ -37,6 +37,7 @@ export interface Panel {
 
 export const PANEL = "Panel";
 const MAX_RULE_FINDINGS_TOLD = 30;
+const MIN_OUTLINE_LENGTH = 2000;
 const MAX_DIFF_LENGTH = 8000;
 
 export const nameOfPanel = ([first, second]: readonly Persona[]): string =>
@@ -151,8 +152,12 @@ function presentSubject(subject: Subject, brief: Brief): string[] {
     `${JSON.stringify(pathIn(brief, subject)) ?? "It"} is ${kind}.`,
     ...(part
       ? [
-          "It is too long to show at once. This is its whole outline:",
-          enclose("outline", outlineOf(sections)),
+          "It is too long to show at once. This is its outline:",
+          // A changelog's headings alone can outgrow a small window.
+          enclose(
+            "outline",
+            truncate(outlineOf(sections), Math.max(part.end - part.start, MIN_OUTLINE_LENGTH)),
+          ),
           "Below is one part. Do not report as missing what another section may hold.",
         ]
       : []),

@@ -109,6 +109,18 @@ test.each([
   expect(marksRead(answered(server))).toEqual(marksIn(files["doc.md"]));
 });
 
+test("a document whose headings alone outgrow the window is still reviewed", async () => {
+  const releases = Array.from(
+    { length: 600 },
+    (_, index) => `## Release 1.${index}.0 of the exporter\n\nFixes.\n`,
+  );
+  const { run } = await projectOn(
+    { kind: "ollama", window: 4096 },
+    { "doc.md": releases.join("\n") },
+  );
+  expect((await run()).failures).toEqual([]);
+});
+
 test("context that leaves no room is named", async () => {
   const files = { "doc.md": specIn("Latin", 1), "notes.txt": specIn("Latin", 60) };
   const { run } = await projectOn({ kind: "ollama", window: 4096 }, files);
