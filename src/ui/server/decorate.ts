@@ -38,12 +38,13 @@ function markAlert(quote: Element): void {
   quote.properties.dataAlert = kind.toLowerCase();
 }
 
-/** Plans put `**Depends On:**` and its like on lines of their own, which Markdown would run together. */
+/** Plans put `**Depends On:**` or `**Status**:` on lines of their own, which Markdown would run together. */
 function breakBeforeFields(paragraph: Element): void {
   paragraph.children = paragraph.children.flatMap((child, index, all): ElementContent[] => {
     const opensLine = index > 0 && textIn(all[index - 1] as Nodes).endsWith("\n");
-    const isField =
-      opensLine && isElement(child) && child.tagName === "strong" && textIn(child).endsWith(":");
+    const next = all[index + 1];
+    const hasColon = textIn(child).endsWith(":") || (next && textIn(next).startsWith(":"));
+    const isField = opensLine && isElement(child) && child.tagName === "strong" && hasColon;
     return isField
       ? [{ type: "element", tagName: "br", properties: {}, children: [] }, child]
       : [child];
@@ -90,13 +91,13 @@ export function decorate(tree: Root, file: string): Set<string> {
     if (/^h\d$/.test(tagName)) properties.id ??= `user-content-${slugger.slug(textIn(node))}`;
     if (tagName === "p") breakBeforeFields(node);
     if (tagName === "blockquote") markAlert(node);
-    if (node.tagName === "a" && /^[^#]/.test(String(properties.href ?? ""))) {
-      // Other files of the project are not served.
+    if (node.tagName === "a" && properties.href) {
+      // The page gives an address to those that lead to a file of the review. No other is served.
       Object.assign(
         properties,
         /^[a-z]+:/i.test(String(properties.href))
           ? { target: "_blank", rel: ["noreferrer"] }
-          : { title: properties.href, href: undefined },
+          : { title: properties.href, dataLink: properties.href, href: undefined },
       );
     }
     if (tagName === "code") colourCode(node);

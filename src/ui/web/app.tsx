@@ -1,19 +1,19 @@
 import type { JSX } from "preact";
-import { useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
-import type { ViewThread } from "../view.js";
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { Article } from "./article.js";
-import { blockAt, focusBlock } from "./blocks.js";
 import { type Connection, type Page, useConnection } from "./connection.js";
 import { type Filter, Filters, passes } from "./filters.js";
 import { Help, useKeys } from "./keys.js";
 import { Margin } from "./margin.js";
 import { SelectionButton } from "./new-comment.js";
 import { Outline } from "./outline.js";
+import { cardOf, indexFromPlace, isInView, quoted, scroller } from "./place.js";
 import { useStored } from "./stored.js";
 import { ThreadCard } from "./thread-card.js";
-import { ThreadList } from "./thread-list.js";
+import { focusThreadList, ThreadList } from "./thread-list.js";
 import { Notices, Toolbar } from "./toolbar.js";
 import { useDraft } from "./use-draft.js";
+import { type Destination, useNavigation } from "./use-navigation.js";
 import { WorkPanel } from "./work-panel.js";
 
 function useTheme(): [isDark: boolean, toggle: () => void] {
@@ -26,12 +26,25 @@ function useTheme(): [isDark: boolean, toggle: () => void] {
   return [isDark, () => choose(!isDark)];
 }
 
-function reveal({ id, start }: ViewThread): void {
-  focusBlock(blockAt(start), "center");
-  const card = document.getElementById(`thread-${id}`);
-  card?.focus({ preventScroll: true });
-  // In a narrow window the threads scroll by themselves.
-  card?.parentElement?.scrollTo(0, card.offsetTop - 8);
+/** The first thread of the files after this one, or the last of those before it, coming round to its own. */
+function threadBeyond(
+  { files, file }: Page,
+  filter: Filter,
+  direction: 1 | -1,
+): Destination | undefined {
+  const [before, own, after] = [
+    files.slice(0, file),
+    files.slice(file, file + 1),
+    files.slice(file + 1),
+  ];
+  return (direction > 0 ? [...after, ...before, ...own] : [...own, ...after, ...before])
+    .flatMap(({ path, threads }) =>
+      threads
+        .filter((thread) => passes(thread, filter))
+        .sort((a, b) => a.start - b.start)
+        .map(({ id }) => ({ file: path, thread: id })),
+    )
+    .at(direction > 0 ? 0 : -1);
 }
 
 function Review({ page, connection }: { page: Page; connection: Connection }): JSX.Element {
@@ -39,8 +52,8 @@ function Review({ page, connection }: { page: Page; connection: Connection }): J
   const { perform } = connection;
   const [isDark, toggleTheme] = useTheme();
   const [filter, setFilter] = useState<Filter>({});
-  const [active, setActive] = useState<{ file: number; id: string; isJump?: boolean }>();
-  const activeId = active?.file === page.file ? active.id : undefined;
+  const navigation = useNavigation(page, connection);
+  const { activeId, pick } = navigation;
   const [isOutlineShown, showOutline] = useState(false);
   const draft = useDraft(page, perform);
   const help = useRef<HTMLDialogElement>(null);
@@ -57,40 +70,45 @@ function Review({ page, connection }: { page: Page; connection: Connection }): J
     [view],
   );
 
-  const pick = (id: string): void => {
-    setActive({ file: page.file, id });
-    if (view.threads.some((thread) => thread.id === id && thread.unread))
-      void perform({ type: "read", id });
+  const go: typeof navigation.go = (destination, options) => {
+    showOutline(false);
+    connection.setNotice(undefined);
+    navigation.go(destination, options);
   };
   const step = (direction: 1 | -1): void => {
-    const index = threads.findIndex(({ id }) => id === activeId);
-    const next = threads.at(
-      (index < 0 ? Math.min(direction, 0) : index + direction) % threads.length,
-    );
-    if (next) reveal(next);
+    if (connection.isLoading) return;
+    const shown = threads.flatMap(({ id }) => cardOf(id) ?? []);
+    const own = threads[indexFromPlace(shown, direction)];
+    const next = own ? { file: view.path, thread: own.id } : threadBeyond(page, filter, direction);
+    if (next) go(next, { isStep: true });
   };
-  const jump = (file: number, id: string): void => {
-    showOutline(false);
-    connection.showFile(file);
-    setActive({ file, id, isJump: true });
-  };
-  // A jump to another file has to wait until that file is on the page.
-  useEffect(() => {
-    const thread = active?.isJump && threads.find(({ id }) => id === activeId);
-    if (!thread) return;
-    reveal(thread);
-    pick(thread.id);
-  }, [active, activeId]);
   const comment = (chosen?: HTMLElement): void => {
     showOutline(false);
+    const selection = getSelection();
+    const range = selection?.isCollapsed === false && selection.getRangeAt(0).cloneRange();
+    quoted.delete("");
+    // Words that were selected and then scrolled away from are not where the reader is.
+    if (range && isInView(range.getBoundingClientRect())) quoted.set("", range);
+    else selection?.removeAllRanges();
     draft.begin(chosen);
   };
   const showHelp = (): void => help.current?.showModal();
-  useKeys({ comment, step, help: showHelp });
+  const list = (): void => {
+    showOutline(true);
+    // In a narrow window it cannot take the focus until it is shown.
+    requestAnimationFrame(focusThreadList);
+    focusThreadList();
+  };
+  const leave = (): void => {
+    if (!document.activeElement?.closest(".side")) pick(undefined);
+    showOutline(false);
+    scroller().focus({ preventScroll: true });
+  };
+  useKeys({ comment, step, list, leave, help: showHelp, notify: connection.setNotice });
 
   const cards = threads.map((thread) => (
     <ThreadCard
-      key={`${page.file} ${thread.id}`}
+      key={`${view.path} ${thread.id}`}
       thread={thread}
       page={page}
       isActive={thread.id === activeId}
@@ -101,7 +119,7 @@ function Review({ page, connection }: { page: Page; connection: Connection }): J
   if (draft.card)
     cards.splice(threads.filter(({ start }) => start <= draft.at).length, 0, draft.card);
   const changeFilter = (next: Filter): void => {
-    setActive(undefined);
+    pick(undefined);
     setFilter(next);
   };
   return (
@@ -113,30 +131,37 @@ function Review({ page, connection }: { page: Page; connection: Connection }): J
         onTheme={toggleTheme}
         onHelp={showHelp}
       />
-      <Filters page={page} filter={filter} onChange={changeFilter} perform={perform} />
+      <Filters
+        page={page}
+        filter={filter}
+        onChange={changeFilter}
+        onStep={step}
+        perform={perform}
+      />
       <Notices page={page} connection={connection} />
       <div class="panels">
         <div class={isOutlineShown ? "side shown" : "side"}>
           <ThreadList
             files={page.files}
             filter={filter}
-            active={{ file: page.file, id: activeId }}
-            onGo={jump}
+            active={{ file: view.path, thread: activeId }}
+            onGo={go}
           />
           <Outline
             page={page}
-            onFile={connection.showFile}
-            onGo={() => showOutline(false)}
+            onFile={(file) => go({ file })}
+            onGo={(start) => go({ file: view.path, start })}
             onComment={comment}
           />
         </div>
-        <main class="scroller" key={page.file}>
+        <main class="scroller" key={view.path} tabIndex={-1}>
           <Article
             page={page}
             threads={threads}
             activeId={activeId}
             isDark={isDark}
             onPick={pick}
+            onGo={go}
           />
           <Margin>
             {cards.length > 0 ? (
@@ -145,7 +170,7 @@ function Review({ page, connection }: { page: Page; connection: Connection }): J
               <p class="empty">
                 {view.threads.length > 0
                   ? "No thread matches the filters."
-                  : "No threads. Select some text to comment."}
+                  : "No threads in this file. Select some text to comment."}
               </p>
             )}
           </Margin>
@@ -164,6 +189,6 @@ export function App(): JSX.Element {
   return page ? (
     <Review page={page} connection={connection} />
   ) : (
-    <p class="empty">{isLost ? "spec-review has stopped." : "Loading…"}</p>
+    <p class="empty">{isLost ? "This review has ended." : "Loading…"}</p>
   );
 }

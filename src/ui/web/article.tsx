@@ -1,16 +1,19 @@
 import type { JSX } from "preact";
 import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
 import type { ViewThread } from "../view.js";
+import { type Address, addressOfLink, hrefOf, readAddress } from "./address.js";
 import { allBlocks, blockAt, blockOf, focusBlock, rangeOfQuote, startOf } from "./blocks.js";
 import type { Page } from "./connection.js";
 import { renderHeavy } from "./heavy.js";
+import { quoted } from "./place.js";
 
 interface Props {
   page: Page;
   threads: ViewThread[];
   activeId: string | undefined;
   isDark: boolean;
-  onPick(id: string): void;
+  onPick(id: string | undefined): void;
+  onGo(address: Address): void;
 }
 
 /** Replaces the document, and keeps what the reader was looking at in the same place. */
@@ -62,18 +65,41 @@ function markBlocks({ view }: Page, threads: ViewThread[], activeId: string | un
     );
     delete block.dataset.thread;
   }
+  for (const id of quoted.keys()) if (id) quoted.delete(id);
   const highlights = { quoted: new Highlight(), active: new Highlight() };
   for (const { id, start, quote, status } of threads.toReversed()) {
     const block = blockAt(start, blocks);
     if (!block || (status !== "OPEN" && id !== activeId)) continue;
     block.dataset.thread = id;
     const range = quote && rangeOfQuote(block, quote);
+    if (range) quoted.set(`thread-${id}`, range);
     if (range) highlights[id === activeId ? "active" : "quoted"].add(range);
   }
   for (const [name, highlight] of Object.entries(highlights)) CSS.highlights.set(name, highlight);
 }
 
-export function Article({ page, threads, activeId, isDark, onPick }: Props): JSX.Element {
+function markLinks({ view, files }: Page): void {
+  const paths = files.map(({ path }) => path);
+  for (const link of document.querySelectorAll<HTMLElement>("article [data-link]")) {
+    const address = addressOfLink(link.dataset.link ?? "", view.path, paths);
+    if (address) link.setAttribute("href", hrefOf(address));
+    else link.removeAttribute("href");
+  }
+}
+
+/** The thread whose words were clicked, or else the block's. Where several share them, the next. */
+function threadAt({ x, y, target }: MouseEvent, { threads, activeId }: Props): string | undefined {
+  const hit = threads.filter(({ id }) =>
+    [...(quoted.get(`thread-${id}`)?.getClientRects() ?? [])].some(
+      ({ left, right, top, bottom }) => left <= x && x <= right && top <= y && y <= bottom,
+    ),
+  );
+  const next = hit[hit.findIndex(({ id }) => id === activeId) + 1] ?? hit[0];
+  return next?.id ?? blockOf(target as Node)?.dataset.thread;
+}
+
+export function Article(props: Props): JSX.Element {
+  const { page, threads, activeId, isDark, onPick, onGo } = props;
   const article = useRef<HTMLElement>(null);
   const { html } = page.document;
   useLayoutEffect(
@@ -81,25 +107,29 @@ export function Article({ page, threads, activeId, isDark, onPick }: Props): JSX
     [html],
   );
   useLayoutEffect(() => markBlocks(page, threads, activeId), [page, threads, activeId]);
+  useLayoutEffect(() => markLinks(page), [page]);
   useEffect(() => void (article.current && renderHeavy(article.current, isDark)), [html, isDark]);
 
-  useEffect(() => {
+  useLayoutEffect(() => {
     const onClick = (event: MouseEvent): void => {
-      const fragment = (event.target as Element)
-        .closest("a[href^='#']")
-        ?.getAttribute("href")
-        ?.slice(1);
-      const id = blockOf(event.target as Node)?.dataset.thread;
-      if (fragment === undefined) return void (id && getSelection()?.isCollapsed && onPick(id));
+      const link = (event.target as Element).closest<HTMLAnchorElement>("a[data-link][href]");
+      if (!link) {
+        if (!getSelection()?.isCollapsed) return;
+        // The keys go on from the block that was clicked.
+        const block = blockOf(event.target as Node);
+        block?.setAttribute("tabindex", "-1");
+        block?.focus({ preventScroll: true });
+        onPick(threadAt(event, props));
+        return;
+      }
+      // With a modifier, the browser opens it in a new tab or window.
+      if (event.ctrlKey || event.metaKey || event.shiftKey) return;
       event.preventDefault();
-      const name = `user-content-${decodeURIComponent(fragment)}`;
-      (document.getElementById(name) ?? document.getElementsByName(name)[0])?.scrollIntoView({
-        block: "center",
-      });
+      onGo(readAddress(link.search));
     };
     article.current?.addEventListener("click", onClick);
     return () => article.current?.removeEventListener("click", onClick);
-  }, [onPick]);
+  });
 
   return <article ref={article} aria-label="Document" />;
 }

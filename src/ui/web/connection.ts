@@ -1,6 +1,7 @@
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import type { PageState } from "../server/app.js";
 import type { Action } from "../view.js";
+import { readAddress } from "./address.js";
 
 export type Page = Required<PageState>;
 
@@ -10,27 +11,49 @@ export type Perform = (action: Action) => Promise<boolean>;
 export interface Connection {
   page: Page | undefined;
   isLost: boolean;
+  /** The page is still that of the file before. */
+  isLoading: boolean;
   /** The last refusal or confirmation. */
   notice: string | undefined;
   setNotice(text: string | undefined): void;
   perform: Perform;
-  showFile(file: number): void;
+  showFile(path: string): void;
   copyFeedback(): Promise<void>;
+}
+
+/** A later run on the same port has another token, and refuses this page. */
+const isServed = (): Promise<boolean> =>
+  fetch(".").then(
+    ({ ok }) => ok,
+    () => false,
+  );
+
+function ended(page: Page): Page {
+  const work = page.view.work?.isRunning ? undefined : page.view.work;
+  return { ...page, view: { ...page.view, work, isOver: true } };
 }
 
 export function useConnection(): Connection {
   const [page, setPage] = useState<Page>();
-  const [path, showPath] = useState("");
-  const showFile = (file: number): void => showPath(page?.files[file]?.path ?? "");
+  const [request, setRequest] = useState({ path: readAddress().file });
+  const [answered, setAnswered] = useState<typeof request>();
+  // The server follows a rename, so this may no longer be the path that was asked for.
+  const followed = useRef(request.path);
+  const showFile = (path: string): void => {
+    if (path !== followed.current) setRequest({ path });
+    followed.current = path;
+  };
   const [isLost, setLost] = useState(false);
   const [notice, setNotice] = useState<string>();
   // Once the review has ended, there is no server left to ask.
   const [lastFeedback, setLastFeedback] = useState<string>();
 
   useEffect(() => {
-    const events = new EventSource(`events?file=${encodeURIComponent(path)}`);
+    const events = new EventSource(`events?file=${encodeURIComponent(request.path)}`);
     events.onmessage = ({ data }) => {
       const update: PageState = JSON.parse(data);
+      followed.current = update.view.path;
+      setAnswered(request);
       setLost(false);
       setPage((old) => ({
         ...update,
@@ -38,9 +61,14 @@ export function useConnection(): Connection {
       }));
       if (update.view.isOver) events.close();
     };
-    events.onerror = () => setLost(true);
+    events.onerror = async () => {
+      setLost(true);
+      if (await isServed()) return;
+      setAnswered(request);
+      setPage((old) => old && ended(old));
+    };
     return () => events.close();
-  }, [path]);
+  }, [request]);
 
   const perform: Perform = async (action) => {
     try {
@@ -54,19 +82,28 @@ export function useConnection(): Connection {
       if (action.type !== "read") setNotice(error);
       return !error;
     } catch {
-      setNotice("spec-review has stopped, so nothing was saved. What you wrote is kept here.");
+      setNotice("This review has ended, so nothing was saved. What you wrote is kept here.");
       return false;
     }
   };
 
   const copyFeedback = async (): Promise<void> => {
+    const feedback =
+      lastFeedback ??
+      (await fetch("feedback").then(
+        (response) => (response.ok ? response.text() : undefined),
+        () => undefined,
+      ));
+    if (feedback === undefined)
+      return setNotice("Nothing was copied: this review has ended. Its threads are in the files.");
     try {
-      await navigator.clipboard.writeText(lastFeedback ?? (await (await fetch("feedback")).text()));
+      await navigator.clipboard.writeText(feedback);
       setNotice("The feedback was copied.");
     } catch {
       setNotice("The feedback could not be copied. It is printed when spec-review exits.");
     }
   };
 
-  return { page, isLost, notice, setNotice, perform, showFile, copyFeedback };
+  const isLoading = answered !== request;
+  return { page, isLost, isLoading, notice, setNotice, perform, showFile, copyFeedback };
 }

@@ -25,10 +25,17 @@ interface Props {
   page: Page;
   filter: Filter;
   onChange(filter: Filter): void;
+  onStep(direction: 1 | -1): void;
   perform: Perform;
 }
 
-export function Filters({ page: { view, files }, filter, onChange, perform }: Props): JSX.Element {
+export function Filters({
+  page: { view, files },
+  filter,
+  onChange,
+  onStep,
+  perform,
+}: Props): JSX.Element {
   const reviewers = new Set([
     ...files.flatMap(({ threads }) => threads).map(({ reviewer }) => reviewer),
     ...(filter.reviewer ? [filter.reviewer] : []),
@@ -39,15 +46,36 @@ export function Filters({ page: { view, files }, filter, onChange, perform }: Pr
     state: Object.keys(STATES),
   };
   const { open, pending, unread } = view.counts;
+  const total = files.reduce((sum, { counts }) => sum + counts.open, 0);
   return (
     <div class="bar filters">
       <span class="counts" role="status">
         <b>{open} open</b>
-        {files.length > 1 && " in this file"} · {pending} pending · {unread} unread
+        {files.length > 1 && ` here, ${total} in all`}
+        {pending > 0 && ` · ${pending} pending`}
+        {unread > 0 && ` · ${unread} unread`}
         {view.changed.length > 0 && (
           <span class="key"> · {view.changed.length} changed since the last round</span>
         )}
       </span>
+      <button
+        type="button"
+        class="step"
+        aria-label="Previous thread"
+        title="Previous thread (p)"
+        onClick={() => onStep(-1)}
+      >
+        ↑
+      </button>
+      <button
+        type="button"
+        class="step"
+        aria-label="Next thread"
+        title="Next thread (n)"
+        onClick={() => onStep(1)}
+      >
+        ↓
+      </button>
       {pending > 0 && (
         <button type="button" onClick={() => perform({ type: "resolve-pending" })}>
           Resolve all pending
@@ -56,6 +84,7 @@ export function Filters({ page: { view, files }, filter, onChange, perform }: Pr
       {(["severity", "reviewer", "state"] as const).map((name) => (
         <select
           key={name}
+          class={filter[name] ? "set" : ""}
           aria-label={`Filter by ${name}`}
           value={filter[name] ?? ""}
           onChange={(event) => onChange({ ...filter, [name]: event.currentTarget.value })}

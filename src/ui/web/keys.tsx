@@ -1,11 +1,15 @@
 import type { JSX, Ref } from "preact";
 import { useLayoutEffect } from "preact/hooks";
 import { allBlocks, blockOf, focusBlock } from "./blocks.js";
+import { cardInView, currentPlace, scroller } from "./place.js";
 
 export interface KeyActions {
   comment(block?: HTMLElement): void;
   step(direction: 1 | -1): void;
+  list(): void;
+  leave(): void;
   help(): void;
+  notify(text: string): void;
 }
 
 const HELP = [
@@ -13,32 +17,27 @@ const HELP = [
   ["J K", "Extend the selection by a block"],
   ["c", "Comment on the selection, or the block"],
   ["s", "Comment on the section"],
-  ["n p", "Next or previous thread"],
+  ["n p", "Next or previous thread, in any file"],
+  ["t", "Go to the list of threads; j and k move, Enter opens"],
   ["d", "Next change since the last round"],
   ["r e w", "Reply, resolve or reopen, won't fix"],
   ["a 1 2 3 4", "Accept the suggestion, or choose an option"],
   ["Ctrl+Enter", "Send"],
-  ["Esc", "Leave a text box"],
+  ["Esc", "Leave a text box, the list or the thread"],
 ];
 
-/** The focused block, or else the first in view. */
-export function currentBlock(): HTMLElement | undefined {
-  const top = document.querySelector(".scroller")?.getBoundingClientRect().top ?? 0;
-  return (
-    blockOf(document.activeElement) ??
-    allBlocks().find((block) => block.getBoundingClientRect().top >= top)
-  );
-}
+/** Browsers send these to what has the focus, and neither the body nor a bar scrolls. */
+const SCROLL_KEYS = ["PageDown", "PageUp", "Home", "End", "ArrowDown", "ArrowUp"];
+
+export const currentBlock = (): HTMLElement | undefined => currentPlace().block;
 
 function move(direction: 1 | -1, extend: boolean): void {
-  const blocks = allBlocks().filter((block) => block.offsetParent);
-  const current = currentBlock();
-  const next =
-    current &&
-    (blockOf(document.activeElement) ? blocks[blocks.indexOf(current) + direction] : current);
+  const blocks = allBlocks().filter((block) => block.checkVisibility());
+  const { block: current, isChosen } = currentPlace();
+  const next = current && (isChosen ? blocks[blocks.indexOf(current) + direction] : current);
   const selection = getSelection();
   if (!current || !next || !selection) return;
-  const anchor = (!selection.isCollapsed && blockOf(selection.anchorNode)) || current;
+  const anchor = (isChosen && !selection.isCollapsed && blockOf(selection.anchorNode)) || current;
   focusBlock(next);
   const isForward = blocks.indexOf(next) >= blocks.indexOf(anchor);
   if (extend)
@@ -58,8 +57,11 @@ export function useKeys(actions: KeyActions): void {
       const index = blocks.indexOf(currentBlock() as HTMLElement) + 1;
       return [blocks.slice(0, index), blocks.slice(index)];
     };
-    const press = (key: string) => (): void =>
-      document.querySelector<HTMLElement>(`.card.active [data-key="${key}"]`)?.click();
+    const press = (key: string) => (): void => {
+      const card = cardInView();
+      if (card) card.querySelector<HTMLElement>(`[data-key="${key}"]`)?.click();
+      else actions.notify("No thread is chosen here. Press n for the next one.");
+    };
     const bindings: Record<string, () => void> = {
       j: () => move(1, false),
       k: () => move(-1, false),
@@ -78,16 +80,22 @@ export function useKeys(actions: KeyActions): void {
           "center",
         ),
       ...Object.fromEntries([..."rewa1234"].map((key) => [key, press(key)])),
+      t: actions.list,
+      Escape: actions.leave,
       "?": actions.help,
     };
     const onKeyDown = (event: KeyboardEvent): void => {
+      const target = event.target as Element;
+      if (SCROLL_KEYS.includes(event.key) && target.matches("body, .bar button"))
+        scroller().focus({ preventScroll: true });
       const binding = bindings[event.key];
       if (
         !binding ||
+        event.defaultPrevented ||
         event.ctrlKey ||
         event.metaKey ||
         event.altKey ||
-        (event.target as Element).closest("textarea, select, dialog")
+        target.closest("textarea, form, dialog")
       )
         return;
       event.preventDefault();

@@ -1,25 +1,22 @@
 import type { JSX } from "preact";
+import { useLayoutEffect } from "preact/hooks";
 import type { OutlineEntry } from "../view.js";
-import { blockAt, focusBlock } from "./blocks.js";
+import { blockAt } from "./blocks.js";
 import type { Page } from "./connection.js";
 
 interface Props {
   entries: OutlineEntry[];
-  onGo(): void;
+  onGo(start: number): void;
   onComment(heading: HTMLElement | undefined): void;
 }
 
 function Sections({ entries, onGo, onComment }: Props): JSX.Element {
   const shallowest = Math.min(...entries.map(({ depth }) => depth));
-  const go = (start: number): void => {
-    onGo();
-    focusBlock(blockAt(start), "start");
-  };
   return (
     <>
       {entries.map(({ title, depth, start, open, after }) => (
         <div key={start} class="entry" style={{ paddingLeft: `${(depth - shallowest) * 10}px` }}>
-          <button type="button" class="title" title={title} onClick={() => go(start)}>
+          <button type="button" class="title" title={title} onClick={() => onGo(start)}>
             {title}
           </button>
           {/* The keyboard has its own way to do this: "s". */}
@@ -42,7 +39,7 @@ function Sections({ entries, onGo, onComment }: Props): JSX.Element {
             <div class="after">
               after{" "}
               {after.map((task) => (
-                <button type="button" key={task.start} onClick={() => go(task.start)}>
+                <button type="button" key={task.start} onClick={() => onGo(task.start)}>
                   {task.label}
                 </button>
               ))}
@@ -56,25 +53,30 @@ function Sections({ entries, onGo, onComment }: Props): JSX.Element {
 
 /** The sections of the file in hand, among the folder's other files if there are any. */
 export function Outline({
-  page: { view, files, file },
+  page: { view, files },
   onFile,
   ...handlers
-}: Omit<Props, "entries"> & { page: Page; onFile(file: number): void }): JSX.Element {
+}: Omit<Props, "entries"> & { page: Page; onFile(path: string): void }): JSX.Element {
+  useLayoutEffect(
+    () =>
+      void document.querySelector("nav [aria-current=true]")?.scrollIntoView({ block: "nearest" }),
+    [view.path],
+  );
   const sections = <Sections entries={view.outline} {...handlers} />;
   return (
     <nav aria-label="Outline">
       {files.length === 1
         ? sections
-        : files.map(({ name, counts, isChanged }, index) => (
+        : files.map(({ name, path, counts, isChanged }) => (
             <div key={name} class="file">
               <div class="entry">
                 <button
                   type="button"
                   class="title"
                   title={name}
-                  aria-current={index === file}
+                  aria-current={path === view.path}
                   disabled={view.isOver}
-                  onClick={() => onFile(index)}
+                  onClick={() => onFile(path)}
                 >
                   {name}
                 </button>
@@ -85,7 +87,7 @@ export function Outline({
                   </span>
                 )}
               </div>
-              {index === file && <div class="sections">{sections}</div>}
+              {path === view.path && <div class="sections">{sections}</div>}
             </div>
           ))}
     </nav>
