@@ -19,7 +19,10 @@ export function objectionTo(
   if (files.every(({ isEmpty }) => isEmpty)) return "Not approved: there is no text.";
   const blocked = files.filter(({ counts }) => counts.open > 0);
   const open = blocked.reduce((sum, { counts }) => sum + counts.open, 0);
-  const where = files.length > 1 ? ` in ${blocked.map(({ path }) => path).join(", ")}` : "";
+  const where =
+    files.length > 1
+      ? ` in ${blocked.length > 2 ? `${blocked.length} files` : blocked.map(({ path }) => path).join(" and ")}`
+      : "";
   if (open > 0)
     return `Not approved: ${plural(open, "thread")} still open${where}. Resolve ${open === 1 ? "it" : "them"} first.`;
   return seen === revisionOfAll(files)

@@ -51,6 +51,19 @@ describe.skipIf(!browserPath)("in Chromium", () => {
     expect(stripThreads(space.read())).toBe(DOC.replace("for ever", "for a day"));
   });
 
+  test("deleted text and changed words show where they stood, as text", async () => {
+    const { space, page } = await visit({ "doc.md": DOC.replace("matters.", "matters \\<b>.") });
+    space.write(
+      "doc.md",
+      DOC.replace("It is the cache that matters.\n\n", "").replace("- two", "- two more"),
+    );
+    await page.locator(".rewording ins").waitFor();
+    expect(await page.locator(".rewording :is(del, ins)").allTextContents()).toEqual([
+      "It is the cache that matters \\<b>.",
+      " more",
+    ]);
+  });
+
   test("a selection becomes a thread in the file, and an agent's answer appears live", async () => {
     const { space, page, click, sees } = await visit({ "doc.md": DOC });
     const watching = space.json(["watch", "doc.md"]);
@@ -91,7 +104,7 @@ describe.skipIf(!browserPath)("in Chromium", () => {
     await write("Range.");
     await press("j", "j", "j", "s");
     await write("Section.");
-    await press("n", "w");
+    await press("p", "w");
     await write("Later.");
     await press("n", "e");
     await until(() => space.threads().every(({ status }) => status === "RESOLVED"));

@@ -60,7 +60,9 @@ export async function serve(
     if (!isAllowed(request, prefix))
       return void response
         .writeHead(403, { "content-type": "text/plain" })
-        .end("Open the address that spec-review printed.\n");
+        .end(
+          "This review has ended, or the address is wrong. Open the address that spec-review printed.\n",
+        );
     request.url = request.url?.slice(prefix.length - 1);
     void handle(request, response);
   });

@@ -1,11 +1,13 @@
 import type { JSX } from "preact";
 import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
+import type { Rewording } from "../changes.js";
 import type { ViewThread } from "../view.js";
 import { type Address, addressOfLink, hrefOf, readAddress } from "./address.js";
 import { allBlocks, blockAt, blockOf, focusBlock, rangeOfQuote, startOf } from "./blocks.js";
 import type { Page } from "./connection.js";
 import { renderHeavy } from "./heavy.js";
 import { quoted } from "./place.js";
+import { showRewordings } from "./rewordings.js";
 
 interface Props {
   page: Page;
@@ -17,7 +19,7 @@ interface Props {
 }
 
 /** Replaces the document, and keeps what the reader was looking at in the same place. */
-function replaceKeepingPlace(article: HTMLElement, html: string): void {
+function replaceKeepingPlace(article: HTMLElement, html: string, rewordings: Rewording[]): void {
   const scroller = article.closest(".scroller") as HTMLElement;
   const top = scroller.getBoundingClientRect().top;
   const describe = (block: HTMLElement): { text: string | null; start: number; y: number } => ({
@@ -33,6 +35,7 @@ function replaceKeepingPlace(article: HTMLElement, html: string): void {
   const opened = [...article.querySelectorAll("details")].map(({ open }) => open);
   const wasScrolled = scroller.scrollTop > 0;
   article.innerHTML = html;
+  showRewordings(article, rewordings);
   for (const [index, details] of article.querySelectorAll("details").entries())
     details.open ||= opened[index] ?? false;
 
@@ -102,9 +105,10 @@ export function Article(props: Props): JSX.Element {
   const { page, threads, activeId, isDark, onPick, onGo } = props;
   const article = useRef<HTMLElement>(null);
   const { html } = page.document;
+  const { rewordings } = page.view;
   useLayoutEffect(
-    () => void (article.current && replaceKeepingPlace(article.current, html)),
-    [html],
+    () => void (article.current && replaceKeepingPlace(article.current, html, rewordings)),
+    [html, JSON.stringify(rewordings)],
   );
   useLayoutEffect(() => markBlocks(page, threads, activeId), [page, threads, activeId]);
   useLayoutEffect(() => markLinks(page), [page]);

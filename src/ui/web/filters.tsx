@@ -47,6 +47,7 @@ export function Filters({
   };
   const { open, pending, unread } = view.counts;
   const total = files.reduce((sum, { counts }) => sum + counts.open, 0);
+  const changes = new Set([...view.changed, ...view.rewordings].map(({ start }) => start)).size;
   return (
     <div class="bar filters">
       <span class="counts" role="status">
@@ -54,9 +55,7 @@ export function Filters({
         {files.length > 1 && ` here, ${total} in all`}
         {pending > 0 && ` · ${pending} pending`}
         {unread > 0 && ` · ${unread} unread`}
-        {view.changed.length > 0 && (
-          <span class="key"> · {view.changed.length} changed since the last round</span>
-        )}
+        {changes > 0 && <span class="key"> · {changes} changed since the last round</span>}
       </span>
       <button
         type="button"

@@ -76,7 +76,7 @@ export function useKeys(actions: KeyActions): void {
           around()
             .reverse()
             .flat()
-            .find((block) => block.matches(".changed")),
+            .find((block) => block.matches(".changed, .reworded")),
           "center",
         ),
       ...Object.fromEntries([..."rewa1234"].map((key) => [key, press(key)])),

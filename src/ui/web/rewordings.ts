@@ -16,7 +16,6 @@ function noteOf({ pieces }: Rewording): HTMLElement {
 
 /** Shows the old words above the block that replaced them, or where they stood. */
 export function showRewordings(article: HTMLElement, rewordings: readonly Rewording[]): void {
-  for (const old of article.querySelectorAll(".rewording")) old.remove();
   const blocks = allBlocks();
   for (const rewording of rewordings) {
     const { start } = rewording;
