@@ -41,6 +41,8 @@ export interface Draft {
   latest?: Reviewed | InputError;
 }
 
+type Started = Pick<Draft, "input" | "before" | "firstLength">;
+
 export interface Adding {
   /** The folder in which the author may add a file to a feature. With none, it adds no file. */
   addUnder?: string;
@@ -52,7 +54,7 @@ export const forAuthor = (drafts: readonly Draft[]): Draft[] =>
   drafts.filter(({ input }) => !input.isRulesOnly);
 
 /** The longest that the text may get in one run: a quarter more, or somewhat more if it is short. */
-function editable(draft: Draft, document: Document, { settings }: Session): Editable {
+export function editable(draft: Started, document: Document, { settings }: Session): Editable {
   const length = draft.firstLength ?? draft.before.body.text.length;
   const longest = length + Math.max(length / 4, Math.min(length * 0.8, 1500), 300);
   return { path: rootPathOf(draft.input.source.path, settings), document, longest };
@@ -86,19 +88,17 @@ function inReadingOrder(drafts: Draft[], { settings }: Session): Draft[] {
   return drafts.toSorted((a, b) => rank(a) - rank(b) || (pathOf(a) < pathOf(b) ? -1 : 1));
 }
 
-/** Takes the suggestions, then the author's answers. Gives the drafts, with any file that it added. */
-export async function authorTurn(
-  all: Draft[],
+/** Asks the author about the drafts as they stand, and writes nothing. `blanks` are the files that it would add. */
+export async function gatherAnswers(
+  drafts: readonly Started[],
   session: Session,
   caller: Caller,
-  { addUnder, copies }: Adding,
-): Promise<Draft[]> {
+  addUnder: string | undefined,
+): Promise<{ answers: AuthorAnswer[]; blanks: Editable[]; failure?: string }> {
   const { settings } = session;
-  const drafts = forAuthor(all);
-  const suggested = await write(drafts, [], session, applySuggestions);
   const loaded = await Promise.all(drafts.map(({ input }) => load(input, session)));
   const files = loaded.map(({ document }, index) =>
-    editable(drafts[index] as Draft, document, session),
+    editable(drafts[index] as Started, document, session),
   );
   const members = files.map(({ path }) => path);
   const newFiles = (answers: readonly AuthorAnswer[]): Editable[] =>
@@ -129,7 +129,21 @@ export async function authorTurn(
   settings.signal?.throwIfAborted();
 
   const answers = asked.flatMap((each) => each.answers);
-  const blanks = newFiles(answers);
+  const failure = asked.find((each) => each.failure)?.failure;
+  return { answers, blanks: newFiles(answers), failure };
+}
+
+/** Takes the suggestions, then the author's answers. Gives the drafts, with any file that it added. */
+export async function authorTurn(
+  all: Draft[],
+  session: Session,
+  caller: Caller,
+  { addUnder, copies }: Adding,
+): Promise<Draft[]> {
+  const { settings } = session;
+  const drafts = forAuthor(all);
+  const suggested = await write(drafts, [], session, applySuggestions);
+  const { answers, blanks, failure } = await gatherAnswers(drafts, session, caller, addUnder);
   const sources = blanks.map(({ path }): Source => {
     const file = fileSource(typedPathOf(path, settings), settings);
     return drafts[0]?.input.source.disk
@@ -139,7 +153,6 @@ export async function authorTurn(
   const applied = await write(drafts, sources, session, (now) =>
     applyAnswers([...now, ...blanks], answers),
   );
-  const failure = asked.find((each) => each.failure)?.failure;
   drafts.forEach((draft, index) => {
     const { fixed, declined, refused } = applied[index] as Applied;
     draft.turn = {

@@ -18,7 +18,7 @@ import type { Session } from "../review/session.js";
 import { AUTHOR, awaitsTeam, threadsToAnswer } from "../reviewers/author/answers.js";
 import { UserError } from "../support/errors.js";
 import { plural } from "../support/text.js";
-import { compose, type Document, threadsOf } from "../threads/document.js";
+import { compose, threadsOf } from "../threads/document.js";
 import { reasonOf } from "../threads/edits/refusal.js";
 import { openThreads } from "../threads/edits/suggestions.js";
 import { describeThreads } from "../threads/list.js";
@@ -30,11 +30,8 @@ export interface FixOptions extends Pick<Adding, "addUnder"> {
   strip?: boolean;
 }
 
-/** `before` and `after` are absent for a sibling that is only listed. */
 export interface Fixed {
   report: FileReport;
-  before?: Document;
-  after?: Document;
 }
 
 interface Feature {
@@ -160,10 +157,13 @@ async function conclude(
   const diff = await diffOf(source.path, { ...before, clusters: [] }, { ...after, clusters: [] });
   const threads = describeThreads(document, settings.dryRun ? before : after);
   return {
-    before,
-    after,
     report: { ...report, changes, rounds, stopped: feature.stopped, diff, threads },
   };
+}
+
+export function authorOf({ caller }: Session): Caller {
+  if (!caller) throw new UserError(`fix needs a model to write the edits: ${HOW_TO_ENABLE}.`);
+  return caller;
 }
 
 /** Reviews and fixes each feature in turn. In a dry run all of it happens on copies in memory. */
@@ -172,8 +172,8 @@ export async function fix(
   session: Session,
   options: FixOptions = {},
 ): Promise<(Fixed | InputError)[]> {
-  const { caller, settings } = session;
-  if (!caller) throw new UserError(`fix needs a model to write the edits: ${HOW_TO_ENABLE}.`);
+  const { settings } = session;
+  const caller = authorOf(session);
   const copies = new Map<string, MemorySource>();
   const unsaved = settings.dryRun ? (file: string) => copies.get(realPath(file))?.text : undefined;
   const inner = { ...session, settings: { ...settings, dryRun: false, unsaved } };

@@ -1,9 +1,8 @@
 import { expect, test } from "vitest";
-import { openPage } from "../support/browser.js";
 import { fakeOpenAi } from "../support/fake-openai.js";
 import { FEATURE, featureFiles, MODEL, PLAN, SPEC, TASKS } from "../support/feature.js";
 import { add } from "../support/promises.js";
-import { until, workspace } from "../support/workspace.js";
+import { workspace } from "../support/workspace.js";
 
 const EDITS = [
   { find: "kept for 7 days", replace: "kept for 30 days" },
@@ -83,15 +82,4 @@ test("an earlier feature that links to a later one's edits is reviewed again bef
   });
   await run("fix", "specs");
   expect((await run("specs")).report.usage.calls).toBe(0);
-});
-
-test("the page's Fix covers the folder, and writes nothing until it is applied", async () => {
-  const { model, space, texts } = await setUp();
-  const before = texts();
-  const opened = await openPage(space, [FEATURE, ...model.flags]);
-  await opened.act({ type: "fix" });
-  await until(async () => (await opened.view()).work?.proposal);
-  expect(texts()).toEqual(before);
-  await opened.act({ type: "apply-fix" });
-  expect(texts()).toEqual(before.map((text) => text.replace("7 days", "30 days")));
 });

@@ -102,14 +102,18 @@ function tally(batch: EditBatch, done: readonly Done[]): Applied[] {
 }
 
 /** Takes the suggestions that still fit. One that has a reply may be disputed, so the author reads it. */
-export function applySuggestions(files: readonly Editable[]): Applied[] {
+export function applySuggestions(
+  files: readonly Editable[],
+  isWanted: (held: Held) => boolean = () => true,
+): Applied[] {
   const batch = new EditBatch(files);
   const reply = { author: AUTHOR, text: `${FIXED} as suggested.` };
   const done: Done[] = [];
   for (const [name, held] of threadsToAnswer(files)) {
     const { offer, replies } = held.thread;
-    if (offer?.edits && replies.length === 0 && !takeSuggestion(batch, held, reply))
-      done.push({ held, name, kind: "fixed" });
+    if (!offer?.edits || replies.length > 0 || !isWanted(held)) continue;
+    const reason = takeSuggestion(batch, held, reply);
+    done.push({ held, name, kind: reason ? "refused" : "fixed", reason });
   }
   return tally(batch, done);
 }
