@@ -1,6 +1,7 @@
 import type { Block } from "../markdown/blocks.js";
 import type { Span } from "../support/splice.js";
 import { findQuote, locateQuote } from "./anchoring/anchor.js";
+import { isWithinReach } from "./anchoring/reach.js";
 import { type Citation, citationsIn } from "./citations.js";
 import { type Document, LineMap } from "./document.js";
 import {
@@ -56,8 +57,10 @@ export function locateThreads({ body, clusters }: Document): Located[] {
     entries.map(({ thread }): Located => {
       const { hidden } = thread;
       if (hidden?.lead === "lost") return { thread, at, target: undefined, isOutdated: false };
-      const target = hidden?.quote ? locateQuote(body, hidden, at) : body.blockBefore(at);
-      return { thread, at, target, isOutdated: Boolean(hidden?.quote) && !target };
+      if (!hidden?.quote) return { thread, at, target: body.blockBefore(at), isOutdated: false };
+      const found = locateQuote(body, hidden, at);
+      const target = found && isWithinReach(body, hidden, at, found) ? found : undefined;
+      return { thread, at, target, isOutdated: !target };
     }),
   );
 }

@@ -1,7 +1,7 @@
 import { UserError } from "../support/errors.js";
-import type { Span } from "../support/splice.js";
+import { overlaps, type Span } from "../support/splice.js";
 import { oneLine, truncate } from "../support/text.js";
-import { findQuote } from "../threads/anchoring/anchor.js";
+import { findQuote, quoteOf } from "../threads/anchoring/anchor.js";
 import { MAX_COMMENT_LENGTH } from "../threads/comments.js";
 import { type Document, LineMap, threadsOf } from "../threads/document.js";
 import { editThreads } from "../threads/edit.js";
@@ -138,10 +138,15 @@ export function act(document: Document, action: ThreadAction, author: string): A
         target,
         by: "person",
       } as const;
+      const { quote } = quoteOf(document.body, target);
+      // The same words on another row of a table are another comment.
       const twin = new Repeats(document)
         .beside(thread)
         .find(
-          ({ thread: other }) =>
+          ({ thread: other, target: quoted }) =>
+            quoted !== undefined &&
+            overlaps(quoted, target) &&
+            (other.hidden?.quote ?? quote) === quote &&
             other.reviewer === author &&
             other.status === "OPEN" &&
             wordsKey(other.comment) === wordsKey(comment),
