@@ -12,7 +12,8 @@ import { UserError } from "../support/errors.js";
 import { accept } from "../workflows/accept.js";
 import type { Decision } from "../workflows/journal.js";
 import { objectionTo, revisionOfAll } from "./approval.js";
-import { applyEdit, type EditAction } from "./edits.js";
+import { Drafts } from "./drafts.js";
+import { applyEdit, type EditAction, resolvePending } from "./edits.js";
 import { formatFeedback } from "./feedback.js";
 import { OpenFile } from "./open-file.js";
 import { Runner } from "./runner.js";
@@ -43,6 +44,7 @@ export class OpenFeature {
   private readonly listeners = new Set<() => void>();
   /** Files that left the folder in this round, each with the one that it was renamed to. */
   private readonly gone = new Map<OpenFile, OpenFile | undefined>();
+  private readonly drafts = new WeakMap<OpenFile, Drafts>();
   private readonly decisions: { type: Decision; revision: string; despite?: string }[] = [];
   /** The revision that a temporary plan came with. */
   private given?: string;
@@ -61,7 +63,10 @@ export class OpenFeature {
       file.source.checkWritable();
       if (options.isTemporary) feature.given = file.view.revision;
     }
-    for (const file of feature.files) file.open(0);
+    for (const file of feature.files) {
+      file.open(0);
+      feature.draftsOf(file);
+    }
     void feature.poll();
     return feature;
   }
@@ -78,7 +83,7 @@ export class OpenFeature {
     return () => this.listeners.delete(listener);
   }
 
-  private publish(): void {
+  publish(): void {
     for (const listener of this.listeners) listener();
   }
 
@@ -100,6 +105,13 @@ export class OpenFeature {
       toPosix(relative(resolve(settings.cwd, opened), resolve(settings.cwd, path))) ||
       basename(path)
     );
+  }
+
+  draftsOf(file: OpenFile, renamed?: OpenFile): Drafts {
+    const drafts =
+      this.drafts.get(file) ?? new Drafts(file, this.options, renamed && this.draftsOf(renamed));
+    this.drafts.set(file, drafts);
+    return drafts;
   }
 
   viewOf({ view }: OpenFile): View {
@@ -162,6 +174,7 @@ export class OpenFeature {
       const renamed = left.find(({ view }) => view.revision === file.view.revision);
       if (renamed) this.gone.set(renamed, file);
       file.open(this.decisions.length, { renamed });
+      this.draftsOf(file, renamed);
     }
     for (const file of left) file.close();
     this.files = files;
@@ -236,6 +249,8 @@ export class OpenFeature {
         return runner.apply(action.left ?? []);
       case "dismiss-work":
         return runner.dismiss();
+      case "resolve-pending":
+        return resolvePending(file().source, me);
       case "accept":
         return accept([{ source: file().source, ids: [action.id] }], me, settings);
       default:

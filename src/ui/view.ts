@@ -2,6 +2,7 @@ import type { ThreadInfo } from "../threads/list.js";
 import type { Severity } from "../threads/thread.js";
 import type { Decision } from "../workflows/journal.js";
 import type { Rewording } from "./changes.js";
+import type { Selection } from "./selection.js";
 import type { Work } from "./work.js";
 
 // Offsets and lines here are those of the author's text, without its threads.
@@ -50,17 +51,19 @@ export interface View extends FileView {
   isOver: boolean;
 }
 
-/** The text that a comment is about, as the person saw it; it may have moved since. */
-export interface Selection {
-  /** The beginning of the first selected block or line, as source. */
-  source: string;
-  line: number;
-  length: number;
-  /** The words picked out within it, as they were shown. */
-  words?: string;
-  /** The end of a selection that runs over several blocks. */
-  through?: string;
+/** Words that were typed and not yet sent. */
+export interface Draft {
+  kind: "comment" | "reply" | "wontFix" | "decide";
+  text: string;
+  severity: Severity;
+  /** For an answer, its thread's block: where it can go as a comment if the thread is removed. */
+  selection: Selection;
+  /** What to show of the selection. */
+  shown: string;
 }
+
+/** The key of the draft that answers no thread. No thread can have it as its id. */
+export const NEW_COMMENT = "+";
 
 export type Action =
   | { type: "comment"; text: string; severity: Severity; selection: Selection }

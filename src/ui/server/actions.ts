@@ -1,19 +1,18 @@
 import * as z from "zod/mini";
 import { SEVERITIES } from "../../threads/thread.js";
+import { draftSchema, selectionSchema } from "../draft-schema.js";
 import type { Action } from "../view.js";
 
 const text = z.string();
 const count = z.int().check(z.gte(0));
-const selection = z.object({
-  source: text,
-  line: count,
-  length: count,
-  words: z.optional(text),
-  through: z.optional(text),
-});
 
 const action = z.discriminatedUnion("type", [
-  z.object({ type: z.literal("comment"), text, severity: z.enum(SEVERITIES), selection }),
+  z.object({
+    type: z.literal("comment"),
+    text,
+    severity: z.enum(SEVERITIES),
+    selection: selectionSchema,
+  }),
   z.object({ type: z.literal("reply"), id: text, text }),
   z.object({ type: z.literal("resolve"), id: text, wontFix: z.optional(text) }),
   z.object({ type: z.literal("accept"), id: text }),
@@ -31,3 +30,10 @@ const action = z.discriminatedUnion("type", [
 export function readAction(json: unknown): Action | undefined {
   return action.safeParse(json).data;
 }
+
+/** `time` orders the keystrokes, whose requests can overtake each other. */
+export const draftChange = z.object({
+  key: text,
+  time: z.number(),
+  draft: z.optional(draftSchema),
+});

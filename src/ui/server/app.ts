@@ -8,10 +8,12 @@ import { packagePath } from "../../files/package.js";
 import { type Body, perBody } from "../../markdown/body.js";
 import { withoutAgreement } from "../../threads/agreement.js";
 import { withoutCitations } from "../../threads/citations.js";
+import { locateThreads } from "../../threads/list.js";
 import type { OpenFeature } from "../open-feature.js";
 import type { OpenFile } from "../open-file.js";
-import type { View, ViewThread } from "../view.js";
-import { readAction } from "./actions.js";
+import { findSelection, type ShownQuote, showQuote } from "../shown-text.js";
+import { type Draft, NEW_COMMENT, type View, type ViewThread } from "../view.js";
+import { draftChange, readAction } from "./actions.js";
 import { type Rendered, renderDocument, renderInline } from "./render.js";
 
 export interface PageFile extends Pick<View, "path" | "revision" | "counts" | "problem"> {
@@ -19,6 +21,7 @@ export interface PageFile extends Pick<View, "path" | "revision" | "counts" | "p
   name: string;
   isChanged: boolean;
   threads: (ViewThread & { html: string })[];
+  drafts: Record<string, Draft>;
 }
 
 /** What the page is sent whenever something changes. */
@@ -29,6 +32,10 @@ export interface PageState {
   file: number;
   /** For each thread, its replies. */
   replies: Record<string, string[]>;
+  /** For each thread, its quote. */
+  quotes: Record<string, ShownQuote>;
+  /** The words that the unsent comment is about are no longer in the file. */
+  isSelectionGone: boolean;
   /** Left out while the text is the same. */
   document?: { html: string; text: string };
 }
@@ -80,7 +87,14 @@ function pageFileOf(file: OpenFile, feature: OpenFeature): PageFile {
     problem,
     isChanged: changed.length > 0,
     threads: rendered,
+    drafts: Object.fromEntries(feature.draftsOf(file).all),
   };
+}
+
+function quotesOf({ document }: OpenFile): PageState["quotes"] {
+  return Object.fromEntries(
+    locateThreads(document).map((each) => [each.thread.id, showQuote(document.body, each)]),
+  );
 }
 
 function sendFile(
@@ -117,6 +131,7 @@ export function createApp(feature: OpenFeature, { folder, root, onPages }: AppOp
         const file = feature.shown(path);
         const view = feature.viewOf(file);
         const version = `${view.revision} ${view.path}`;
+        const draft = feature.draftsOf(file).all.get(NEW_COMMENT);
         const update: PageState = {
           view,
           files: feature.files.map((each) => pageFileOf(each, feature)),
@@ -127,6 +142,9 @@ export function createApp(feature: OpenFeature, { folder, root, onPages }: AppOp
               replies.map(({ text }) => renderInline(text)),
             ]),
           ),
+          quotes: quotesOf(file),
+          isSelectionGone:
+            draft !== undefined && !findSelection(file.document.body, draft.selection),
           document:
             sent === version
               ? undefined
@@ -153,6 +171,23 @@ export function createApp(feature: OpenFeature, { folder, root, onPages }: AppOp
       { error, feedback: feature.isOver ? await feature.feedback() : undefined },
       error ? 400 : 200,
     );
+  });
+
+  const draftTimes = new Map<string, number>();
+  app.post("/draft", bodyLimit({ maxSize: 200_000 }), async (context) => {
+    const change = draftChange.safeParse(await context.req.json().catch(() => undefined)).data;
+    const file = feature.find(context.req.query("file"));
+    if (!change || !file) return context.json({ error: "It is no draft of an open file." }, 400);
+    const { key, time, draft } = change;
+    if (time < (draftTimes.get(`${file.path} ${key}`) ?? 0)) return context.json({});
+    draftTimes.set(`${file.path} ${key}`, time);
+    const drafts = feature.draftsOf(file);
+    const selected = (): string | undefined => JSON.stringify(drafts.all.get(key)?.selection);
+    const old = selected();
+    const error = drafts.set(key, draft);
+    // The whole state is too much to send for each keystroke.
+    if (selected() !== old) feature.publish();
+    return context.json({ error }, error ? 400 : 200);
   });
 
   app.get("/feedback", async (context) => context.text(await feature.feedback()));

@@ -1,6 +1,15 @@
+import { oneLine } from "../../support/text.js";
 import { SEVERITIES, type Severity } from "../../threads/thread.js";
 import type { OpenFeature } from "../open-feature.js";
-import type { Action, FileView, View, ViewThread } from "../view.js";
+import { selectBlock } from "../selection.js";
+import {
+  type Action,
+  type Draft,
+  type FileView,
+  NEW_COMMENT,
+  type View,
+  type ViewThread,
+} from "../view.js";
 import { Field } from "./field.js";
 import { Pager } from "./pager.js";
 import { layOut, matchesIn, type Row, threadTitle } from "./rows.js";
@@ -11,6 +20,9 @@ export interface Writing {
   /** Its file may be deleted, and another shown, before it is sent. */
   path: string | undefined;
   field: Field;
+  /** What its text is kept under, and with. */
+  key: string;
+  draft: Draft;
   /** For a new thread. */
   severity?: Severity;
   toAction(text: string, severity: Severity): Action;
@@ -33,8 +45,8 @@ export class Controller {
   private prefix = "";
   private isPasting = false;
   private columns = 0;
-  /** Text that was put aside with Escape, by what it was for. */
-  private readonly drafts = new Map<string, Field>();
+  /** The decision that was held back because of unsent words. Pressed again, it goes through. */
+  private warned: Action["type"] | undefined;
 
   private path: string | undefined;
 
@@ -96,6 +108,7 @@ export class Controller {
         );
     else {
       this.message = undefined;
+      if (key !== "S" && key !== "A") this.warned = undefined;
       if (key === "ctrl-c" && mode.type === "read") await this.perform({ type: "leave" });
       else if (key === "escape" || key === "ctrl-c" || mode.type === "help")
         [this.mode, this.prefix] = [{ type: "read" }, ""];
@@ -107,6 +120,21 @@ export class Controller {
       if (thread?.unread && this.mode.type === "read")
         await this.feature.perform({ type: "read", id: thread.id }, this.path);
     }
+    if (mode.type === "write" && !this.isPasting) this.keep(mode);
+  }
+
+  private keep({ path, key, draft, field: { text }, severity = draft.severity }: Writing): void {
+    const file = this.feature.find(path);
+    const problem = file && this.feature.draftsOf(file).set(key, { ...draft, text, severity });
+    this.message ??= problem;
+  }
+
+  private async decide(action: Action): Promise<void> {
+    const { feature } = this;
+    const [unsent] = feature.files.flatMap((file) => [...feature.draftsOf(file).all.values()]);
+    if (!unsent || this.warned === action.type) return void (await this.perform(action));
+    this.warned = action.type;
+    this.message = `Press it again to go on without your unsent “${oneLine(unsent.text)}”`;
   }
 
   private async perform(action: Action, path = this.path): Promise<boolean> {
@@ -188,11 +216,31 @@ export class Controller {
     if (!this.pager.seek(direction, isWanted)) this.message = `There are no ${name}.`;
   }
 
-  private write(name: string, writing: Omit<Writing, "type" | "field" | "path">): void {
-    const key = `${this.path} ${name}`;
-    const field = this.drafts.get(key) ?? new Field();
-    this.drafts.set(key, field);
-    this.mode = { type: "write", field, path: this.path, ...writing };
+  /** `line` is the text that it is about. */
+  private write(
+    key: string,
+    kind: Draft["kind"],
+    line: number,
+    toAction: (text: string, draft: Draft) => Action,
+  ): void {
+    const file = this.feature.shown(this.path);
+    const { body } = file.document;
+    const whole = body.lines.text(line);
+    const start = body.lines.start(line) + whole.length - whole.trimStart().length;
+    const shown = whole.trim().slice(0, 400);
+    const selection = selectBlock(body.text, { start, end: start + whole.trim().length });
+    const { text = "", severity = "MEDIUM" } = this.feature.draftsOf(file).all.get(key) ?? {};
+    const draft = { kind, text, severity, selection, shown };
+    const title = kind === "wontFix" ? "Won't fix, because" : "Reply";
+    this.mode = {
+      type: "write",
+      field: Object.assign(new Field(), { before: text }),
+      path: this.path,
+      key,
+      draft,
+      ...(kind === "comment" ? { title: `Comment on “${shown}”`, severity } : { title }),
+      toAction: (words, chosen) => toAction(words, { ...draft, severity: chosen }),
+    };
   }
 
   private comment(): void {
@@ -201,17 +249,16 @@ export class Controller {
     const chosen =
       rows.findLast((each, index) => index <= cursor && !each.thread && each.whole.trim()) ??
       rows.find((each) => !each.thread && each.whole.trim());
-    if (id) this.write(id, { title: "Reply", toAction: (text) => ({ type: "reply", id, text }) });
+    const line = chosen?.line ?? 1;
+    if (id) this.write(id, "reply", line, (text) => ({ type: "reply", id, text }));
     else if (!chosen) this.message = "There is no text to comment on.";
-    else {
-      const source = chosen.whole.trim().slice(0, 400);
-      const selection = { source, line: chosen.line, length: source.length };
-      this.write(source, {
-        title: `Comment on “${source}”`,
-        severity: "MEDIUM",
-        toAction: (text, severity) => ({ type: "comment", text, severity, selection }),
-      });
-    }
+    else
+      this.write(NEW_COMMENT, "comment", line, (text, { severity, selection }) => ({
+        type: "comment",
+        text,
+        severity,
+        selection,
+      }));
   }
 
   private async actOnThread(keys: string): Promise<void> {
@@ -225,10 +272,7 @@ export class Controller {
     const { id, replies, status } = thread;
     const reply = replies.findLastIndex(({ author }) => author === this.view.me);
     if (keys === "w")
-      this.write(`w ${id}`, {
-        title: "Won't fix, because",
-        toAction: (wontFix) => ({ type: "resolve", id, wontFix }),
-      });
+      this.write(id, "wontFix", thread.afterLine, (wontFix) => ({ type: "resolve", id, wontFix }));
     else if (keys === "a") await this.perform({ type: "accept", id });
     else if (/\d/.test(keys)) await this.perform({ type: "decide", id, answer: keys });
     else
@@ -263,8 +307,8 @@ export class Controller {
       ["r w dd a 1 2 3 4", () => this.actOnThread(keys)],
       ["R", () => this.perform({ type: "resolve-pending" })],
       ["t", () => enter({ type: "list", field: new Field(), index: 0 })],
-      ["S", () => this.perform({ type: "request-changes" })],
-      ["A", () => this.perform({ type: "approve", revision: this.feature.revision })],
+      ["S", () => this.decide({ type: "request-changes" })],
+      ["A", () => this.decide({ type: "approve", revision: this.feature.revision })],
       ["?", () => enter({ type: "help" })],
       ["q", () => this.perform({ type: "leave" })],
     ];

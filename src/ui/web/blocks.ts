@@ -1,4 +1,5 @@
-import type { Selection } from "../view.js";
+import { positionsOf, type Selection, selectBlock, withoutSpace } from "../selection.js";
+import type { ShownQuote } from "../shown-text.js";
 
 /** The server marks each paragraph, heading, item, row and listing with its place in the source. */
 const BLOCK = "[data-start]";
@@ -38,29 +39,47 @@ export function focusBlock(
   block.scrollIntoView({ block: position });
 }
 
+/** A block's characters but for spaces, and the place of each. Math is left out, since KaTeX writes it thrice. */
+function charactersOf(block: HTMLElement): { text: string; places: [Node, number][] } {
+  const places: [Node, number][] = [];
+  let text = "";
+  const walker = document.createTreeWalker(block, NodeFilter.SHOW_TEXT);
+  for (let node = walker.nextNode(); node; node = walker.nextNode()) {
+    if (node.parentElement?.closest(".language-math")) continue;
+    for (const { 0: character, index } of (node.textContent ?? "").matchAll(/\S/g)) {
+      text += character;
+      places.push([node, index]);
+    }
+  }
+  return { text, places };
+}
+
 export interface Target {
   selection: Selection;
-  start: number;
   /** What to show of it. */
   shown: string;
 }
 
-export function targetOf(text: string, first: HTMLElement, last = first, words?: string): Target {
-  const start = startOf(first);
-  const source = text.slice(start, endOf(first));
+function wordsIn(block: HTMLElement, range: Range): Selection["words"] {
+  const { text, places } = charactersOf(block);
+  const isSelected = ([node, index]: [Node, number]): boolean =>
+    range.isPointInRange(node, index) && range.isPointInRange(node, index + 1);
+  const from = places.findIndex(isSelected);
+  if (from < 0) return undefined;
+  const words = text.slice(from, places.findLastIndex(isSelected) + 1).slice(0, 400);
+  const positions = positionsOf(text, words);
+  return { text: words, index: positions.indexOf(from), count: positions.length };
+}
+
+export function targetOf(text: string, first: HTMLElement, last = first, range?: Range): Target {
   const through =
     last === first ? undefined : last.textContent.trim().split(/\s+/).slice(-8).join(" ");
-  const selection = {
-    source: source.slice(0, 400),
-    line: text.slice(0, start).split(/\r\n|\n|\r/).length,
-    length: source.length,
-    words: words?.slice(0, 400),
-    through,
-  };
+  const words = range && last === first ? wordsIn(first, range) : undefined;
+  const block = selectBlock(text, { start: startOf(first), end: endOf(first) });
+  const shown = words ? String(range).trim() : first.textContent;
   return {
-    selection,
-    start,
-    shown: (words ?? first.textContent).slice(0, 160) + (through ? ` … ${through}` : ""),
+    selection: { ...block, words, through },
+    shown: shown.slice(0, 160) + (through ? ` … ${through}` : ""),
   };
 }
 
@@ -72,37 +91,22 @@ export function selectedTarget(text: string): Target | undefined {
   const first = blockOf(range.startContainer);
   // A triple click ends at the very start of the next block.
   const last = range.endOffset === 0 ? first : (blockOf(range.endContainer) ?? first);
-  return (
-    first &&
-    targetOf(
-      text,
-      first,
-      last,
-      first === last ? selection.toString().trim() || undefined : undefined,
-    )
-  );
+  return first && targetOf(text, first, last, range);
 }
 
-const WORD_CHARACTER = /[\p{L}\p{N}]/u;
-
-/** Where a quote of the source shows in its rendered block, going by letters and digits alone. */
-export function rangeOfQuote(block: HTMLElement, quote: string): Range | undefined {
-  const places: [Node, number][] = [];
-  let letters = "";
-  const walker = document.createTreeWalker(block, NodeFilter.SHOW_TEXT);
-  for (let node = walker.nextNode(); node; node = walker.nextNode()) {
-    for (const [index, character] of (node.textContent ?? "").split("").entries()) {
-      if (!WORD_CHARACTER.test(character)) continue;
-      letters += character;
-      places.push([node, index]);
-    }
-  }
-  const wanted = quote
-    .replace(/\]\([^)]*\)?/g, "")
-    .split("")
-    .filter((character) => WORD_CHARACTER.test(character))
-    .join("");
-  const index = wanted ? letters.indexOf(wanted) : -1;
+/** Where a quote of the source shows in its rendered block. Without `shown`, its first occurrence. */
+export function rangeOfQuote(
+  block: HTMLElement,
+  quote: string,
+  shown?: ShownQuote,
+): Range | undefined {
+  const { text, places } = charactersOf(block);
+  const words = shown?.text ?? quote.replace(/\]\([^)]*\)?|[*`[|]|^#+ /g, "");
+  // A quote of a list item can run on past the block's end.
+  const wanted = withoutSpace(words.replace(/…$/, "")).slice(0, text.length);
+  const positions = positionsOf(text, wanted);
+  const skipped = shown?.earlier.filter((offset) => offset >= startOf(block)).length ?? 0;
+  const index = positions[skipped] ?? positions.at(-1) ?? -1;
   const [from, to] = [places[index], places[index + wanted.length - 1]];
   if (!from || !to) return undefined;
   const range = new Range();

@@ -5,6 +5,8 @@ interface Props {
   label: string;
   text: string;
   submitLabel: string;
+  /** Why the draft is not being kept. */
+  problem: string | undefined;
   children?: ComponentChildren;
   onInput(text: string): void;
   onSubmit(): Promise<unknown>;
@@ -15,6 +17,7 @@ export function Composer({
   label,
   text,
   submitLabel,
+  problem,
   children,
   onInput,
   onSubmit,
@@ -50,6 +53,9 @@ export function Composer({
         onInput={(event) => onInput(event.currentTarget.value)}
         onKeyDown={onKeyDown}
       />
+      {problem && (
+        <p role="alert">This draft is in this tab only, so copy it before you leave. {problem}</p>
+      )}
       <div class="row">
         <button type="submit" class="primary" disabled={isSending || !text.trim()}>
           {submitLabel}

@@ -1,37 +1,47 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useState } from "preact/hooks";
 import { SEVERITIES, type Severity } from "../../threads/thread.js";
-import { blockOf, type Target } from "./blocks.js";
+import { findBlock } from "../selection.js";
+import type { Draft } from "../view.js";
+import { blockOf } from "./blocks.js";
 import { Composer } from "./composer.js";
-
-export interface Draft extends Target {
-  text: string;
-  severity: Severity;
-}
 
 interface Props {
   draft: Draft;
   /** The document's text, in which the draft's block may have moved. */
   text: string;
+  isGone: boolean;
+  problem: string | undefined;
   onChange(draft: Draft | undefined): void;
   onSubmit(): Promise<unknown>;
 }
 
-export function positionOf({ selection: { source }, start }: Draft, text: string): number {
-  const places = [text.lastIndexOf(source, start), text.indexOf(source, start)].filter(
-    (index) => index >= 0,
-  );
-  return places.sort((a, b) => Math.abs(a - start) - Math.abs(b - start))[0] ?? start;
+export function positionOf({ selection }: Draft, text: string): number {
+  return (findBlock(text, selection) ?? selection.place)?.start ?? 0;
 }
 
-export function NewComment({ draft, text, onChange, onSubmit }: Props): JSX.Element {
+export function NewComment({
+  draft,
+  text,
+  isGone,
+  problem,
+  onChange,
+  onSubmit,
+}: Props): JSX.Element {
   return (
     <section class="card draft active" data-at={positionOf(draft, text)} aria-label="New comment">
-      <q>{draft.shown}</q>
+      {draft.shown && <q class={isGone ? "gone" : ""}>{draft.shown}</q>}
+      {isGone && (
+        <p role="alert">
+          The words that you selected are gone or have changed. Select others and press Add comment;
+          what you wrote stays.
+        </p>
+      )}
       <Composer
         label="Your comment"
         submitLabel="Comment"
         text={draft.text}
+        problem={problem}
         onInput={(value) => onChange({ ...draft, text: value })}
         onSubmit={onSubmit}
         onCancel={() => onChange(undefined)}

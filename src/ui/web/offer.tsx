@@ -2,8 +2,14 @@ import type { JSX } from "preact";
 import type { ViewThread } from "../view.js";
 import type { Perform } from "./connection.js";
 
+interface Props {
+  thread: ViewThread;
+  perform: Perform;
+  onOwnWords(): void;
+}
+
 /** A thread's suggestion as a diff, or its options to choose from. */
-export function Offer({ thread, perform }: { thread: ViewThread; perform: Perform }): JSX.Element {
+export function Offer({ thread, perform, onOwnWords }: Props): JSX.Element {
   const { id, edits, options, decision } = thread;
   return (
     <>
@@ -38,6 +44,11 @@ export function Offer({ thread, perform }: { thread: ViewThread; perform: Perfor
           {index + 1}. {option} {index === 0 && <small>recommended</small>}
         </button>
       ))}
+      {options.length > 0 && (
+        <button type="button" class="option" onClick={onOwnWords}>
+          Decide in your own words…
+        </button>
+      )}
     </>
   );
 }

@@ -1,9 +1,10 @@
 import type { JSX } from "preact";
-import type { ViewThread } from "../view.js";
+import type { Action, Draft, ViewThread } from "../view.js";
+import { blockAt, targetOf } from "./blocks.js";
 import { Composer } from "./composer.js";
 import type { Page, Perform } from "./connection.js";
+import { setDraft, useDrafts } from "./drafts.js";
 import { Offer } from "./offer.js";
-import { useStored } from "./stored.js";
 
 interface Props {
   thread: ViewThread;
@@ -18,10 +19,29 @@ function Message({ html = "" }: { html: string | undefined }): JSX.Element {
   return <span dangerouslySetInnerHTML={{ __html: html }} />;
 }
 
+const LABELS: Record<Draft["kind"], { label: string; submitLabel: string }> = {
+  comment: { label: "Your comment", submitLabel: "Comment" },
+  reply: { label: "Your reply", submitLabel: "Send" },
+  wontFix: { label: "Why not?", submitLabel: "Close as won't fix" },
+  decide: { label: "Your decision", submitLabel: "Decide" },
+};
+
+function actionOf(id: string, { kind, text }: Draft): Action {
+  if (kind === "wontFix") return { type: "resolve", id, wontFix: text };
+  return kind === "decide" ? { type: "decide", id, answer: text } : { type: "reply", id, text };
+}
+
+/** The first click of a double click changes the buttons, so the second would press another. */
+function ignoreSecondClick(event: MouseEvent): void {
+  if (event.detail < 2 || !(event.target as Element).closest("button")) return;
+  event.preventDefault();
+  event.stopPropagation();
+}
+
 export function ThreadCard({ thread, page, isActive, perform, onPick }: Props): JSX.Element {
   const { id, severity, reviewer, status, replies, quote } = thread;
   const { me, path } = page.view;
-  const [draft, setDraft] = useStored<{ text: string; isWontFix: boolean }>(`${path} ${id}`);
+  const { draft, problem } = useDrafts(page, id);
   const comment = page.files[page.file]?.threads.find((each) => each.id === id)?.html;
   const answers = page.replies[id] ?? [];
   const isOpen = status === "OPEN";
@@ -31,18 +51,19 @@ export function ThreadCard({ thread, page, isActive, perform, onPick }: Props): 
     thread.outdated && "outdated",
     !isOpen && (thread.wontFix ? "won't fix" : "resolved"),
   ];
+  const begin = (kind: Draft["kind"]): void => {
+    const block = blockAt(thread.start);
+    const target = block
+      ? targetOf(page.document.text, block)
+      : { selection: { source: "", length: 0 }, shown: "" };
+    setDraft(path, id, { text: "", severity, ...target, ...draft, kind });
+  };
   const close = (): void => {
-    setDraft(undefined);
+    setDraft(path, id, undefined);
     document.getElementById(`thread-${id}`)?.focus({ preventScroll: true });
   };
   const send = async (): Promise<void> => {
-    const text = draft?.text ?? "";
-    if (
-      await perform(
-        draft?.isWontFix ? { type: "resolve", id, wontFix: text } : { type: "reply", id, text },
-      )
-    )
-      close();
+    if (draft && (await perform(actionOf(id, draft)))) close();
   };
   const remove = (reply?: number): void =>
     void (
@@ -59,6 +80,7 @@ export function ThreadCard({ thread, page, isActive, perform, onPick }: Props): 
       aria-label={`${severity} thread by ${reviewer}`}
       // Picking moves the card, which would take a pressed button out from under the pointer.
       onFocusIn={(event) => event.currentTarget.matches(":active") || onPick(id)}
+      onClickCapture={ignoreSecondClick}
       onPointerUp={() => onPick(id)}
     >
       <header>
@@ -75,7 +97,7 @@ export function ThreadCard({ thread, page, isActive, perform, onPick }: Props): 
             ),
         )}
       </header>
-      {quote && <q class={thread.outdated ? "gone" : ""}>{quote}</q>}
+      {quote && <q class={thread.outdated ? "gone" : ""}>{page.quotes[id]?.text ?? quote}</q>}
       <p>
         <Message html={comment} />
       </p>
@@ -87,7 +109,7 @@ export function ThreadCard({ thread, page, isActive, perform, onPick }: Props): 
           <code>{cited.quote}</code>
         </figure>
       ))}
-      {isOpen && <Offer thread={thread} perform={perform} />}
+      {isOpen && <Offer thread={thread} perform={perform} onOwnWords={() => begin("decide")} />}
       {replies.map(({ author }, index) => (
         <p class="reply" key={index}>
           <b>{author || "someone"}</b> <Message html={answers[index]} />
@@ -105,20 +127,16 @@ export function ThreadCard({ thread, page, isActive, perform, onPick }: Props): 
       ))}
       {draft ? (
         <Composer
-          label={draft.isWontFix ? "Why not?" : "Your reply"}
-          submitLabel={draft.isWontFix ? "Close as won't fix" : "Send"}
+          {...LABELS[draft.kind]}
+          problem={problem}
           text={draft.text}
-          onInput={(text) => setDraft({ ...draft, text })}
+          onInput={(text) => setDraft(path, id, { ...draft, text })}
           onSubmit={send}
           onCancel={close}
         />
       ) : (
         <div class="row actions">
-          <button
-            type="button"
-            data-key="r"
-            onClick={() => setDraft({ text: "", isWontFix: false })}
-          >
+          <button type="button" data-key="r" onClick={() => begin("reply")}>
             Reply
           </button>
           <button
@@ -129,11 +147,7 @@ export function ThreadCard({ thread, page, isActive, perform, onPick }: Props): 
             {isOpen ? "Resolve" : "Reopen"}
           </button>
           {isOpen && (
-            <button
-              type="button"
-              data-key="w"
-              onClick={() => setDraft({ text: "", isWontFix: true })}
-            >
+            <button type="button" data-key="w" onClick={() => begin("wontFix")}>
               Won't fix
             </button>
           )}

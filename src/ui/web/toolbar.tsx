@@ -1,5 +1,7 @@
 import type { JSX } from "preact";
 import type { Connection, Page } from "./connection.js";
+import { draftsIn } from "./drafts.js";
+import { OrphanDrafts } from "./orphan-drafts.js";
 
 interface Props {
   page: Page;
@@ -15,6 +17,19 @@ const DECISIONS = {
   void: "The document has changed, so your approval no longer holds.",
 };
 
+/** Asks first if there are words that the decision would go out without. */
+function confirmUnsent(files: Page["files"], decision: string): boolean {
+  const unsent = files.flatMap((file) =>
+    draftsIn(file)
+      .filter(([, { text }]) => text.trim())
+      .map(([, { text }]) => `${file.name}: “${text.slice(0, 200)}”`),
+  );
+  return (
+    unsent.length === 0 ||
+    confirm(`You have not sent:\n\n${unsent.join("\n")}\n\n${decision} without it?`)
+  );
+}
+
 export function Toolbar({
   page: { view, files },
   connection: { perform, copyFeedback },
@@ -26,7 +41,7 @@ export function Toolbar({
   const approve = (): void => {
     const { failure: despite } = view;
     const question = `The last review did not finish, so it may have missed a defect.\n\n${despite}\n\nApprove all the same?`;
-    if (despite === undefined || confirm(question))
+    if (confirmUnsent(files, "Approve") && (despite === undefined || confirm(question)))
       void perform({
         type: "approve",
         revision: files.map(({ revision }) => revision).join(),
@@ -69,7 +84,9 @@ export function Toolbar({
       <button
         type="button"
         disabled={view.isOver}
-        onClick={() => perform({ type: "request-changes" })}
+        onClick={() =>
+          confirmUnsent(files, "Request changes") && perform({ type: "request-changes" })
+        }
       >
         Request changes
       </button>
@@ -81,9 +98,10 @@ export function Toolbar({
 }
 
 export function Notices({
-  page: { view, files },
+  page,
   connection: { notice, setNotice, isLost },
 }: Pick<Props, "page" | "connection">): JSX.Element {
+  const { view, files } = page;
   const ending = view.isOver
     ? "This review has ended, and you can close the page."
     : view.decision === "changes-requested" && "Answers and edits will appear here.";
@@ -107,6 +125,7 @@ export function Notices({
           {problem}
         </div>
       )}
+      <OrphanDrafts page={page} />
       {notice && (
         <div class="toast" role="alert">
           {notice}

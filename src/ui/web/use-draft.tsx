@@ -1,9 +1,10 @@
 import type { JSX } from "preact";
+import { type Draft, NEW_COMMENT } from "../view.js";
 import { blockAt, focusBlock, selectedTarget, targetOf } from "./blocks.js";
 import type { Page, Perform } from "./connection.js";
+import { setDraft, useDrafts } from "./drafts.js";
 import { currentBlock } from "./keys.js";
-import { type Draft, NewComment, positionOf } from "./new-comment.js";
-import { useStored } from "./stored.js";
+import { NewComment, positionOf } from "./new-comment.js";
 
 /** The comment that is being written: how to begin it, its card, and the offset that the card stands at. */
 export function useDraft(
@@ -11,19 +12,26 @@ export function useDraft(
   perform: Perform,
 ): { begin(block?: HTMLElement): void; card?: JSX.Element; at: number } {
   const { text } = page.document;
-  const [draft, setDraft] = useStored<Draft>(`${page.view.path} new`);
+  const { path } = page.view;
+  const { draft, problem } = useDrafts(page, NEW_COMMENT);
   const begin = (chosen?: HTMLElement): void => {
     const block = chosen ?? currentBlock();
     const target = (chosen ? undefined : selectedTarget(text)) ?? (block && targetOf(text, block));
     if (!target) return;
     getSelection()?.removeAllRanges();
-    blockAt(target.start)?.scrollIntoView({ block: "nearest" });
-    setDraft({ severity: "MEDIUM", text: "", ...draft, ...target });
+    blockAt(target.selection.place?.start ?? 0)?.scrollIntoView({ block: "nearest" });
+    setDraft(path, NEW_COMMENT, {
+      kind: "comment",
+      severity: "MEDIUM",
+      text: "",
+      ...draft,
+      ...target,
+    });
     document.querySelector<HTMLElement>(".draft textarea")?.focus({ preventScroll: true });
   };
   const changeDraft = (next: Draft | undefined): void => {
     if (draft && !next) focusBlock(blockAt(positionOf(draft, text)));
-    setDraft(next);
+    setDraft(path, NEW_COMMENT, next);
   };
   const send = async ({ text: words, severity, selection }: Draft): Promise<void> => {
     if (await perform({ type: "comment", text: words, severity, selection }))
@@ -35,6 +43,8 @@ export function useDraft(
       key="new"
       draft={draft}
       text={text}
+      isGone={page.isSelectionGone}
+      problem={problem}
       onChange={changeDraft}
       onSubmit={() => send(draft)}
     />
