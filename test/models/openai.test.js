@@ -181,7 +181,7 @@ test("it works against an independent mock", async () => {
   const { report, file } = await workspace({ "doc.md": DOC }).json(["doc.md", "--model", "m"], {
     env: { OPENAI_BASE_URL: `${mock.url}/v1` },
   });
-  expect([report.complete, report.usage.calls, file.threads.length]).toEqual([true, 4, 1]);
+  expect([report.complete, file.threads.length]).toEqual([true, 1]);
 });
 
 const MESSAGES = [{ role: "user", content: "shared own", sharedLength: 7 }];

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { expect, test } from "vitest";
 import { openPage } from "../support/browser.js";
 import { fakeOpenAi, never } from "../support/fake-openai.js";
-import { FEATURE, featureFiles, MODEL, PLAN, SPEC } from "../support/feature.js";
+import { FEATURE, featureFiles, MODEL, PLAN, SPEC, TASKS } from "../support/feature.js";
 import { withOffers } from "../support/offers.js";
 import { inTerminal } from "../support/terminal.js";
 import { until, workspace } from "../support/workspace.js";
@@ -157,5 +157,8 @@ test("the terminal takes a folder, and its next thread may be in another file", 
   await terminal.press("A", /1 thread still open in .*plan\.md/);
   await terminal.press("]t", /Too long\.[\s\S]*1 open.*plan\.md/);
   await terminal.press("r]f", /0 open.*(?:data-model|tasks)\.md/);
-  await terminal.press("A", /exit 0/);
+  space.edit("Each row has an owner.", "Each row has two owners.", MODEL);
+  space.edit("Status: draft\n\n", "", TASKS);
+  await terminal.shows(/\[-an-\]\{\+two\+\}|\[-Status: draft-\]/);
+  await terminal.press("q", /exit 1/);
 });

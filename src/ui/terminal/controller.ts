@@ -194,7 +194,7 @@ export class Controller {
   }
 
   private jump(direction: 1 | -1, kind: string): void {
-    const { outline, changed } = this.view;
+    const { outline, changed, rewordings } = this.view;
     const atLines = (places: { line: number }[]): ((row: Row) => boolean) => {
       const lines = new Set(places.map(({ line }) => line));
       return (row) => !row.thread && lines.has(row.line);
@@ -202,7 +202,7 @@ export class Controller {
     const targets: Record<string, [string, (row: Row) => boolean]> = {
       t: ["threads", (row) => row.thread !== undefined],
       r: ["unread threads", (row) => row.thread?.unread === true],
-      d: ["changes since the last round", atLines(changed)],
+      d: ["changes since the last round", atLines([...changed, ...rewordings])],
       [direction > 0 ? "]" : "["]: ["headings", atLines(outline)],
     };
     const [name, test] = targets[kind] ?? [];
@@ -247,8 +247,9 @@ export class Controller {
     const { rows, cursor, row } = this.pager;
     const id = row?.thread?.id;
     const chosen =
-      rows.findLast((each, index) => index <= cursor && !each.thread && each.whole.trim()) ??
-      rows.find((each) => !each.thread && each.whole.trim());
+      rows.findLast(
+        (each, index) => index <= cursor && !each.thread && !each.isNote && each.whole.trim(),
+      ) ?? rows.find((each) => !each.thread && !each.isNote && each.whole.trim());
     const line = chosen?.line ?? 1;
     if (id) this.write(id, "reply", line, (text) => ({ type: "reply", id, text }));
     else if (!chosen) this.message = "There is no text to comment on.";

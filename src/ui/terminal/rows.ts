@@ -3,6 +3,7 @@ import { stateOf } from "../../report/summary.js";
 import { groupBy } from "../../support/collections.js";
 import { oneLine, printable } from "../../support/text.js";
 import { type Document, LineMap } from "../../threads/document.js";
+import type { Rewording } from "../changes.js";
 import type { View, ViewThread } from "../view.js";
 import { type Segment, type Style, styleMap } from "./styles.js";
 import { wrap, wrapText } from "./wrap.js";
@@ -15,6 +16,8 @@ export interface Row {
   number?: number;
   thread?: ViewThread;
   isChanged: boolean;
+  /** It shows words of the last round, which are no longer the author's text. */
+  isNote?: boolean;
   /** The whole line or message, and the part of it that is on this row. */
   whole: string;
   start: number;
@@ -95,17 +98,31 @@ function threadRows(thread: ViewThread, width: number): Row[] {
   );
 }
 
+/** In the notation of `git diff --word-diff`, which needs no colour. */
+function rewordingRows({ pieces }: Rewording, line: number, width: number): Row[] {
+  const marked = pieces.map(
+    ({ kind, text }) => ({ same: text, deleted: `[-${text}-]`, added: `{+${text}+}` })[kind],
+  );
+  const whole = oneLine(marked.join(""));
+  return wrap(whole, width).map(
+    (span): Row => ({ ...span, line, isChanged: false, isNote: true, whole, styleAt: () => "dim" }),
+  );
+}
+
 export function layOut(document: Document, view: View, columns: number): Row[] {
   const { body } = document;
   const width = Math.max(columns - GUTTER, 8);
   const styleAtOffset = stylesOf(body);
   const fileLines = new LineMap(document);
   const threads = groupBy(view.threads, ({ afterLine }) => afterLine);
+  const rewordings = groupBy(view.rewordings, ({ line }) => Math.min(line, body.lines.count));
   const changed = new Uint8Array(body.lines.count + 2);
   for (const { line, lastLine } of view.changed) changed.fill(1, line, lastLine + 1);
 
   const rows: Row[] = [];
   for (let line = 0; line <= Math.max(body.lines.count, 1); line++) {
+    for (const rewording of rewordings.get(line) ?? [])
+      rows.push(...rewordingRows(rewording, line, width));
     const whole = body.lines.text(line);
     const styleAt = (index: number): Style => styleAtOffset(body.lines.start(line) + index);
     for (const { start, end } of line > 0 ? wrap(whole, width) : []) {

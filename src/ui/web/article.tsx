@@ -56,7 +56,11 @@ function replaceKeepingPlace(article: HTMLElement, html: string, rewordings: Rew
     scroller.scrollTop += (twinOf(landmark)?.getBoundingClientRect().top ?? 0) - landmark.y;
 }
 
-function markBlocks({ view }: Page, threads: ViewThread[], activeId: string | undefined): void {
+function markBlocks(
+  { view, quotes }: Page,
+  threads: ViewThread[],
+  activeId: string | undefined,
+): void {
   const blocks = allBlocks();
   for (const block of blocks) {
     const start = startOf(block);
@@ -74,7 +78,7 @@ function markBlocks({ view }: Page, threads: ViewThread[], activeId: string | un
     const block = blockAt(start, blocks);
     if (!block || (status !== "OPEN" && id !== activeId)) continue;
     block.dataset.thread = id;
-    const range = quote && rangeOfQuote(block, quote);
+    const range = quote && rangeOfQuote(block, quote, quotes[id]);
     if (range) quoted.set(`thread-${id}`, range);
     if (range) highlights[id === activeId ? "active" : "quoted"].add(range);
   }
