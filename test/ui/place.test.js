@@ -66,8 +66,11 @@ describe.skipIf(!browserPath)("the reader's place", () => {
       scrollTop: () => page.locator("main").evaluate((main) => main.scrollTop),
       comment: (quote, words) => {
         const source = files["docs/a.md"].split("\n").find((line) => line.includes(quote));
-        const line = files["docs/a.md"].split("\n").indexOf(source) + 1;
-        const selection = { source, line, length: source.length, words: quote };
+        const selection = {
+          source,
+          length: source.length,
+          words: { text: quote, index: 0, count: 1 },
+        };
         return opened.act({ type: "comment", text: words, severity: "LOW", selection });
       },
     };
