@@ -77,6 +77,22 @@ function agentFromEnv(options: ReviewOptions, env: Settings["env"]): AgentName |
   throw new UserError(`SPEC_REVIEW_AGENT cannot be "${name}". Choose from ${AGENTS.join(", ")}.`);
 }
 
+const OPENAI_MODEL = /^(?:openai\/|ft:)?(?:gpt-|chatgpt-|codex-|o\d+(?:$|[-:]))/i;
+
+/** A team's config may name "gpt-…" for its CI, which Claude Code and Gemini would refuse. */
+function withoutOpenAiModels(config: LoadedConfig): LoadedConfig {
+  const { model, models } = config.values;
+  const others = Object.entries(models ?? {}).filter(([, name]) => !OPENAI_MODEL.test(name));
+  return {
+    ...config,
+    values: {
+      ...config.values,
+      model: model && OPENAI_MODEL.test(model) ? undefined : model,
+      models: models && Object.fromEntries(others),
+    },
+  };
+}
+
 function mdxMatcher({ values, folder }: LoadedConfig, cwd: string): (path: string) => boolean {
   if (!values.mdx) return () => false;
   const matches = globMatcher(values.mdx, folder, true);
@@ -93,7 +109,10 @@ export async function resolveSettings(
   const cwd = resolve(options.cwd ?? ".");
   const env = options.env ?? process.env;
   const root = findRoot(cwd);
-  const loaded = project ?? (await loadConfig(cwd, root, options.config));
+  const written = project ?? (await loadConfig(cwd, root, options.config));
+  const agent = options.agent ?? agentFromEnv(options, env);
+  const isOtherVendor = agent && agent !== "codex" && options.backend !== "openai";
+  const loaded = isOtherVendor ? withoutOpenAiModels(written) : written;
   const config = loaded.values;
   return {
     ...options,
@@ -109,7 +128,7 @@ export async function resolveSettings(
     failOn: options.failOn ?? config.failOn ?? DEFAULTS.failOn,
     reviewers: options.reviewers ?? config.reviewers,
     model: options.model || env.SPEC_REVIEW_MODEL || config.model,
-    agent: options.agent ?? agentFromEnv(options, env),
+    agent,
     baseUrl: options.baseUrl || env.OPENAI_BASE_URL || undefined,
     apiKey: (options.apiKey || env.OPENAI_API_KEY)?.trim() || undefined,
     concurrency: Math.ceil(options.concurrency ?? config.concurrency ?? DEFAULTS.concurrency),
