@@ -2,6 +2,7 @@
 import { expect, test } from "vitest";
 import { toJSONSchema } from "zod/mini";
 import { configSchema } from "../src/project/config-schema.js";
+import { pluginFiles } from "./support/plugin-files.js";
 import { referencePage, rulesPage } from "./support/reference.js";
 
 test("config.schema.json", async () => {
@@ -18,4 +19,8 @@ test("docs/rules.md", async () => {
 
 test("docs/reference.md", async () => {
   await expect(referencePage()).toMatchFileSnapshot("../docs/reference.md");
+});
+
+test.each(Object.entries(pluginFiles()))("%s", async (path, text) => {
+  await expect(text).toMatchFileSnapshot(`../${path}`);
 });

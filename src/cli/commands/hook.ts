@@ -14,6 +14,7 @@ import {
   notReviewed,
   readHookCall,
 } from "../hook-protocol.js";
+import { isHookInSettings } from "../hook-settings.js";
 import { readStdin } from "../streams.js";
 
 interface HookFlags extends Flags {
@@ -95,6 +96,8 @@ async function answer(
 export async function run(_args: string[], flags: HookFlags): Promise<number> {
   const call = readHookCall((await readStdin()).toString());
   if (!call) return 0;
+  // Claude Code runs both hooks. The plugin's yields, since the other has the user's own flags.
+  if (process.env.SPEC_REVIEW_FROM_PLUGIN && isHookInSettings(process.env)) return 0;
   const seconds = Math.min(flags.timeLimit ?? DEFAULT_TIME_LIMIT, 86_400);
   const controller = new AbortController();
   const timer = setTimeout(
