@@ -248,6 +248,7 @@ const commands = (): CommandSpec[] => [
       new Option("--action <owner/repo@ref>", "where the workflow gets the Action from"),
       new Option("--skill", "install the skill for coding agents instead"),
       new Option("--hook", "have Claude Code's plans reviewed instead"),
+      new Option("--handoff", "have agents check a feature before they implement it instead"),
     ],
     load: () => import("./commands/init.js"),
   },

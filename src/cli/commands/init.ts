@@ -1,13 +1,15 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { assertPermitted, findRoot } from "../../files/bounds.js";
+import { assertPermitted, findRoot, realPath } from "../../files/bounds.js";
 import { updateText } from "../../files/file.js";
+import { Git } from "../../files/git.js";
 import { packagePath } from "../../files/package.js";
 import { CONFIG_NAME } from "../../project/config.js";
 import { skippedNames } from "../../report/not-reviewed.js";
 import { errorCode, fileError, UserError } from "../../support/errors.js";
 import { oneLine } from "../../support/text.js";
 import { detectSpecs, leftOutBy } from "../detect.js";
+import { findHandoffs } from "../handoff.js";
 import { HOOK_SETTINGS, withHook } from "../hook-settings.js";
 import { actionSource, configText, UNKNOWN_ACTION, workflowText } from "../scaffold.js";
 import { print } from "../streams.js";
@@ -37,31 +39,70 @@ function create(root: string, path: string, text: string, note = ""): boolean {
   }
 }
 
+/** Adds `what` to a file, which starts as `initial` if it is missing. True if that changed anything. */
+async function addTo(
+  root: string,
+  path: string,
+  what: string,
+  edit: (text: string) => string,
+  initial = "",
+): Promise<boolean> {
+  assertPermitted(root, join(root, path), path);
+  if (!existsSync(join(root, path))) {
+    if (create(root, path, edit(initial))) return true;
+    throw new UserError(`${path}: it is a link that leads to no file. Mend or remove the link.`);
+  }
+  const { isNew } = await updateText(path, { cwd: root }, (text) => {
+    const markdown = edit(text);
+    return { markdown, isNew: markdown !== text };
+  });
+  say(isNew ? `Added ${what} to ${path}.` : `Kept ${path}, which has ${what} already.`);
+  return isNew;
+}
+
+function noteIfIgnored(root: string, path: string): void {
+  const { status } = new Git(root, process.env).spawn([
+    "check-ignore",
+    "--quiet",
+    "--",
+    realPath(join(root, path)),
+  ]);
+  if (status === 0)
+    say(`Git ignores ${path}, so it stays on this machine. To share it, use git add --force.`);
+}
+
+const programIn = (root: string): string =>
+  existsSync(join(root, "node_modules/.bin/spec-review")) ? "npx --no spec-review" : "spec-review";
+
 async function addHook(root: string): Promise<void> {
-  const program = existsSync(join(root, "node_modules/.bin/spec-review"))
-    ? "npx --no spec-review"
-    : "spec-review";
-  assertPermitted(root, join(root, HOOK_SETTINGS), HOOK_SETTINGS);
-  if (existsSync(join(root, HOOK_SETTINGS))) {
-    const { isNew } = await updateText(HOOK_SETTINGS, { cwd: root }, (text) => {
-      const markdown = withHook(text, program);
-      return { markdown, isNew: markdown !== text };
-    });
+  if (await addTo(root, HOOK_SETTINGS, "the hook", (text) => withHook(text, programIn(root))))
     say(
-      isNew
-        ? `Added the hook to ${HOOK_SETTINGS}.`
-        : `Kept ${HOOK_SETTINGS}, which has the hook already.`,
+      "It runs with --agent claude --code, so each plan and the source that it touches go to Claude, which reads this code already.",
     );
-    if (!isNew) return;
-  } else create(root, HOOK_SETTINGS, withHook("", program));
-  say(
-    "It runs with --agent claude --code, so each plan and the source that it touches go to Claude, which reads this code already.",
-  );
+  noteIfIgnored(root, HOOK_SETTINGS);
+}
+
+function addSkill(root: string): void {
+  for (const path of SKILLS) {
+    create(root, path, readFileSync(packagePath("templates", "SKILL.md"), "utf8"));
+    noteIfIgnored(root, path);
+  }
+}
+
+async function addHandoff(root: string): Promise<void> {
+  for (const { files, notes } of findHandoffs(root, process.cwd(), programIn(root))) {
+    for (const { path, text, edit } of files) {
+      if (edit) await addTo(root, path, "the hand-off", edit, text);
+      else create(root, path, text);
+      noteIfIgnored(root, path);
+    }
+    for (const note of notes) say(note);
+  }
 }
 
 export async function run(
   _args: string[],
-  flags: { action?: string; skill?: boolean; hook?: boolean },
+  flags: { action?: string; skill?: boolean; hook?: boolean; handoff?: boolean },
 ): Promise<number> {
   if (flags.action && !/^(?:[\w.-]+\/[\w./-]+@[\w./-]+|\.\/[\w./-]*)$/.test(flags.action)) {
     throw new UserError(
@@ -70,10 +111,9 @@ export async function run(
   }
   const root = findRoot(process.cwd());
   if (flags.hook) await addHook(root);
-  if (flags.skill)
-    for (const path of SKILLS)
-      create(root, path, readFileSync(packagePath("templates", "SKILL.md"), "utf8"));
-  if (flags.hook || flags.skill) return 0;
+  if (flags.skill) addSkill(root);
+  if (flags.handoff) await addHandoff(root);
+  if (flags.hook || flags.skill || flags.handoff) return 0;
   const detected = await detectSpecs(root);
   if (detected.layouts.length > 0) say(`Found the layout of ${detected.layouts.join(" and ")}.`);
   const action = flags.action ?? actionSource(root);
