@@ -4,6 +4,7 @@ import { credential } from "./credential.js";
 import { deadLink } from "./dead-link.js";
 import { deadReference } from "./dead-reference.js";
 import { dependencyConflict } from "./dependency-conflict.js";
+import { droppedScenario } from "./dropped-scenario.js";
 import { duplicateId } from "./duplicate-id.js";
 import { emptySection } from "./empty-section.js";
 import { invalidJson } from "./invalid-json.js";
@@ -36,6 +37,7 @@ export const RULES: readonly Rule[] = [
   undefinedLabel,
   unknownId,
   unknownRequirement,
+  droppedScenario,
   unmetCriterion,
   requiredSection,
   unknownTask,
