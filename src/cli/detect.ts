@@ -4,8 +4,11 @@ import { gitIgnore } from "../files/git-ignore.js";
 import { isInLayout, LAYOUTS } from "../layouts/index.js";
 import { ARCHIVE_NAMES } from "../layouts/layout.js";
 import { type Place, placeOf } from "../layouts/place.js";
+import { specKit } from "../layouts/spec-kit.js";
+import { placeInSpecKitFolder } from "../layouts/spec-kit-folder.js";
 import { discover } from "../project/discover.js";
 import { resolveSettings } from "../project/settings.js";
+import { Shelf } from "../project/shelf.js";
 import { byFolder, REASONS, type Skipped } from "../project/skipped.js";
 
 const SPEC_FOLDER =
@@ -71,13 +74,19 @@ export async function detectSpecs(root: string): Promise<Detected> {
       .filter(({ place }) => !(place && used.has(place.layout)))
       .map(({ file }) => upTo(name, posix.dirname(file)))
       .filter(Boolean);
-  const specs = [...homes, ...named(SPEC_FOLDER)];
+  const disk = new Shelf();
+  const specKitFolders = live
+    .filter(({ place }) => !isInLayout(place))
+    .flatMap(({ file }) => placeInSpecKitFolder(file, (path) => disk.list(join(root, path))) ?? [])
+    .map(({ base, home }) => base.slice(0, -1) || home);
+  const layouts = new Set(specKitFolders.length > 0 ? [...used, specKit] : used);
+  const specs = [...homes, ...specKitFolders, ...named(SPEC_FOLDER)];
   const found = [...new Set(specs.length > 0 ? specs : named(/^docs?$/i))].sort();
   const shelves = [...new Set(all.map(({ shelf }) => shelf))].filter(
     (shelf) => liesIn(found, shelf) && !live.some(({ file }) => liesIn([shelf], file)),
   );
   return {
-    layouts: [...used].map(({ name }) => name).sort(),
+    layouts: [...layouts].map(({ name }) => name).sort(),
     include: found.length > 0 ? found.filter((path) => !liesIn(found, path)) : ["**/*.md"],
     exclude: shelves.filter((shelf) => !liesIn(shelves, shelf)).sort(),
   };

@@ -40,3 +40,15 @@ export const bmad: Layout = {
     /<!-- bmad:context -->([\s\S]*?)<!-- \/bmad:context -->/.exec(text)?.[1] ??
     (/^#+ Project Context/im.test(text) ? text : ""),
 };
+
+/** Version 7 nests programs, initiatives and epics, each a folder with its own `tickets/`. */
+export const bmadTickets: Layout = {
+  ...bmad,
+  name: "BMAD 7",
+  documents: {
+    requirements: ["_bmad-output/**/{feature}/{program,initiative,epic}-*.md"],
+    tasks: ["_bmad-output/**/{feature}/tickets/{story,bug,spike}-*.md"],
+    principles: bmad.documents.principles,
+  },
+  featureName: /^(?:program|initiative|epic)-/,
+};

@@ -1,5 +1,6 @@
 import { escapeRegExp } from "../support/text.js";
-import { bmad } from "./bmad.js";
+import { bmad, bmadTickets } from "./bmad.js";
+import { conductor } from "./conductor.js";
 import { kiro } from "./kiro.js";
 import type { Layout } from "./layout.js";
 import { openSpec } from "./openspec.js";
@@ -17,7 +18,9 @@ export const LAYOUTS: readonly Layout[] = [
   specKit,
   openSpec,
   superpowers,
+  conductor,
   bmad,
+  bmadTickets,
   ...PLAIN_LAYOUTS,
 ];
 

@@ -1,6 +1,7 @@
 import { dirname, join, posix, relative, resolve } from "node:path";
 import { isInside, isPermitted, realPath, toPosix } from "../files/bounds.js";
 import { glance } from "../files/file.js";
+import { isInLayout } from "../layouts/index.js";
 import { precedes, type Role } from "../layouts/layout.js";
 import { callsItselfPlan, citedSpecs, DESIGN_FOLDERS, sameTopic } from "../layouts/origin.js";
 import {
@@ -14,6 +15,7 @@ import {
   siblingsOf,
 } from "../layouts/place.js";
 import { folder, pair } from "../layouts/plain.js";
+import { placeInSpecKitFolder } from "../layouts/spec-kit-folder.js";
 import { MARKDOWN_FILE } from "../markdown/syntax.js";
 import { isLogFile } from "./decision-log.js";
 import type { Settings } from "./settings.js";
@@ -61,11 +63,12 @@ function isPermittedNow(bound: string, path: string, { root, shelf }: Settings):
 function findFeature(file: string, settings: Settings, past?: Past): Feature | undefined {
   const { root, layouts, shelf } = settings;
   const path = toPosix(relative(root, file));
-  const place = placeOf(layouts, path);
+  const list: ListFolder = past?.list ?? ((folder) => shelf.list(join(root, folder)));
+  const byPath = placeOf(layouts, path);
+  const place = isInLayout(byPath) ? byPath : (placeInSpecKitFolder(path, list) ?? byPath);
   if (!place) return undefined;
   // A document named outside the project may still have its own siblings.
   const bound = isInside(root, file) ? root : dirname(file);
-  const list: ListFolder = past?.list ?? ((folder) => shelf.list(join(root, folder)));
   const refused = new Set<Sibling>();
   const isRefused = (sibling: Sibling): boolean => !isPermittedNow(bound, sibling.path, settings);
   // All the documents of a feature get the same answer.
