@@ -5,7 +5,7 @@ export const CONFIG_NAME = "spec-review.config.json";
 export const MARKDOWN_FILE = /\.(?:md|markdown|mdx)$/i;
 /** Covers the built-in layouts' templates and archives, which a pattern may reach but not take. */
 export const PASSED_OVER =
-  /(?:^|\/)(?:node_modules|[._]bmad[^/]*|\.specify|\.kiro\/settings|openspec\/(?:AGENTS\.md|schemas)|[._]?(?:archive[sd]?|done|completed))(?:\/|$)/i;
+  /(?:^|\/)(?:node_modules|[._]bmad[^/]*|\.specify|\.planning|\.kiro\/settings|openspec\/(?:AGENTS\.md|schemas)|[._]?(?:archive[sd]?|done|completed))(?:\/|$)/i;
 /** The schema says all that there is to check about these. */
 const PLAIN_KEYS = new Set(
   `$schema include exclude mdx model failOn rules requiredSections maxFindings maxTokens

@@ -1,6 +1,7 @@
 import { escapeRegExp } from "../support/text.js";
 import { bmad, bmadTickets } from "./bmad.js";
 import { conductor } from "./conductor.js";
+import { gsd } from "./gsd.js";
 import { kiro } from "./kiro.js";
 import type { Layout } from "./layout.js";
 import { openSpec } from "./openspec.js";
@@ -15,6 +16,7 @@ const PLAIN_LAYOUTS: readonly Layout[] = [folder, lonePlan, pair];
 /** The first that knows a path says what the document is. */
 export const LAYOUTS: readonly Layout[] = [
   kiro,
+  gsd,
   specKit,
   openSpec,
   superpowers,

@@ -8,6 +8,9 @@ const DONE_NOTE = new RegExp(
 const STATUS_LABEL = /^(?:#+ )?\**status\**:?\**[ \t]*/i;
 const STAGE =
   /^[\s"'*✅]*(?:draft(?:ed)?|backlog|active|approved|ready(?:[ -]for[ -]\w+)?|in[ -]progress|(?:in[ -])?review|implemented|completed?|done)[\s"'*✅]*$/i;
+/** GSD's tables of progress: `| AUTH-01 | Phase 1 | Pending |` and `| 1. Login | 0/3 | Not started | - |`. */
+const STATUS_CELLS =
+  /(?:(?<=\| Phase [\d.]{1,6} )|\| \d+\/(?:\d+|TBD) )\| (?:pending|not started|planned|in progress|complete) ?\|(?: ?(?:-|[\d-]{10})? {0,2}\|)?$/i;
 
 /**
  * The text as it was before any work was done: boxes unticked, and no status such as "done".
@@ -27,6 +30,7 @@ export function withoutProgress(text: string): string {
     const isStatus = (label || isUnderStatus) && STAGE.test(line.slice(label.length));
     isUnderStatus = label === line;
     if (isStatus) return label;
+    if (line.startsWith("|")) return line.replace(STATUS_CELLS, "|");
     const [, , box] = BOX.exec(line) ?? [];
     if (box === " " || (!box && !line.startsWith("#"))) return line;
     return line.replace(BOX, "$1[ ]").replace(DONE_NOTE, "").replace(DONE_NOTE, "");

@@ -1,7 +1,8 @@
-import { isAbsolute, relative, resolve } from "node:path";
+import { basename, dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { isInside, realPath, toPosix } from "../files/bounds.js";
 import { repositoryAbove } from "../files/git.js";
 import { gitIgnore } from "../files/git-ignore.js";
+import { ownsFolder } from "../layouts/place.js";
 import { UserError } from "../support/errors.js";
 import { CONFIG_NAME } from "./config.js";
 import { kindOf } from "./entries.js";
@@ -48,11 +49,31 @@ export function matchesNothing(pattern?: string): InputError {
 export const isGlob = (path: string): boolean => /[*?[{]/.test(path);
 export const isTaken = ({ reason }: Found): boolean => reason === undefined;
 
+/** The hidden folder of a layout, such as `.planning`, that is or holds `path`. */
+function layoutFolderAt(path: string, settings: Settings): string | undefined {
+  if (path === settings.root || path === dirname(path)) return undefined;
+  const name = basename(path);
+  const isOwned = name.startsWith(".") && settings.layouts.some((each) => ownsFolder(each, name));
+  return isOwned ? path : layoutFolderAt(dirname(path), settings);
+}
+
 /** A worktree that the main checkout ignores has `.gitignore` files of its own. */
-function unseenOnDisk({ start }: Pattern, root: string): Origin["unseen"] {
+function unseenOnDisk(
+  { start }: Pattern,
+  kind: Origin["kind"],
+  settings: Settings,
+): Origin["unseen"] {
+  const { root } = settings;
   const top = repositoryAbove(start.path) ?? (isInside(root, start.path) ? root : start.path);
   const isIgnored = gitIgnore(top);
-  return (path, isFolder) => (isIgnored(path, isFolder) ? REASONS.ignored : undefined);
+  // Many projects keep all of `.planning/` out of git. Whoever names it wants it reviewed.
+  const named = kind === "config" ? undefined : layoutFolderAt(start.path, settings);
+  const wanted = named && isIgnored(join(named, "any.md")) ? named : undefined;
+  const isIgnoredWithin = gitIgnore(wanted ?? top);
+  return (path, isFolder) => {
+    const test = wanted && isInside(wanted, path) ? isIgnoredWithin : isIgnored;
+    return test(path, isFolder) ? REASONS.ignored : undefined;
+  };
 }
 
 /** Searches for each input, or with none, for each of the config's `include`. */
@@ -61,7 +82,7 @@ export function survey(
   settings: Settings,
   unseen?: Origin["unseen"],
 ): Survey[] {
-  const { cwd, root, project } = settings;
+  const { cwd, project } = settings;
   const isConfigured = inputs.length === 0;
   return (isConfigured ? (project.values.include ?? []) : inputs).map((text): Survey => {
     const pattern = readPattern(text, isConfigured ? project.folder : realPath(cwd));
@@ -71,7 +92,7 @@ export function survey(
     // A file that is named is wanted even if git ignores it, but `--since` cannot tell whether it changed.
     const origin: Origin = {
       kind,
-      unseen: unseen ?? (kind === "file" ? () => undefined : unseenOnDisk(pattern, root)),
+      unseen: unseen ?? (kind === "file" ? () => undefined : unseenOnDisk(pattern, kind, settings)),
     };
     const choose = chooserFor(pattern, origin, settings);
     const { start } = pattern;

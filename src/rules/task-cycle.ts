@@ -1,6 +1,7 @@
 import { isInLayout } from "../layouts/index.js";
 import type { Hit, Rule, RuleInput } from "./rule.js";
 import { planOf, taskSection } from "./support/plan.js";
+import { cycleOfPlanFiles } from "./support/plan-files.js";
 import type { Field, Task } from "./support/task.js";
 
 interface Wait {
@@ -59,36 +60,44 @@ function isComponent({ body, feature, mode }: RuleInput, { task, field }: Wait):
   );
 }
 
+function describe(labels: readonly string[]): Pick<Hit, "key" | "message"> {
+  const chain = [...labels.slice(0, 12), ...(labels.length > 12 ? ["…"] : []), labels[0]];
+  return {
+    key: labels.toSorted().join(),
+    message: `These wait for each other, so none can start: ${chain.join(" → ")}. Remove one of the dependencies, or split a task.`,
+  };
+}
+
+function cyclesWithin(input: RuleInput): Hit[] {
+  return findCycles(waitsOf(planOf(input.body, input.feature)))
+    .filter((cycle) => !cycle.every((wait) => isComponent(input, wait)))
+    .map((cycle): Hit => {
+      // The wait that points forward in the plan is the likely slip.
+      const slip = cycle.find(({ task, on }) => on.at.start >= task.at.start) ?? (cycle[0] as Wait);
+      return {
+        ...describe(cycle.map(({ task }) => task.label)),
+        at: slip.field.at,
+        // A task that names itself is often a range drawn too wide, or another plan's number.
+        // A layout's phases overlap, so each may need a part of the other.
+        severity:
+          cycle.length === 1 || (isInLayout(input.feature) && slip.task.kind === "phase")
+            ? "MEDIUM"
+            : undefined,
+      };
+    });
+}
+
+function cycleAcrossFiles(input: RuleInput): Hit[] {
+  const cycle = cycleOfPlanFiles(input);
+  return cycle ? [{ ...describe(cycle.labels), at: cycle.at }] : [];
+}
+
 export const taskCycle: Rule = {
   id: "task-cycle",
   reviewer: "MaintainabilityReviewer",
   severity: "HIGH",
   summary: "Tasks that wait for each other in a circle.",
-  check: (input) =>
-    findCycles(waitsOf(planOf(input.body, input.feature)))
-      .filter((cycle) => !cycle.every((wait) => isComponent(input, wait)))
-      .map((cycle): Hit => {
-        // The wait that points forward in the plan is the likely slip.
-        const slip =
-          cycle.find(({ task, on }) => on.at.start >= task.at.start) ?? (cycle[0] as Wait);
-        const labels = cycle.map(({ task }) => task.label);
-        const chain = [
-          ...labels.slice(0, 12),
-          ...(labels.length > 12 ? ["…"] : []),
-          labels[0],
-        ].join(" → ");
-        return {
-          key: labels.toSorted().join(),
-          at: slip.field.at,
-          // A task that names itself is often a range drawn too wide, or another plan's number.
-          // A layout's phases overlap, so each may need a part of the other.
-          severity:
-            cycle.length === 1 || (isInLayout(input.feature) && slip.task.kind === "phase")
-              ? "MEDIUM"
-              : undefined,
-          message: `These wait for each other, so none can start: ${chain}. Remove one of the dependencies, or split a task.`,
-        };
-      }),
+  check: (input) => [...cyclesWithin(input), ...cycleAcrossFiles(input)],
   valid: [
     taskSection("Storage", "**Dependencies:** Manifest") +
       taskSection("Manifest", "**Dependencies:** Storage"),

@@ -3,7 +3,7 @@ import { type Body, perBody } from "../../markdown/body.js";
 import { spanOf } from "../../markdown/nodes.js";
 import { countWhile } from "../../support/collections.js";
 import type { Span } from "../../support/splice.js";
-import { ATTACHMENTS, PAIRS, type Pair } from "./dialects.js";
+import { ATTACHMENTS, PAIRS, type Pair, UNBROKEN } from "./dialects.js";
 
 /** As much of the lower block as an attachment is known by. */
 const OPENING_LENGTH = 300;
@@ -20,11 +20,11 @@ const literalSpans = perBody((body) =>
 );
 
 /** From just inside each opening mark to its closing one. A mark with no partner holds nothing. */
-function spansOf(body: Body, { open, close }: Pair): Span[] {
+function spansOf(body: Body, { open, close, countsInCode }: Pair): Span[] {
   const find = (pattern: RegExp, closes: boolean) =>
     [...body.text.matchAll(pattern)]
       .map((match) => ({ closes, name: match[1] ?? "", at: match.index + match[0].length - 1 }))
-      .filter(({ at }) => !holds(literalSpans(body), at));
+      .filter(({ at }) => countsInCode || !holds(literalSpans(body), at));
   const marks = [...find(close, true), ...find(open, false)].sort((a, b) => a.at - b.at);
   const waiting = new Map<string, number[]>();
   const spans: Span[] = [];
@@ -41,7 +41,13 @@ function spansOf(body: Body, { open, close }: Pair): Span[] {
 
 const pairedSpans = perBody((body) => {
   const outermost: Span[] = [];
-  const spans = PAIRS.flatMap((pair) => spansOf(body, pair)).sort((a, b) => a.start - b.start);
+  const spans = [
+    ...PAIRS.flatMap((pair) => spansOf(body, pair)),
+    ...UNBROKEN.flatMap((pattern) => [...body.text.matchAll(pattern)]).map((match) => ({
+      start: match.index,
+      end: match.index + match[0].trimEnd().length,
+    })),
+  ].sort((a, b) => a.start - b.start);
   for (const span of spans) {
     const last = outermost.at(-1);
     if (last && span.start < last.end) last.end = Math.max(last.end, span.end);

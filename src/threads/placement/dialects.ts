@@ -2,7 +2,12 @@
 export interface Pair {
   open: RegExp;
   close: RegExp;
+  /** Its reader knows no Markdown, so a mark counts even in what Markdown takes for code. */
+  countsInCode?: true;
 }
+
+const GSD_TAG =
+  "(objective|context|interfaces|tasks?|feature|verification|output|domain|decisions|specifics|deferred|[a-z]+(?:_[a-z]+){1,4})";
 
 export const PAIRS: readonly Pair[] = [
   // Hugo shortcodes
@@ -26,6 +31,20 @@ export const PAIRS: readonly Pair[] = [
   { open: /(?<!\S)%%/g, close: /%%/g },
   // CriticMarkup comments
   { open: /\{>>/g, close: /<<\}/g },
+  // GSD's sections. In `<tasks>`, a thread that names D-01 would count as covering that decision.
+  {
+    open: new RegExp(`^<${GSD_TAG}(?=[ >])`, "gm"),
+    close: new RegExp(`(?:^</|</(?=\\w+>[ \\t]*$))${GSD_TAG}>`, "gm"),
+    countsInCode: true,
+  },
+];
+
+/** Text that a tool reads with one regex, so that a thread in it would join it or cut it short. */
+export const UNBROKEN: readonly RegExp[] = [
+  // The criteria of a phase in GSD's roadmap
+  /^\*\*Success Criteria\*\*.*:[ \t]*(?:[\r\n]+(?:\d+\.|[ \t]).*)+/gm,
+  // A locked decision in GSD
+  /^- (?:\*\*)?D-\d\d+:/gm,
 ];
 
 /** Two blocks that another dialect reads as one, if all that is given here holds. */
