@@ -24,4 +24,7 @@ export const gsd: Layout = {
     ],
   },
   rulesOnly: [".planning/{codebase,research}/*.md"],
+  keepsFeaturesApart: true,
+  // GSD warns of any other Markdown at the root of `.planning/`.
+  sharedLogIn: ".planning/phases",
 };

@@ -23,6 +23,10 @@ export interface Layout {
   notation?: Notation;
   /** The part of a principles file that binds, if not all of it does. */
   principlesIn?(text: string): string;
+  /** Each feature is reviewed by itself, even one that has only tasks and the shared requirements. */
+  keepsFeaturesApart?: boolean;
+  /** The folder for decisions on documents that belong to no feature, if they cannot go beside them. */
+  sharedLogIn?: string;
 }
 
 /** What teams call the folder of finished work, where their tool has none. */

@@ -14,7 +14,7 @@ export interface FeatureFiles {
 
 /** Tasks belong with what they are built from: a plan with the spec that it cites, a story with the PRD. */
 function homeOf(feature: Feature, { layouts }: Settings): Place {
-  if (feature.role !== "tasks") return feature;
+  if (feature.role !== "tasks" || feature.layout.keepsFeaturesApart) return feature;
   const specs = feature.siblings
     .filter(({ role }) => precedes(role, "tasks"))
     .flatMap(({ path }) => placeOf(layouts, path) ?? []);

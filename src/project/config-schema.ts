@@ -57,7 +57,10 @@ export const configSchema = z.strictObject({
     "The reviewers to run. By default, all.",
   ),
   personas: described(text(), "A folder of your own reviewer personas."),
-  model: described(text(), "The model's name. Once set, a run that cannot reach a model fails. With --agent claude or gemini, an OpenAI name is left out."),
+  model: described(
+    text(),
+    "The model's name. Once set, a run that cannot reach a model fails. With --agent claude or gemini, an OpenAI name is left out.",
+  ),
   models: described(
     z.record(text(), text()),
     'Models for single reviewers, such as {"efficiency": "small-model"}. They outrank --model, but not with --quick.',

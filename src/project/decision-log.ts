@@ -29,7 +29,8 @@ export const isThere = (file: string): boolean =>
 function featureFolderOf(path: string, { layouts }: Settings): string | undefined {
   const place = placeOf(layouts, path);
   if (place?.layout === folder) return posix.dirname(path);
-  if (place?.feature === undefined) return undefined;
+  if (place?.feature === undefined)
+    return place?.layout.sharedLogIn && place.base + place.layout.sharedLogIn;
   const { layout, role, feature, home } = place;
   const names = (layout.documents[role] ?? [])
     .flatMap((pattern) => pattern.split("/").slice(0, -1))

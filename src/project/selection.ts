@@ -1,11 +1,11 @@
 import { join, resolve } from "node:path";
 import { realPath } from "../files/bounds.js";
 import { isRulesOnly } from "../layouts/index.js";
-import { placeOf } from "../layouts/place.js";
 import { compareText } from "../support/collections.js";
 import { UserError } from "../support/errors.js";
 import { byFeature } from "./by-feature.js";
 import { type ChosenDocuments, discover } from "./discover.js";
+import { featureOf } from "./feature.js";
 import { globMatcher } from "./pattern.js";
 import type { Settings } from "./settings.js";
 import { rootPathOf } from "./settings.js";
@@ -31,7 +31,8 @@ export function rulesOnlyChooser(
   const cwd = realPath(settings.cwd);
   const isBoilerplate = (given: string): boolean => {
     const path = rootPathOf(given, settings);
-    const layout = placeOf(settings.layouts, path)?.layout;
+    // A spec-kit folder with no number is known only by the files around it.
+    const layout = featureOf(given, settings)?.layout;
     return layout !== undefined && isRulesOnly(layout, path);
   };
   const named = inputs.filter((input) => [input, join(input, "any.md")].some(isBoilerplate));

@@ -30,7 +30,7 @@ function isHistory({ body, feature, list }: RuleInput): boolean {
   // Where names give no order, a finished list is taken for an old one.
   const isFinished = !body.text.includes("[ ]");
   if (feature?.role === "archive") return true;
-  if (feature?.layout === folder) return isFinished;
+  if (feature?.layout.name === folder.name) return isFinished;
   if (!isInLayout(feature) || !feature.feature) return false;
   const others = (list(`/${feature.home}`) ?? []).filter(
     (name) =>

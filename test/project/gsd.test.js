@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { withoutProgress } from "../../src/markdown/progress.js";
+import { fakeOpenAi } from "../support/fake-openai.js";
 import { workspace } from "../support/workspace.js";
 
 const PHASE = ".planning/phases/01-export";
@@ -71,4 +72,31 @@ test("the tables of progress are no change to the roadmap", () => {
   const after = "| A-01 | Phase 1 | Complete |\n| 1. Export | 2/2 | Complete | 2026-01-02 |";
   expect(withoutProgress(after)).toBe(before);
   expect(withoutProgress(after.replace("Phase 1", "Phase 2"))).not.toBe(before);
+});
+
+test("phases that have only plans are reviewed apart, and a decision on the roadmap stays off the root", async () => {
+  const model = await fakeOpenAi(({ document }) =>
+    document.includes("Ship it")
+      ? [{ action: "add", anchor: "Ship it", severity: "HIGH", comment: "When?" }]
+      : [],
+  );
+  const space = workspace({
+    ".planning/ROADMAP.md": "# Roadmap\n\nShip it soon.\n",
+    ".planning/phases/01-a/01-01-PLAN.md": "First plan.\n",
+    ".planning/phases/02-b/02-01-PLAN.md": "Second plan.\n",
+  });
+  const review = () => space.run([".", "--reviewers", "security", "--no-cache", ...model.flags]);
+  expect((await review()).code).toBe(1);
+  expect(model.calls.map(({ document }) => /First plan[\s\S]*Second plan/.test(document))).toEqual([
+    false,
+    false,
+    false,
+  ]);
+  const [{ id }] = space.threads(".planning/ROADMAP.md");
+  await space.run(["resolve", ".planning/ROADMAP.md", id, "--wontfix", "No date."]);
+  await space.run(["strip", ".", "--keep-decisions"]);
+  expect([space.has(".planning/phases/review-decisions.md"), (await review()).code]).toEqual([
+    true,
+    0,
+  ]);
 });

@@ -206,6 +206,7 @@ test.each([
   expect(JSON.parse(space.read("spec-review.config.json"))).toEqual({
     ...expected,
     failOn: "high",
+    keepDecisions: true,
   });
 });
 

@@ -32,13 +32,13 @@ test.each(["specs/billing/001-export", "specs/export", "work/export"])(
   async (folder) => {
     const files = {
       ...CONSTITUTION,
-      ...documents(folder, "spec", "plan", "tasks", "research", "contracts/api"),
+      ...documents(folder, "spec", "plan", "tasks", "research", "contracts/api", "checklists/ux"),
       ...documents("specs/other/001-export", "spec"),
     };
     const { calls } = await review(files, folder);
     expect(calls).toHaveLength(1);
     expect(calls[0]).toContain("always encrypted");
-    expect(calls[0]).not.toContain("About specs/other");
+    expect(calls[0]).not.toMatch(/About specs\/other|checklists\/ux\./);
     const space = workspace(files);
     expect((await space.run(["init"])).stdout).toContain("spec-kit");
     const { report } = await space.json(["status"]);
