@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Caller } from "../src/models/caller.js";
 import { converse } from "../src/models/conversation.js";
-import { listSchema } from "../src/reviewers/reply-schema.js";
+import { listSchema } from "../src/prompting/reply-schema.js";
 import { shortDigest } from "../src/support/digest.js";
 
 export function enclose(name: string, text: string): string {

@@ -7,7 +7,7 @@ import { parse } from "yaml";
 import { buildProgram } from "../src/cli/program.js";
 import { review } from "../src/index.js";
 import { validateConfig } from "../src/project/config-schema.js";
-import { readAgentPrompt } from "../src/reviewers/personas.js";
+import { readAgentPrompt } from "../src/prompting/personas.js";
 import { RULES } from "../src/rules/index.js";
 import { HELP } from "../src/ui/terminal/keys.js";
 import { PROJECT, workspace } from "./support/workspace.js";
@@ -148,4 +148,27 @@ test("imports follow the order of the architecture page", () => {
       .map(([, target]) => `${file} → ${target}`),
   );
   expect([layers.length, wrong]).toEqual([15, []]);
+});
+
+test("no file imports itself by way of others", () => {
+  const files = readdirSync(join(PROJECT, "src"), { recursive: true }).filter((name) =>
+    /\.tsx?$/.test(name),
+  );
+  const stem = (path) => path.replace(/\.\w+$/, "");
+  const imports = new Map(
+    files.map((name) => [
+      stem(name),
+      [...read(join("src", name)).matchAll(/(?:from |import\()"(\.[^"]+)"/g)].map(([, target]) =>
+        stem(join(dirname(name), target)),
+      ),
+    ]),
+  );
+  const done = new Set();
+  const circlesFrom = (file, trail) => {
+    if (trail.includes(file)) return [[...trail.slice(trail.indexOf(file)), file].join(" → ")];
+    if (done.has(file)) return [];
+    done.add(file);
+    return (imports.get(file) ?? []).flatMap((next) => circlesFrom(next, [...trail, file]));
+  };
+  expect([...imports.keys()].flatMap((file) => circlesFrom(file, []))).toEqual([]);
 });

@@ -7,8 +7,8 @@ import { type Place, placeOf } from "../layouts/place.js";
 import { specKit } from "../layouts/spec-kit.js";
 import { placeInSpecKitFolder } from "../layouts/spec-kit-folder.js";
 import { discover } from "../project/discover.js";
+import { DocumentCache } from "../project/document-cache.js";
 import { resolveSettings } from "../project/settings.js";
-import { Shelf } from "../project/shelf.js";
 import { byFolder, REASONS, type Skipped } from "../project/skipped.js";
 
 const SPEC_FOLDER =
@@ -43,7 +43,7 @@ function upTo(name: RegExp, folder: string): string {
 }
 
 /** Where a file lies that is kept for the record, for copying or for tests. Empty for any other. */
-function shelfOf(file: string, place: Place | undefined): string {
+function documentCacheOf(file: string, place: Place | undefined): string {
   if (place?.role === "template" || place?.role === "archive") return place.home;
   // Inside a layout, "templates" or "archive" may be a feature's name.
   return upTo(NOT_LIVE, isInLayout(place) ? place.base : posix.dirname(file));
@@ -56,9 +56,9 @@ const liesIn = (folders: readonly string[], path: string): boolean =>
 export async function detectSpecs(root: string): Promise<Detected> {
   const all = (await markdownFiles(root)).map((file) => {
     const place = placeOf(LAYOUTS, file);
-    return { file, place, shelf: shelfOf(file, place) };
+    return { file, place, documentCache: documentCacheOf(file, place) };
   });
-  const live = all.filter(({ shelf }) => !shelf);
+  const live = all.filter(({ documentCache }) => !documentCache);
   const places = live.map(({ place }) => place).filter(isInLayout);
   // `docs/architecture.md` alone is no sign of a layout.
   const used = new Set(
@@ -74,7 +74,7 @@ export async function detectSpecs(root: string): Promise<Detected> {
       .filter(({ place }) => !(place && used.has(place.layout)))
       .map(({ file }) => upTo(name, posix.dirname(file)))
       .filter(Boolean);
-  const disk = new Shelf();
+  const disk = new DocumentCache();
   const specKitFolders = live
     .filter(({ place }) => !isInLayout(place))
     .flatMap(({ file }) => placeInSpecKitFolder(file, (path) => disk.list(join(root, path))) ?? [])
@@ -82,13 +82,14 @@ export async function detectSpecs(root: string): Promise<Detected> {
   const layouts = new Set(specKitFolders.length > 0 ? [...used, specKit] : used);
   const specs = [...homes, ...specKitFolders, ...named(SPEC_FOLDER)];
   const found = [...new Set(specs.length > 0 ? specs : named(/^docs?$/i))].sort();
-  const shelves = [...new Set(all.map(({ shelf }) => shelf))].filter(
-    (shelf) => liesIn(found, shelf) && !live.some(({ file }) => liesIn([shelf], file)),
+  const shelves = [...new Set(all.map(({ documentCache }) => documentCache))].filter(
+    (documentCache) =>
+      liesIn(found, documentCache) && !live.some(({ file }) => liesIn([documentCache], file)),
   );
   return {
     layouts: [...layouts].map(({ name }) => name).sort(),
     include: found.length > 0 ? found.filter((path) => !liesIn(found, path)) : ["**/*.md"],
-    exclude: shelves.filter((shelf) => !liesIn(shelves, shelf)).sort(),
+    exclude: shelves.filter((documentCache) => !liesIn(shelves, documentCache)).sort(),
   };
 }
 

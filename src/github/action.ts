@@ -78,7 +78,7 @@ export interface ActionResult extends Delivered {
 function resultOf(api: Api, delivered: Delivered, findings: string): ActionResult {
   const setbacks = [...api.setbacks];
   const lines = [
-    ...[...api.asides].map((aside) => `note: ${oneLine(aside).replaceAll("##[", "## [")}\n`),
+    ...[...api.notes].map((note) => `note: ${oneLine(note).replaceAll("##[", "## [")}\n`),
     ...[delivered.notice ?? [], setbacks].flat().map((text) => annotation("warning", text)),
   ];
   return { ...delivered, setbacks, log: lines.join("") + findings };

@@ -55,7 +55,7 @@ export class Api {
   /** What the run had to do without, and GitHub's reason. Readers are told. */
   readonly setbacks = new Set<string>();
   /** The same, where the outcome is unaffected. Only the log is told. */
-  readonly asides = new Set<string>();
+  readonly notes = new Set<string>();
   private readonly url: string;
   private readonly graphqlUrl: string;
 
@@ -169,7 +169,7 @@ export class Api {
     const answer = await this.optional(
       this.graphql<{ viewer?: { login: string } }>("query { viewer { login } }"),
       "The token is taken to be the workflow's own.",
-      this.asides,
+      this.notes,
     );
     return `${(answer?.viewer?.login ?? "github-actions").replace(/\[bot\]$/, "")}[bot]`;
   }

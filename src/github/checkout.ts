@@ -6,7 +6,7 @@ import { decodeNamed } from "../files/file.js";
 import { Git } from "../files/git.js";
 import { parseJsonText } from "../files/json-file.js";
 import { CONFIG_NAME, checkConfig, type LoadedConfig } from "../project/config.js";
-import { isPersonaFile, type PersonaFile } from "../reviewers/personas.js";
+import { isPersonaFile, type PersonaFile } from "../prompting/personas.js";
 import { UserError } from "../support/errors.js";
 import type { Env, PullRequest } from "./event.js";
 

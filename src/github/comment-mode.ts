@@ -59,13 +59,13 @@ async function reviewWithMemory(job: ActionJob, memory: PullMemory): Promise<Pul
     const onDisk = await fileSource(path, session.settings).read();
     // The summary has no room for the text that was last reviewed, but git has it.
     const bytes = lastHead && job.checkout.git.bytes("cat-file", "blob", `${lastHead}:${path}`);
-    const last = bytes && session.settings.shelf.bodyOf(path, decodeRoughly(bytes));
+    const last = bytes && session.settings.documentCache.bodyOf(path, decodeRoughly(bytes));
     if (last) keepText(session.caches.texts, last);
     const source = memorySource(
       path,
       compose(restoreThreads(onDisk, earlier.get(path) ?? [])),
       path,
-      session.settings.shelf,
+      session.settings.documentCache,
     );
     const toReport = ({ report, document }: Reviewed): FileReport => {
       const threads = describeThreads(document, onDisk);

@@ -23,7 +23,7 @@ async function wasReviewed({ api, pull }: ActionJob): Promise<boolean> {
       `/repos/${pull.repository}/commits/${pull.headSha}/statuses`,
     ),
     "Earlier statuses could not be read, so the commit is reviewed afresh.",
-    api.asides,
+    api.notes,
   );
   const self = await api.identity();
   const latest = statuses?.find(

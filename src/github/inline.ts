@@ -105,7 +105,7 @@ export async function postReview(
     });
   } catch (error) {
     if (!(error instanceof ApiError) || error.isForbidden) throw error;
-    api.asides.add(`Findings with no inline comment are in the summary. ${error.message}`);
+    api.notes.add(`Findings with no inline comment are in the summary. ${error.message}`);
   }
   // A review that was refused can exist all the same.
   return (await api.list<ApiComment>(`${base}/comments`)).flatMap(({ id, user, body }) => {
@@ -143,7 +143,7 @@ export async function updateInline(
         { threadId: inline.threadId },
       ),
       'Fixed findings\' conversations stay open; resolving them needs "contents: write".',
-      api.asides,
+      api.notes,
     );
   }
 }

@@ -14,10 +14,10 @@ import { UserError } from "../support/errors.js";
 import { isRecord } from "../support/json.js";
 import { compose, type Document } from "../threads/document.js";
 import { type Decisions, readDecisions } from "./decision-log.js";
+import type { DocumentCache } from "./document-cache.js";
 import { featureOf, isPaired } from "./feature.js";
 import { NO_NEIGHBOURS, neighboursOf, ON_DISK } from "./neighbours.js";
 import { rootPathOf, type Settings } from "./settings.js";
-import type { Shelf } from "./shelf.js";
 
 export interface ContextItem {
   /** From the project root. */
@@ -49,7 +49,7 @@ export interface Context extends Omit<RuleInput, "body"> {
 
 export interface ContextOptions extends FileOptions {
   root: string;
-  shelf: Shelf;
+  documentCache: DocumentCache;
   unsaved?: Settings["unsaved"];
   ticket?: string;
   context?: readonly string[];
@@ -131,7 +131,7 @@ function criteriaIn(path: string, text: string): string[] {
 
 /** A file that goes with the documents, as a dry run of `fix` would have left it. */
 export async function readDocument(file: string, options: ContextOptions): Promise<Document> {
-  return options.shelf.open(shown(file, options), await readBeside(file, options));
+  return options.documentCache.open(shown(file, options), await readBeside(file, options));
 }
 
 async function readBeside(file: string, options: ContextOptions): Promise<string> {

@@ -72,7 +72,7 @@ async function openLog(log: string, name: string, settings: Settings): Promise<L
   assertUsable(log, name, settings);
   const text = await readCompanion(name, { ...settings, cwd: realPath(settings.cwd) });
   // Each document of a feature asks for the same log.
-  return settings.shelf.memo.get([readLog, text], () => {
+  return settings.documentCache.memo.get([readLog, text], () => {
     naming(name, () => checkLimits(text, false));
     return readLog(text);
   });

@@ -54,16 +54,16 @@ function originsOf(path: string, text: string, list: ListFolder, settings: Setti
 }
 
 /** A link can come to lead elsewhere without any change to its folder. */
-function isPermittedNow(bound: string, path: string, { root, shelf }: Settings): boolean {
+function isPermittedNow(bound: string, path: string, { root, documentCache }: Settings): boolean {
   const file = join(root, path);
-  if (realPath(file) !== file) shelf.memo.dependOn(file);
+  if (realPath(file) !== file) documentCache.memo.dependOn(file);
   return isPermitted(bound, file);
 }
 
 function findFeature(file: string, settings: Settings, past?: Past): Feature | undefined {
-  const { root, layouts, shelf } = settings;
+  const { root, layouts, documentCache } = settings;
   const path = toPosix(relative(root, file));
-  const list: ListFolder = past?.list ?? ((folder) => shelf.list(join(root, folder)));
+  const list: ListFolder = past?.list ?? ((folder) => documentCache.list(join(root, folder)));
   const byPath = placeOf(layouts, path);
   const place = isInLayout(byPath) ? byPath : (placeInSpecKitFolder(path, list) ?? byPath);
   if (!place) return undefined;
@@ -75,7 +75,7 @@ function findFeature(file: string, settings: Settings, past?: Past): Feature | u
   const members = (role: Role, at: Place): Sibling[] => {
     const capability = role === "standing" ? at.capability : undefined;
     const key = [membersAs, past, root, bound, at.layout, at.base, at.feature, capability, role];
-    const found = shelf.memo.get(key, () => {
+    const found = documentCache.memo.get(key, () => {
       const all = membersAs(role, at, list).filter(({ path }) => !isLogFile(join(root, path)));
       return { all, refused: all.filter(isRefused) };
     });
@@ -93,7 +93,7 @@ function findFeature(file: string, settings: Settings, past?: Past): Feature | u
     !siblings.some((sibling) => precedes(sibling.role, "tasks")) &&
     (role === "tasks" || place.layout === pair || place.layout === folder)
   ) {
-    shelf.memo.dependOn(file);
+    documentCache.memo.dependOn(file);
     const text = ((past ? past.text(path) : glance(file)) ?? "").replace(/^\ufeff/, "");
     if (place.layout === pair && role === "requirements" && callsItselfPlan(text)) role = "tasks";
     if (role === "tasks" || posix.basename(path) === "plan.md")
@@ -109,9 +109,11 @@ function findFeature(file: string, settings: Settings, past?: Past): Feature | u
 /** What the layouts make of a document, and which files go with it. Callers share the result. */
 export function featureOf(given: string, settings: Settings): Feature | undefined {
   if (given === "-") return undefined;
-  const { root, layouts, shelf } = settings;
+  const { root, layouts, documentCache } = settings;
   const file = realPath(resolve(settings.cwd, given));
-  return shelf.memo.get([findFeature, root, file, ...layouts], () => findFeature(file, settings));
+  return documentCache.memo.get([findFeature, root, file, ...layouts], () =>
+    findFeature(file, settings),
+  );
 }
 
 export function featureInPast(path: string, past: Past, settings: Settings): Feature | undefined {

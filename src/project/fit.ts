@@ -35,7 +35,9 @@ export async function fitFiles(
     // Some room is kept back, so that one long file leaves the later ones their outlines.
     const spare = Math.min((offered.length - index - 1) * 100, left / 4);
     const fits = whole !== undefined && estimateTokens(withoutPayloads(whole)) <= left - spare;
-    const text = fits ? whole : outlineOf(options.shelf.bodyOf(file, whole)?.sections ?? []);
+    const text = fits
+      ? whole
+      : outlineOf(options.documentCache.bodyOf(file, whole)?.sections ?? []);
     const isSent = fits || (text !== "" && estimateTokens(text) <= left);
     if (isSent) left -= estimateTokens(withoutPayloads(text));
     items.push({

@@ -35,7 +35,7 @@ export function neighboursOf(
   settings: Settings,
   view: FileView = ON_DISK,
 ): Neighbours {
-  const { root, shelf } = settings;
+  const { root, documentCache } = settings;
   const once = <Value>(look: (file: string) => Value): ((path: string) => Value | undefined) => {
     const answers = new Map<string, Value | undefined>();
     return (path) => {
@@ -53,16 +53,16 @@ export function neighboursOf(
   };
   return {
     exists: once((file) => view.has(file) || (mayBeElsewhere(file) ? undefined : false)),
-    list: once((folder) => shelf.list(folder)),
+    list: once((folder) => documentCache.list(folder)),
     read: once((file) => {
       // An id that the log only quotes is not defined there.
       if (!MARKDOWN_FILE.test(file) || isLogFile(file)) return undefined;
-      shelf.memo.dependOn(file);
-      const body = shelf.bodyOf(file, view.text(file));
+      documentCache.memo.dependOn(file);
+      const body = documentCache.bodyOf(file, view.text(file));
       return body && withoutScratchpad(body);
     }),
     share: (derive, ...args) =>
-      shelf.memo.get([derive, root, view, ...args], () =>
+      documentCache.memo.get([derive, root, view, ...args], () =>
         // Not this document's own answers: the memo has to see each file being read.
         derive(neighboursOf(document, settings, view), ...args),
       ),

@@ -8,9 +8,9 @@ import { BACKENDS } from "../models/choose.js";
 import { UserError } from "../support/errors.js";
 import { FAIL_ON, type FailOn } from "../threads/thread.js";
 import { type LoadedConfig, loadConfig } from "./config.js";
+import { DocumentCache } from "./document-cache.js";
 import type { ReviewOptions } from "./options.js";
 import { globMatcher } from "./pattern.js";
-import { Shelf } from "./shelf.js";
 
 const DEFAULTS = {
   failOn: "high",
@@ -36,7 +36,7 @@ export interface Settings extends ReviewOptions {
   featureTokens: number;
   codeTokens: number;
   layouts: Layout[];
-  shelf: Shelf;
+  documentCache: DocumentCache;
   /** The text that a dry run of `fix` has given a file, to be read in place of what is on disk. */
   unsaved?(file: string): string | undefined;
 }
@@ -121,7 +121,7 @@ export async function resolveSettings(
     env,
     project: loaded,
     layouts: withOwnLayouts(config.layouts),
-    shelf: new Shelf(cwd, mdxMatcher(loaded, cwd)),
+    documentCache: new DocumentCache(cwd, mdxMatcher(loaded, cwd)),
     code: options.code ?? config.code,
     codeTokens: options.codeTokens ?? config.codeTokens ?? DEFAULTS.codeTokens,
     featureTokens: options.featureTokens ?? config.featureTokens ?? DEFAULTS.featureTokens,

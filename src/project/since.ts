@@ -169,9 +169,9 @@ export class ChangeSet {
   /** Whether the author's text differs from the base's. New threads and ticks are no change. */
   private isRewritten(path: string): boolean {
     if (!this.changed.has(path)) return false;
-    const { root, shelf } = this.settings;
+    const { root, documentCache } = this.settings;
     const textOf = (text: string | undefined): string =>
-      withoutProgress(shelf.bodyOf(join(root, path), text)?.text ?? "");
+      withoutProgress(documentCache.bodyOf(join(root, path), text)?.text ?? "");
     const answer =
       this.rewritten.get(path) ??
       textOf(this.view.text(join(root, this.changed.get(path) ?? path))) !==
@@ -228,7 +228,7 @@ export class ChangeSet {
       const { text } = await decode(bytes, this.settings.encoding);
       return {
         path,
-        body: this.settings.shelf.open(join(this.settings.root, path), text).body,
+        body: this.settings.documentCache.open(join(this.settings.root, path), text).body,
         view: this.view,
         hasNewSpec: this.hasNewSpec(now),
       };

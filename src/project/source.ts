@@ -7,7 +7,7 @@ import { checkLimits } from "../markdown/limits.js";
 import { naming, UserError } from "../support/errors.js";
 import { compose, type Document } from "../threads/document.js";
 import { isLogFile } from "./decision-log.js";
-import { Shelf } from "./shelf.js";
+import { DocumentCache } from "./document-cache.js";
 
 export interface Update<Result> {
   before: Document;
@@ -35,22 +35,24 @@ export interface Source {
 const OTHER_FORMAT =
   /\.(?:json|ya?ml|toml|[cm]?[jt]sx?|py|rs|go|java|c|h|cpp|sh|css|html?|xml|csv|rst|pdf|lock|env)$/i;
 
-function open(shelf: Shelf, path: string, text: string): Document {
+function open(documentCache: DocumentCache, path: string, text: string): Document {
   naming(path, () => refuseConflicts(text));
-  return shelf.open(path, text);
+  return documentCache.open(path, text);
 }
 
-type DiskOptions = FileOptions & { shelf: Shelf };
+type DiskOptions = FileOptions & { documentCache: DocumentCache };
 
 async function updateFiles<Result extends { documents: Document[] }>(
   paths: readonly string[],
   options: DiskOptions,
   transform: (documents: Document[]) => Result,
 ): Promise<Result> {
-  const { shelf } = options;
+  const { documentCache } = options;
   for (const path of paths) checkFormat(path, options);
   const { result, markdowns } = await updateTexts(paths, options, (texts) => {
-    const result = transform(paths.map((path, index) => open(shelf, path, texts[index] ?? "")));
+    const result = transform(
+      paths.map((path, index) => open(documentCache, path, texts[index] ?? "")),
+    );
     const markdowns = result.documents.map((document, index) => {
       const markdown = compose(document);
       // What we write, we must be able to open again.
@@ -61,7 +63,7 @@ async function updateFiles<Result extends { documents: Document[] }>(
     return { result, markdowns };
   });
   for (const [index, document] of result.documents.entries())
-    shelf.keep(paths[index] ?? "", markdowns[index] ?? "", document);
+    documentCache.keep(paths[index] ?? "", markdowns[index] ?? "", document);
   return result;
 }
 
@@ -100,7 +102,7 @@ export function fileSource(path: string, options: DiskOptions & { dryRun?: boole
     checkFormat(path, options);
     return text;
   };
-  const read = async (): Promise<Document> => open(options.shelf, path, await peek());
+  const read = async (): Promise<Document> => open(options.documentCache, path, await peek());
   return {
     path,
     id: realPath(resolve(options.cwd, path)),
@@ -130,7 +132,7 @@ export function memorySource(
   path: string,
   initial: string,
   id: string = randomUUID(),
-  shelf = new Shelf(),
+  documentCache = new DocumentCache(),
 ): MemorySource {
   let text = initial;
   return {
@@ -140,13 +142,13 @@ export function memorySource(
       return text;
     },
     peek: async () => text,
-    read: async () => open(shelf, path, text),
+    read: async () => open(documentCache, path, text),
     checkWritable() {},
     async update(transform) {
-      const before = open(shelf, path, text);
+      const before = open(documentCache, path, text);
       const result = naming(path, () => transform(before));
       text = compose(result.document);
-      shelf.keep(path, text, result.document);
+      documentCache.keep(path, text, result.document);
       return { before, result };
     },
   };

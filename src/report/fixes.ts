@@ -1,4 +1,4 @@
-import { Shelf } from "../project/shelf.js";
+import { DocumentCache } from "../project/document-cache.js";
 import { fileSource } from "../project/source.js";
 import { orInputError, type Report } from "../review/report.js";
 import { pathOfEdit } from "../threads/edits/suggestions.js";
@@ -18,11 +18,11 @@ export async function findingsWithFixes(report: Report, cwd: string): Promise<Fi
       thread.edits.flatMap((edit) => [path, pathOfEdit(path, edit)]),
     ),
   );
-  const [fromRoot, shelf] = [rootPathsFrom(cwd), new Shelf(cwd)];
+  const [fromRoot, documentCache] = [rootPathsFrom(cwd), new DocumentCache(cwd)];
   const files: Named[] = [];
   for (const { path } of report.files) {
     if (path === "-" || !needed.delete(fromRoot(path))) continue;
-    const document = await orInputError(path, fileSource(path, { cwd, shelf }).read);
+    const document = await orInputError(path, fileSource(path, { cwd, documentCache }).read);
     if ("body" in document) files.push({ path: fromRoot(path), document });
   }
   return findings.map((each) => ({ ...each, fix: locateFix(each.path, each.thread, files) }));

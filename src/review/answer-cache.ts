@@ -1,7 +1,7 @@
 import { type Brief, isOfFeature } from "../project/brief.js";
-import { modelThreads } from "../reviewers/answer.js";
-import { isUnchanged } from "../reviewers/explorer.js";
-import { readAgentPrompt } from "../reviewers/personas.js";
+import { modelThreads } from "../prompting/answer.js";
+import { isUnchanged } from "../prompting/explorer.js";
+import { readAgentPrompt } from "../prompting/personas.js";
 import {
   buildPrompt,
   decidedLines,
@@ -11,7 +11,7 @@ import {
   promptKey,
   threadLine,
   threadLines,
-} from "../reviewers/prompt.js";
+} from "../prompting/prompt.js";
 import { digest, shortDigest } from "../support/digest.js";
 import { withRecorded } from "../threads/decisions/entries.js";
 import type { Document } from "../threads/document.js";
@@ -142,8 +142,8 @@ export class AnswerCache {
     const { code } = this.panel;
     // It passed over minor findings that this run wants, or a defect whose thread has since been stripped.
     if (floor && (full || rank(floor) < rank(seriousFrom(failOn)))) return undefined;
-    const standing = new Set(toldOf(this.brief, this.session, true));
-    if (!told.every((each) => standing.has(each))) return undefined;
+    const current = new Set(toldOf(this.brief, this.session, true));
+    if (!told.every((each) => current.has(each))) return undefined;
     if (code && !isUnchanged(code.repository, sightings)) return undefined;
     const [lone, second] = this.brief.subjects;
     if (second || !lone) return stored;
@@ -157,8 +157,8 @@ export class AnswerCache {
   /** The merged threads are what the answer led to, so it is the answer for them too. */
   noteMerged(answer: Stored, merged: Brief): void {
     this.history.note();
-    const standing = new Set(toldOf(merged, this.session, true));
-    const told = answer.told?.filter((each) => standing.has(each));
+    const current = new Set(toldOf(merged, this.session, true));
+    const told = answer.told?.filter((each) => current.has(each));
     const key = this.keyFor(merged);
     if (key !== this.keyFor(this.brief) || told?.length !== answer.told?.length)
       this.session.caches.merged.set(key, { ...answer, told });

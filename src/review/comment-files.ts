@@ -6,7 +6,7 @@ import { quoteOf } from "../threads/anchoring/anchor.js";
 import { masked } from "../threads/anchoring/masking.js";
 import type { Comment } from "../threads/comments.js";
 import { type Document, LineMap, threadsOf } from "../threads/document.js";
-import type { Plan } from "../threads/merge.js";
+import type { ThreadUpdate } from "../threads/merge.js";
 import { toName } from "../threads/syntax/marker.js";
 
 const COMMENT_FILE = /^comments-(.+)\.json$/;
@@ -47,16 +47,16 @@ export function clearCommentFiles(folder: string): void {
   }
 }
 
-/** A reviewer's part of a plan, as the comment JSON that `merge` would need to carry it out. */
-function toComments(document: Document, plan: Plan, reviewer: string): Comment[] {
+/** A reviewer's part of an update, as the comment JSON that `merge` would need to carry it out. */
+function toComments(document: Document, update: ThreadUpdate, reviewer: string): Comment[] {
   const { body } = document;
   const lines = new LineMap(document);
   const verdicts = threadsOf(document)
     .filter((thread) => thread.reviewer === reviewer)
     .flatMap(({ id: anchor, status }): Comment[] => {
-      const { severity, comment, offer } = plan.revise.get(anchor) ?? {};
-      if (plan.remove.has(anchor)) return [{ action: "remove", anchor }];
-      const isChanged = plan.revise.has(anchor) && (status === "RESOLVED" || comment);
+      const { severity, comment, offer } = update.revise.get(anchor) ?? {};
+      if (update.remove.has(anchor)) return [{ action: "remove", anchor }];
+      const isChanged = update.revise.has(anchor) && (status === "RESOLVED" || comment);
       return isChanged
         ? [
             {
@@ -69,7 +69,7 @@ function toComments(document: Document, plan: Plan, reviewer: string): Comment[]
           ]
         : [];
     });
-  const additions = plan.add
+  const additions = update.add
     .filter((thread) => thread.reviewer === reviewer)
     .map(({ target, severity, comment, offer, rule, key }): Comment => {
       const where =
@@ -92,7 +92,7 @@ function toComments(document: Document, plan: Plan, reviewer: string): Comment[]
 export function writeCommentFiles(
   folder: string,
   document: Document,
-  plan: Plan,
+  update: ThreadUpdate,
   reviewers: readonly string[],
 ): void {
   for (const reviewer of reviewers) {
@@ -100,7 +100,7 @@ export function writeCommentFiles(
     try {
       writeFileSync(
         path,
-        `${JSON.stringify({ comments: toComments(document, plan, reviewer) }, null, 2)}\n`,
+        `${JSON.stringify({ comments: toComments(document, update, reviewer) }, null, 2)}\n`,
       );
     } catch (error) {
       throw fileError(path, "write", error);

@@ -2,30 +2,30 @@ import type { InputError } from "../project/discover.js";
 import { groupBy } from "../support/collections.js";
 import { naming, UserError } from "../support/errors.js";
 import type { Document } from "../threads/document.js";
-import { applyPlan, type Changes, type Plan } from "../threads/merge.js";
+import { applyUpdate, type Changes, type ThreadUpdate } from "../threads/merge.js";
 import { type FailOn, graver, rank } from "../threads/thread.js";
+import { type CurrentThread, currentThreads, updateFor } from "./current-threads.js";
 import { type Claim, claimsIn, type Evidence } from "./evidence.js";
 import { blocks, seriousFrom } from "./gate.js";
 import { type HeldBack, type HoldReason, holdBack } from "./held-back.js";
 import {
+  type Comparisons,
+  comparedAsSame,
+  filedUnder,
   isIdentical,
-  type Judgements,
-  judgedSame,
-  judgementOf,
   type Point,
   sharesWords,
   soundsAlike,
   soundsSame,
 } from "./sameness.js";
-import { planFor, type Standing, standingThreads } from "./standing.js";
 export interface Outcome {
-  plan: Plan;
+  update: ThreadUpdate;
   held: HeldBack[];
   /** In a file that is not written: the open threads that stand for findings of this run. */
   restedOn: string[];
 }
 
-const STATES: Standing["state"][] = ["declined", "open", "resolved", "withdrawn"];
+const STATES: CurrentThread["state"][] = ["declined", "open", "resolved", "withdrawn"];
 
 const isAsGrave = (thread: Point, claim: Point): boolean =>
   rank(thread.severity) <= rank(claim.severity);
@@ -34,12 +34,12 @@ const isAsGrave = (thread: Point, claim: Point): boolean =>
 function threadFor(
   claim: Claim,
   fellows: readonly Claim[],
-  standing: readonly Standing[],
-  judgements: Judgements,
+  current: readonly CurrentThread[],
+  comparisons: Comparisons,
   failOn: FailOn,
-): Standing | undefined {
+): CurrentThread | undefined {
   const shutsGate = ({ severity }: Point): boolean => blocks({ severity, status: "OPEN" }, failOn);
-  const usable = standing.filter((thread) => {
+  const usable = current.filter((thread) => {
     if (thread.isRule && thread.path !== claim.path) return false;
     // Having declined something minor does not open the gate, whatever the words are.
     if (thread.state === "declined") return !shutsGate(claim) || shutsGate(thread);
@@ -48,25 +48,25 @@ function threadFor(
     return thread.state !== "withdrawn" || thread.reviewer === claim.reviewer;
   });
   // A reviewer who lists two findings means two defects, however alike they sound.
-  const isListedApart = (thread: Standing): boolean =>
+  const isListedApart = (thread: CurrentThread): boolean =>
     fellows.some((other) => isIdentical(other, thread));
-  const isSame = (thread: Standing): boolean => {
-    const judged = judgedSame(claim, thread, judgements);
+  const isSame = (thread: CurrentThread): boolean => {
+    const compared = comparedAsSame(claim, thread, comparisons);
     // Shared words never open the gate.
-    if (thread.state === "declined" && shutsGate(claim)) return judged === true;
+    if (thread.state === "declined" && shutsGate(claim)) return compared === true;
     const isRaisedAgain =
       thread.state === "resolved" &&
       thread.reviewer === claim.reviewer &&
       sharesWords(claim, thread);
-    return judged ?? (!isListedApart(thread) && (isRaisedAgain || soundsSame(claim, thread)));
+    return compared ?? (!isListedApart(thread) && (isRaisedAgain || soundsSame(claim, thread)));
   };
   const identical = usable.filter((thread) => isIdentical(claim, thread));
-  const byState = (a: Standing, b: Standing): number =>
+  const byState = (a: CurrentThread, b: CurrentThread): number =>
     STATES.indexOf(a.state) - STATES.indexOf(b.state);
   const similar = usable.filter(isSame);
   const [best] = (identical.length > 0 ? identical : similar).sort(byState);
   // Of several open threads, the one that it joined last time keeps it, so a second run changes nothing.
-  const hasJoined = (thread: Standing): boolean =>
+  const hasJoined = (thread: CurrentThread): boolean =>
     thread.state === "open" &&
     isAsGrave(thread, claim) &&
     [thread.reviewer, ...thread.agreed].includes(claim.reviewer);
@@ -74,22 +74,26 @@ function threadFor(
 }
 
 /** An open thread of the same reviewer, or of a rule, already flags these words as gravely. */
-function mustWait(claim: Claim, standing: readonly Standing[], judgements: Judgements): boolean {
-  return standing.some((thread) => {
+function mustWait(
+  claim: Claim,
+  current: readonly CurrentThread[],
+  comparisons: Comparisons,
+): boolean {
+  return current.some((thread) => {
     if (thread.state !== "open" || !isAsGrave(thread, claim)) return false;
     const isOwn =
       !thread.isRule && thread.thread !== undefined && thread.reviewer === claim.reviewer;
     if (isOwn && sharesWords(claim, thread)) return true;
     return (
       (isOwn || thread.isRule) &&
-      judgedSame(claim, thread, judgements) === undefined &&
+      comparedAsSame(claim, thread, comparisons) === undefined &&
       soundsAlike(claim, thread)
     );
   });
 }
 
 /** Makes the thread say that the claim holds: open, as grave, and on text that is there. */
-function absorb(thread: Standing, claim: Claim): void {
+function absorb(thread: CurrentThread, claim: Claim): void {
   const { reviewer, severity, comment, words, span, block, quote, target } = claim;
   const isRestated = thread.state === "resolved" || !isAsGrave(thread, claim);
   const moves =
@@ -111,25 +115,25 @@ function absorb(thread: Standing, claim: Claim): void {
 }
 
 /**
- * Decides what becomes of every finding of a feature, and gives each document its plan, by path.
+ * Decides what becomes of every finding of a feature, and gives each document its update, by path.
  * One that would shut the gate is let go only if it is a
  * guess, refuted, outside the change, or declined. Held back for any other reason, it leaves an
  * open thread that is at least as grave.
  */
-export function decide(evidence: Evidence, judgements: Judgements): Map<string, Outcome> {
+export function decide(evidence: Evidence, comparisons: Comparisons): Map<string, Outcome> {
   const { documents, answers, failOn, maxFindings } = evidence;
-  const standing = answers.some(({ comments }) => comments.length > 0)
-    ? standingThreads(evidence)
+  const current = answers.some(({ comments }) => comments.length > 0)
+    ? currentThreads(evidence)
     : [];
   const claims = claimsIn(evidence);
-  const restedOn = new Set<Standing>();
+  const restedOn = new Set<CurrentThread>();
   const byAnswer = groupBy(claims, ({ from }) => from);
   const counts = new Map<string, number>();
 
   const place = (claim: Claim): HoldReason | undefined => {
     if (claim.dismissal) return claim.dismissal;
-    if (judgements.some(({ refuted }) => judgementOf(claim, refuted))) return "refuted";
-    const thread = threadFor(claim, byAnswer.get(claim.from) ?? [], standing, judgements, failOn);
+    if (comparisons.some(({ refuted }) => filedUnder(claim, refuted))) return "refuted";
+    const thread = threadFor(claim, byAnswer.get(claim.from) ?? [], current, comparisons, failOn);
     if (claim.isOutside) {
       if (thread?.state !== "resolved" && thread?.state !== "withdrawn") return "unchanged-section";
       absorb(thread, claim);
@@ -145,8 +149,8 @@ export function decide(evidence: Evidence, judgements: Judgements): Map<string, 
     if (thread?.isReadOnly && !isDeclined) restedOn.add(thread);
     if (isDeclined || thread?.isRule || thread?.isReadOnly) return "repeat";
     if (!thread) {
-      if (mustWait(claim, standing, judgements)) return "waiting";
-      standing.push({
+      if (mustWait(claim, current, comparisons)) return "waiting";
+      current.push({
         ...claim,
         state: "open",
         isRule: false,
@@ -164,12 +168,12 @@ export function decide(evidence: Evidence, judgements: Judgements): Map<string, 
     claims.map((claim) => ({ claim, reason: place(claim) })),
     ({ claim }) => claim.path,
   );
-  const byPath = groupBy(standing, ({ path }) => path);
+  const byPath = groupBy(current, ({ path }) => path);
   return new Map(
-    documents.map(({ path, rulePlan }) => {
+    documents.map(({ path, ruleUpdate }) => {
       const own = byPath.get(path) ?? [];
       const outcome = {
-        plan: planFor(own, rulePlan),
+        update: updateFor(own, ruleUpdate),
         held: (placed.get(path) ?? []).flatMap(({ claim, reason }) =>
           reason ? holdBack(claim, reason) : [],
         ),
@@ -180,7 +184,7 @@ export function decide(evidence: Evidence, judgements: Judgements): Map<string, 
   );
 }
 
-/** Carries out one document's plan. If a thread has no safe place there, the others still get theirs. */
+/** Carries out one document's update. If a thread has no safe place there, the others still get theirs. */
 export function mergeOutcome(
   path: string,
   before: Document,
@@ -193,7 +197,7 @@ export function mergeOutcome(
   error?: InputError;
 } {
   try {
-    return { before, outcome, ...naming(path, () => applyPlan(before, outcome.plan)) };
+    return { before, outcome, ...naming(path, () => applyUpdate(before, outcome.update)) };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     return { before, outcome, document: before, error: { path, message: error.message } };

@@ -1,11 +1,11 @@
 import { sectionDigest } from "../markdown/sections.js";
 import type { Scope } from "../project/since.js";
-import type { Answer, ReviewerComment } from "../reviewers/answer.js";
+import type { Answer, ReviewerComment } from "../prompting/answer.js";
 import type { Span } from "../support/splice.js";
 import type { Addition } from "../threads/comments.js";
 import { type Recorded, withRecorded } from "../threads/decisions/entries.js";
 import type { Document } from "../threads/document.js";
-import { compareFindings, emptyPlan, type Plan, toNewThread } from "../threads/merge.js";
+import { compareFindings, emptyUpdate, type ThreadUpdate, toNewThread } from "../threads/merge.js";
 import type { Named } from "../threads/named.js";
 import { type FailOn, type Offer, rank } from "../threads/thread.js";
 import { seriousFrom } from "./gate.js";
@@ -21,7 +21,7 @@ export interface GivenAnswer extends Answer {
 export interface DocumentEvidence extends Named {
   seen: Document;
   /** What the rules do to their own threads. */
-  rulePlan: Plan;
+  ruleUpdate: ThreadUpdate;
   scope?: Scope;
   /** It was not named, so its threads count but cannot be changed. */
   isReadOnly?: boolean;
@@ -39,7 +39,7 @@ export function siblingEvidence(
     path,
     document: withRecorded({ path, document }, recorded),
     seen: document,
-    rulePlan: emptyPlan(),
+    ruleUpdate: emptyUpdate(),
     isReadOnly: true,
   }));
 }

@@ -45,8 +45,8 @@ export class History {
   /** Once an entry is deleted the document counts as unread, or a minor finding could not come back. */
   private seen(subject: Subject): Seen | undefined {
     const seen = this.caches.merged.get(digest(this.asker, subject.id)) as Seen | undefined;
-    const standing = new Set(this.declinedIn(subject));
-    return (seen?.declined ?? []).every((each) => standing.has(each)) ? seen : undefined;
+    const current = new Set(this.declinedIn(subject));
+    return (seen?.declined ?? []).every((each) => current.has(each)) ? seen : undefined;
   }
 
   /** The sections that were reviewed, and the edits since. Undefined before a first look. */

@@ -75,7 +75,10 @@ export async function reviewAll(
 
   const reserved = features.map(({ inputs, siblings }) => ({
     inputs,
-    release: settings.shelf.reserve([...inputs.map(({ source }) => source.path), ...siblings]),
+    release: settings.documentCache.reserve([
+      ...inputs.map(({ source }) => source.path),
+      ...siblings,
+    ]),
   }));
   // Enough features in hand to keep every model slot busy, and no more in memory than that.
   await pLimit(caller ? settings.concurrency + 1 : 1).map(reserved, ({ inputs, release }) =>

@@ -5,17 +5,18 @@ import { codeSent, namesCode } from "../project/code/brief.js";
 import type { InputError } from "../project/discover.js";
 import { scopeOf } from "../project/since.js";
 import { updateTogether } from "../project/source.js";
-import { VERIFIER } from "../reviewers/verify.js";
+import { VERIFIER } from "../prompting/verify.js";
 import { UserError } from "../support/errors.js";
 import { withRecorded } from "../threads/decisions/entries.js";
 import { compose, type Document } from "../threads/document.js";
 import type { Named } from "../threads/named.js";
 import { withDocuments } from "./answer-cache.js";
 import { clearCommentFiles, writeCommentFiles } from "./comment-files.js";
+import { type Comparison, compare } from "./compare.js";
+import { currentThreads } from "./current-threads.js";
 import { decide, mergeOutcome, type Outcome } from "./decide.js";
 import { briefsFor, type Input, type Loaded, load } from "./documents.js";
 import { claimsIn, type Evidence, siblingEvidence } from "./evidence.js";
-import { type Comparison, judge } from "./judge.js";
 import { leftOutOf } from "./left-out.js";
 import { type Asked, askModels } from "./model-pass.js";
 import {
@@ -25,9 +26,8 @@ import {
   reportFile,
   reportSiblings,
 } from "./report.js";
-import { planRules, runRules } from "./rule-pass.js";
+import { runRules, updateFromRules } from "./rule-pass.js";
 import type { Session } from "./session.js";
-import { standingThreads } from "./standing.js";
 
 /** One brief, and all that models said of it. */
 interface Answered {
@@ -52,12 +52,12 @@ function evidenceOf(
     if (!current) return [];
     const document = withRecorded({ path, document: current }, context.decisions.entries);
     const findings = current === seen ? found : runRules(document, session, context, baseline);
-    const rulePlan = planRules(document, findings, session);
+    const ruleUpdate = updateFromRules(document, findings, session);
     return {
       path,
       document,
       seen,
-      rulePlan,
+      ruleUpdate,
       scope: scope && baseline && scopeOf(baseline, document.body),
     };
   });
@@ -85,11 +85,11 @@ async function askAbout(
   const seen = new Map(loaded.map(({ path, document }) => [path, document]));
   const evidence = evidenceOf(loaded, seen, answered, session);
   const claims = claimsIn(evidence);
-  const feature = { claims, standing: claims.length > 0 ? standingThreads(evidence) : [] };
+  const feature = { claims, current: claims.length > 0 ? currentThreads(evidence) : [] };
   return Promise.all(
     answered.map(async (each) => ({
       ...each,
-      comparison: await judge(each.brief, feature, session, caller),
+      comparison: await compare(each.brief, feature, session, caller),
     })),
   );
 }
@@ -221,7 +221,7 @@ export async function reviewFeature(
         const reviewers = session.personas
           .map(({ name }) => name)
           .filter((name) => !details.failures?.some(({ reviewer }) => reviewer === name));
-        if (commentsDir) writeCommentFiles(commentsDir, before, outcome.plan, reviewers);
+        if (commentsDir) writeCommentFiles(commentsDir, before, outcome.update, reviewers);
         const leftOut = leftOutOf(settings.dryRun ? before : document, Boolean(details.sentAs));
         const report = await reportFile(source.path, before, document, settings, {
           ...details,

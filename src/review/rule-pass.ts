@@ -10,7 +10,7 @@ import { groupBy } from "../support/collections.js";
 import { masked } from "../threads/anchoring/masking.js";
 import type { Document } from "../threads/document.js";
 import { blockOf, locateThreads } from "../threads/list.js";
-import { emptyPlan, type Plan } from "../threads/merge.js";
+import { emptyUpdate, type ThreadUpdate } from "../threads/merge.js";
 import { wordsKey } from "../threads/similarity.js";
 import { isWontFix } from "../threads/thread.js";
 import type { Session } from "./session.js";
@@ -37,13 +37,13 @@ export function runRules(
   const atBase = baseline && inputAtBase(baseline, context, settings);
   return rules.flatMap((active) => {
     const threads = byRule.get(active.rule.id) ?? [];
-    const standing = new Set(threads.map(baseKey));
-    let hits = findHits(active, { ...context, body: withoutScratchpad(body) }, standing);
+    const current = new Set(threads.map(baseKey));
+    let hits = findHits(active, { ...context, body: withoutScratchpad(body) }, current);
     if (atBase && !hits.every(isChanged)) {
       // In old text, a hit counts only if the change caused it or it has a thread already.
-      const old = new Set(findHits(active, atBase, standing).map(({ key }) => key));
+      const old = new Set(findHits(active, atBase, current).map(({ key }) => key));
       hits = hits.filter(
-        (hit) => isChanged(hit) || !old.has(hit.key) || standing.has(threadKey(hit)),
+        (hit) => isChanged(hit) || !old.has(hit.key) || current.has(threadKey(hit)),
       );
     }
     return toFindings(body, active, hits, threads);
@@ -51,12 +51,12 @@ export function runRules(
 }
 
 /** Makes the rules' threads say what the rules now find: added, reopened, moved or removed. */
-export function planRules(
+export function updateFromRules(
   document: Document,
   findings: readonly RuleFinding[],
   { rules }: Session,
-): Plan {
-  const plan = emptyPlan();
+): ThreadUpdate {
+  const update = emptyUpdate();
   const { body } = document;
   const ran = new Set(rules.map(({ rule }) => rule.id));
   const unclaimed = new Map(findings.map((finding) => [`${finding.rule} ${finding.key}`, finding]));
@@ -69,22 +69,22 @@ export function planRules(
     unclaimed.delete(name);
     if (isWontFix(thread)) continue;
     if (!finding) {
-      plan.remove.add(thread.id);
+      update.remove.add(thread.id);
       continue;
     }
     const block = blockOf(document, located);
     if (located.isOutdated || !finding.places.some(({ start }) => body.blockAt(start) === block)) {
-      plan.remove.add(thread.id);
-      plan.add.push({ ...finding, id: thread.id, status: "OPEN", replies: thread.replies });
+      update.remove.add(thread.id);
+      update.add.push({ ...finding, id: thread.id, status: "OPEN", replies: thread.replies });
       continue;
     }
     const isReworded = wordsKey(masked(body, finding.comment)) !== wordsKey(thread.comment);
-    plan.revise.set(thread.id, {
+    update.revise.set(thread.id, {
       status: "OPEN",
       severity: finding.severity,
       comment: isReworded ? finding.comment : undefined,
     });
   }
-  plan.add.push(...unclaimed.values());
-  return plan;
+  update.add.push(...unclaimed.values());
+  return update;
 }

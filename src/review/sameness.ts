@@ -30,7 +30,7 @@ export interface Point {
 export type Groups = Record<string, string | null>;
 
 /** What models have said about the findings of each prompt, by name. */
-export type Judgements = readonly { groups: Groups; refuted: Record<string, boolean> }[];
+export type Comparisons = readonly { groups: Groups; refuted: Record<string, boolean> }[];
 
 export function toPoint(
   { path, document: { body } }: Named,
@@ -62,7 +62,7 @@ export function toPoint(
   };
 }
 
-export function judgementOf<Value>(
+export function filedUnder<Value>(
   { names }: Point,
   record: Record<string, Value>,
 ): Value | undefined {
@@ -91,9 +91,9 @@ export function isIdentical(finding: Point & { namesLine: boolean }, other: Poin
 }
 
 /** A model's word on whether two points are one defect; undefined if none compared them. */
-export function judgedSame(a: Point, b: Point, judgements: Judgements): boolean | undefined {
-  for (const { groups } of judgements) {
-    const [first, second] = [judgementOf(a, groups), judgementOf(b, groups)];
+export function comparedAsSame(a: Point, b: Point, comparisons: Comparisons): boolean | undefined {
+  for (const { groups } of comparisons) {
+    const [first, second] = [filedUnder(a, groups), filedUnder(b, groups)];
     if (first && second) return first === second;
   }
   return undefined;

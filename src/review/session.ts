@@ -14,7 +14,7 @@ import {
   type PersonaFile,
   readPersonaFolder,
   selectPersonas,
-} from "../reviewers/personas.js";
+} from "../prompting/personas.js";
 import { RULES } from "../rules/index.js";
 import type { ActiveRule } from "../rules/run.js";
 import { digest } from "../support/digest.js";

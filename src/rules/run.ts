@@ -48,7 +48,7 @@ export function threadKey({ key }: Hit): string {
 export function findHits(
   { rule, grade }: ActiveRule,
   context: RuleInput,
-  standing: ReadonlySet<string>,
+  current: ReadonlySet<string>,
 ): Hit[] {
   if (grade === "off") return [];
   const isSilenced = silencer(context.body, rule.id);
@@ -59,7 +59,7 @@ export function findHits(
     .filter(({ at }) => !isSilenced(at.start))
     .filter(({ at }) => mayBlock || !isSpilled(context.body, at.start))
     .map((hit) =>
-      hit.sharedKey && !standing.has(threadKey(hit)) ? { ...hit, key: hit.sharedKey } : hit,
+      hit.sharedKey && !current.has(threadKey(hit)) ? { ...hit, key: hit.sharedKey } : hit,
     )
     .sort((a, b) => a.at.start - b.at.start);
 }
@@ -119,24 +119,24 @@ export function toFindings(
     group[0]?.key === group[0]?.sharedKey
       ? describeEach(body, group)
       : `${group[0]?.message}${elsewhere(body, group.slice(1))}`;
-  const standing = groupBy(threads, baseKey);
+  const current = groupBy(threads, baseKey);
   const groups = [...groupBy(hits, ({ key }) => key).values()].map((group) => ({
     group,
     first: group[0] as Hit,
     key: threadKey(group[0] as Hit),
   }));
 
-  const overflow = divide(OVERFLOW, standing.get(OVERFLOW));
-  const threadless = groups.filter(({ key }) => !standing.has(key)).map(({ first }) => first);
+  const overflow = divide(OVERFLOW, current.get(OVERFLOW));
+  const threadless = groups.filter(({ key }) => !current.has(key)).map(({ first }) => first);
   const { covered } = shareOut(body, overflow.closed, threadless);
   const settled = new Set([...covered.values()].flat());
   const left = groups.filter(({ first }) => !settled.has(first));
   const isOwn = ({ key }: { key: string }, index: number): boolean =>
-    index < MAX_THREADS || left.length === MAX_THREADS + 1 || (standing.has(key) && index < 200);
+    index < MAX_THREADS || left.length === MAX_THREADS + 1 || (current.has(key) && index < 200);
 
   const findings = left.filter(isOwn).flatMap(({ key: base, group }) => {
     if (!rule.keysAreKinds) return [finding(base, group, describe(group))];
-    const { closed, key } = divide(base, standing.get(base));
+    const { closed, key } = divide(base, current.get(base));
     const shares = shareOut(body, closed, group);
     return [
       ...[...shares.covered].map(([each, own]) => finding(keyOf(each), own, describe(own))),

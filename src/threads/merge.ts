@@ -55,13 +55,13 @@ export interface Merged {
 }
 
 /** Edits that were worked out elsewhere, to be made in the same pass. */
-export interface Plan {
+export interface ThreadUpdate {
   add: NewThread[];
   revise: Map<string, Revision>;
   remove: Set<string>;
 }
 
-export function emptyPlan(): Plan {
+export function emptyUpdate(): ThreadUpdate {
   return { add: [], revise: new Map(), remove: new Set() };
 }
 
@@ -83,15 +83,15 @@ export function toNewThread(
   };
 }
 
-function planVerdict(
-  plan: Plan,
+function addVerdict(
+  update: ThreadUpdate,
   thread: Thread,
   { action, severity, comment }: Verdict,
   offer?: Offer,
 ): void {
   if (isWontFix(thread)) return;
-  if (action === "remove") plan.remove.add(thread.id);
-  else plan.revise.set(thread.id, { status: "OPEN", severity, comment, offer });
+  if (action === "remove") update.remove.add(thread.id);
+  else update.revise.set(thread.id, { status: "OPEN", severity, comment, offer });
 }
 
 /** A fixed order, so that ids and places do not depend on which reviewer finished first. */
@@ -107,37 +107,38 @@ export function compareFindings(a: NewThread, b: NewThread): number {
 }
 
 /** A thread that holds a decision is confirmed instead of removed, so that `strip` can record it. */
-function keepingDecisions(document: Document, plan: Plan): Plan {
-  const [revise, remove] = [new Map(plan.revise), new Set(plan.remove)];
+function keepingDecisions(document: Document, update: ThreadUpdate): ThreadUpdate {
+  const [revise, remove] = [new Map(update.revise), new Set(update.remove)];
   for (const thread of threadsOf(document).filter(decisionOf)) {
     const { id, reviewer, replies } = thread;
-    if (plan.add.some((moved) => moved.id === id)) continue;
+    if (update.add.some((moved) => moved.id === id)) continue;
     const reply = { author: reviewer, text: CONFIRMED };
     if (remove.delete(id)) {
       if (!isConfirmed(thread)) revise.set(id, { status: "RESOLVED", offer: null, reply });
     } else if (isConfirmed(thread) && revise.has(id))
       revise.set(id, { ...revise.get(id), dropReply: replies.length - 1 });
   }
-  return { ...plan, revise, remove };
+  return { ...update, revise, remove };
 }
 
-export function applyPlan(document: Document, given: Plan): Omit<Merged, "rejected"> {
-  const plan = keepingDecisions(document, given);
+export function applyUpdate(document: Document, given: ThreadUpdate): Omit<Merged, "rejected"> {
+  const update = keepingDecisions(document, given);
   const lookup = new ThreadLookup(document);
-  const moved = plan.add.filter(({ id }) => id !== undefined && plan.remove.has(id));
+  const moved = update.add.filter(({ id }) => id !== undefined && update.remove.has(id));
   const wasResolved = (id: string | undefined): boolean =>
     lookup.withId(id ?? "").find((thread) => thread.id === id)?.status === "RESOLVED";
-  const reopened = [...plan.revise].filter(
-    ([id, { status }]) => status === "OPEN" && !plan.remove.has(id) && wasResolved(id),
+  const reopened = [...update.revise].filter(
+    ([id, { status }]) => status === "OPEN" && !update.remove.has(id) && wasResolved(id),
   );
   return {
-    document: editThreads(document, { ...plan, add: plan.add.toSorted(compareFindings) }).document,
+    document: editThreads(document, { ...update, add: update.add.toSorted(compareFindings) })
+      .document,
     changes: {
-      added: plan.add.length - moved.length,
+      added: update.add.length - moved.length,
       reopened:
         reopened.length +
         moved.filter(({ id, status }) => status === "OPEN" && wasResolved(id)).length,
-      removed: plan.remove.size - moved.length,
+      removed: update.remove.size - moved.length,
     },
   };
 }
@@ -148,7 +149,7 @@ export function merge(
   reviews: readonly { reviewer: string; comments: unknown }[],
   feature?: { path: string; files: readonly Named[] },
 ): Merged {
-  const plan = emptyPlan();
+  const update = emptyUpdate();
   const rejected: Rejection[] = [];
   const findings: (NewThread & { namesLine: boolean })[] = [];
   const lookup = new ThreadLookup(document);
@@ -185,16 +186,16 @@ export function merge(
         const threads = lookup.own(reviewer, comment.anchor, comment.line);
         if (typeof threads === "string")
           rejected.push({ reviewer, review, index, reason: threads });
-        else for (const thread of threads) planVerdict(plan, thread, comment, offerOf(comment));
+        else for (const thread of threads) addVerdict(update, thread, comment, offerOf(comment));
       }
     });
   }
 
-  const repeats = new Repeats(document, plan.remove);
+  const repeats = new Repeats(document, update.remove);
   for (const finding of findings.sort(compareFindings)) {
     if (repeats.isExact(finding, finding.namesLine) || repeats.isReworded(finding)) continue;
     repeats.note(finding);
-    plan.add.push(finding);
+    update.add.push(finding);
   }
-  return { ...applyPlan(document, plan), rejected };
+  return { ...applyUpdate(document, update), rejected };
 }

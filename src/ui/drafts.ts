@@ -8,8 +8,8 @@ import { fileError } from "../support/errors.js";
 import { masked, secretsOf } from "../threads/anchoring/masking.js";
 import { Journal } from "../workflows/journal.js";
 import { draftSchema } from "./draft-schema.js";
-import type { OpenOptions } from "./open-feature.js";
 import type { OpenFile } from "./open-file.js";
+import type { OpenOptions } from "./open-options.js";
 import { positionsOf } from "./selection.js";
 import type { Draft } from "./view.js";
 

@@ -6,7 +6,6 @@ import { readingOrder } from "../layouts/layout.js";
 import { rememberPieces } from "../markdown/pieces/piece-cache.js";
 import { documentsAt } from "../project/documents-at.js";
 import { featureOf } from "../project/feature.js";
-import type { Settings } from "../project/settings.js";
 import { groupBy } from "../support/collections.js";
 import { UserError } from "../support/errors.js";
 import { accept } from "../workflows/accept.js";
@@ -16,19 +15,9 @@ import { Drafts } from "./drafts.js";
 import { applyEdit, type EditAction, resolvePending } from "./edits.js";
 import { formatFeedback } from "./feedback.js";
 import { OpenFile } from "./open-file.js";
+import type { OpenOptions } from "./open-options.js";
 import { Runner } from "./runner.js";
 import type { Action, FileView, View } from "./view.js";
-
-export interface OpenOptions {
-  /** A file or a folder. */
-  path: string;
-  me: string;
-  settings: Settings;
-  /** Stay open after a decision. */
-  stay?: boolean;
-  /** The file stands in for a plan that its caller holds as text. */
-  isTemporary?: boolean;
-}
 
 /** Listing a folder asks git, so it is done less often than looking at its files. */
 const POLLS_PER_LISTING = 6;

@@ -5,7 +5,7 @@ import {
   type AuthorAnswer,
   applyAnswers,
   applySuggestions,
-} from "../reviewers/author/answers.js";
+} from "../prompting/author/answers.js";
 import { groupBy } from "../support/collections.js";
 import { UserError } from "../support/errors.js";
 import { truncate } from "../support/text.js";

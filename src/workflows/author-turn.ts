@@ -10,17 +10,17 @@ import {
   type Source,
   updateTogether,
 } from "../project/source.js";
-import { briefsFor, type Input, load } from "../review/documents.js";
-import type { Reviewed, RoundSummary } from "../review/report.js";
-import { type Session, tell } from "../review/session.js";
 import {
   type Applied,
   AUTHOR,
   type AuthorAnswer,
   applyAnswers,
   applySuggestions,
-} from "../reviewers/author/answers.js";
-import { askAuthor } from "../reviewers/author/ask.js";
+} from "../prompting/author/answers.js";
+import { askAuthor } from "../prompting/author/ask.js";
+import { briefsFor, type Input, load } from "../review/documents.js";
+import type { Reviewed, RoundSummary } from "../review/report.js";
+import { type Session, tell } from "../review/session.js";
 import { plural } from "../support/text.js";
 import { compose, type Document } from "../threads/document.js";
 import { type Editable, newPathOf } from "../threads/edits/check.js";
@@ -148,7 +148,7 @@ export async function authorTurn(
     const file = fileSource(typedPathOf(path, settings), settings);
     return drafts[0]?.input.source.disk
       ? file
-      : memorySource(file.path, "", file.id, settings.shelf);
+      : memorySource(file.path, "", file.id, settings.documentCache);
   });
   const applied = await write(drafts, sources, session, (now) =>
     applyAnswers([...now, ...blanks], answers),

@@ -5,6 +5,7 @@ import { loadContext } from "../project/context.js";
 import type { InputError } from "../project/discover.js";
 import { type MemorySource, memorySource } from "../project/source.js";
 import { recordIterations } from "../project/state-file.js";
+import { AUTHOR, awaitsTeam, threadsToAnswer } from "../prompting/author/answers.js";
 import type { Input } from "../review/documents.js";
 import {
   diffOf,
@@ -15,7 +16,6 @@ import {
 } from "../review/report.js";
 import { reviewFeature } from "../review/round.js";
 import type { Session } from "../review/session.js";
-import { AUTHOR, awaitsTeam, threadsToAnswer } from "../reviewers/author/answers.js";
 import { UserError } from "../support/errors.js";
 import { plural } from "../support/text.js";
 import { compose, threadsOf } from "../threads/document.js";
@@ -188,7 +188,8 @@ export async function fix(
         results.push(before);
         continue;
       }
-      if (settings.dryRun) copies.set(id, memorySource(path, compose(before), id, settings.shelf));
+      if (settings.dryRun)
+        copies.set(id, memorySource(path, compose(before), id, settings.documentCache));
       const source = copies.get(id) ?? input.source;
       const changes = { added: 0, reopened: 0, removed: 0 };
       feature.drafts.push({ input: { ...input, source }, before, changes, rounds: [] });

@@ -1,15 +1,15 @@
 import { realPath } from "../files/bounds.js";
 import type { Caller } from "../models/caller.js";
 import { memorySource } from "../project/source.js";
-import { type Input, selectFeatures } from "../review/documents.js";
-import type { Session } from "../review/session.js";
 import {
   type Applied,
   type AuthorAnswer,
   applyAnswers,
   applySuggestions,
   threadsToAnswer,
-} from "../reviewers/author/answers.js";
+} from "../prompting/author/answers.js";
+import { type Input, selectFeatures } from "../review/documents.js";
+import type { Session } from "../review/session.js";
 import { compose } from "../threads/document.js";
 import { type Editable, newPathOf } from "../threads/edits/check.js";
 import { reasonOf } from "../threads/edits/refusal.js";
@@ -65,7 +65,7 @@ async function proposeFor(
   const texts = suggested.map(({ document }) => compose(document));
   const drafts = read.map(({ input, before }, index) => {
     const { path, id } = input.source;
-    const source = memorySource(path, texts[index] as string, id, settings.shelf);
+    const source = memorySource(path, texts[index] as string, id, settings.documentCache);
     return { input: { ...input, source }, before };
   });
   const unsaved = (file: string): string | undefined =>

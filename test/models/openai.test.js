@@ -2,7 +2,7 @@ import { LLMock } from "@copilotkit/aimock";
 import Ajv from "ajv/dist/2020.js";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { buildRequest, FORMATS } from "../../src/models/openai-request.js";
-import { commentsReply } from "../../src/reviewers/reply-schema.js";
+import { commentsReply } from "../../src/prompting/reply-schema.js";
 import { dataFolder, readData } from "../support/data.js";
 import { completion, fakeOpenAi, never, refusal } from "../support/fake-openai.js";
 import { add } from "../support/promises.js";

@@ -74,7 +74,7 @@ describe("settings that live long", () => {
 
   test("see a sibling that is added or deleted, also after a review", async () => {
     const { space, settings, siblingsOf } = await open({ "specs/001-a/spec.md": SPEC });
-    const release = settings.shelf.reserve(["specs/001-a/spec.md"]);
+    const release = settings.documentCache.reserve(["specs/001-a/spec.md"]);
     expect(siblingsOf("specs/001-a/spec.md")).toEqual([]);
     release();
     space.write("specs/001-a/contracts/api.md", "# API\n");
@@ -85,10 +85,10 @@ describe("settings that live long", () => {
 
   test("see a new sibling in a review that starts while another runs", async () => {
     const { space, settings, siblingsOf } = await open({ "specs/001-a/spec.md": SPEC });
-    settings.shelf.reserve([]);
+    settings.documentCache.reserve([]);
     expect(siblingsOf("specs/001-a/spec.md")).toEqual([]);
     space.write("specs/001-a/contracts/api.md", "# API\n");
-    settings.shelf.reserve([]);
+    settings.documentCache.reserve([]);
     expect(siblingsOf("specs/001-a/spec.md")).toEqual(["specs/001-a/contracts/api.md"]);
   });
 
@@ -120,7 +120,7 @@ describe("settings that live long", () => {
     const { space, settings } = await open({ "spec.md": SPEC });
     const textOf = ({ read }) => read("/spec.md").text;
     const shared = () => neighboursOf(space.path("plan.md"), settings).share(textOf);
-    settings.shelf.reserve(["spec.md"]);
+    settings.documentCache.reserve(["spec.md"]);
     expect(shared()).toBe(SPEC);
     await fileSource("spec.md", settings).update(() => ({ document: separate("# Import\n") }));
     expect(shared()).toBe("# Import\n");

@@ -1,9 +1,9 @@
 import picocolors from "picocolors";
 import { resolveSettings } from "../../project/settings.js";
+import { isSettled } from "../../prompting/notes/proposal.js";
 import { formatJson } from "../../report/json.js";
 import { formatDiff, wrapped } from "../../report/text.js";
 import { openSession } from "../../review/session.js";
-import { isSettled } from "../../reviewers/notes/placement.js";
 import { oneLine, plural, truncate } from "../../support/text.js";
 import {
   type IntegrateOptions,

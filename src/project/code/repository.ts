@@ -87,7 +87,7 @@ export class Repository {
 
   private load(path: string): string | undefined {
     const { root } = this;
-    const { shelf } = this.settings;
+    const { documentCache } = this.settings;
     const file = join(root, path);
     // A link is followed only to a file that could be read under its own name.
     if (
@@ -101,7 +101,7 @@ export class Repository {
         ? undefined
         : (this.settings.unsaved?.(file) ?? glance(file));
     if (text === undefined || text.includes("\0")) return undefined;
-    return maskEverywhere(shelf.bodyOf(file, text)?.text ?? text)
+    return maskEverywhere(documentCache.bodyOf(file, text)?.text ?? text)
       .replace(/^\ufeff/, "")
       .replace(/\r\n?/g, "\n");
   }

@@ -4,7 +4,7 @@ export interface Rewrite {
   after: string;
 }
 
-/** In characters. A note that is plainly a stand-in needs little to go, and a mere aside much. */
+/** In characters. A note that is plainly a stand-in needs little to go, and a mere remark in brackets much. */
 const LITTLE = 12;
 const MUCH = 40;
 
@@ -14,7 +14,7 @@ const BRACKETED =
   /\([^()]{1,200}\)|\[[^[\]"]{1,200}\]|<[^<>"]{1,200}>|（[^（）]{1,200}）|【[^【】]{1,200}】|\/\*.{1,200}?\*\//;
 const COMMENT_OR_ITALICS = /(?:\/\/|--) .*|\*[^*\s][^*\n]*\*|_[^_\s][^_\n]*_/;
 /** Those that stand as a sentence, a line or a cell of their own, and so not a link or a remark in a sentence. */
-const ASIDE = new RegExp(
+const IN_BRACKETS = new RegExp(
   String.raw`(?<=^[ \t>]{0,40}(?:[-+*] |\d{1,9}[.)] )?|[.!?:;|。：][*_]{0,2} ?)(?:[*_]{0,2}(?:${BRACKETED.source})[*_]{0,2}|${COMMENT_OR_ITALICS.source})(?=[.。]? ?(?:$|\|)|(?<=\s\S+)\.? \p{Lu})|(?<=^[ \t]{1,40})# .*`,
   "gmu",
 );
@@ -31,12 +31,12 @@ function plainNotes(text: string): string[] {
     (clause) => UNCHANGED.test(clause) && !clause.replace(ABOUT_TEXT, "").trim(),
   );
   const alone = all(text, /^[^\p{L}\p{N}\n]+$/gmu);
-  const elided = [...all(text, ASIDE), ...alone].filter((each) => each.match(ELLIPSIS));
+  const elided = [...all(text, IN_BRACKETS), ...alone].filter((each) => each.match(ELLIPSIS));
   return [...clauses, ...elided].map((each) => each.trim());
 }
 
 const likelyNotes = (text: string): string[] => [
-  ...all(text, ASIDE),
+  ...all(text, IN_BRACKETS),
   ...all(text.replace(/`[^`\n]+`/g, ""), ELLIPSIS),
 ];
 

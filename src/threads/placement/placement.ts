@@ -4,8 +4,8 @@ import { type Body, perBody } from "../../markdown/body.js";
 import { isBlank } from "../../markdown/lines.js";
 import { spanOf } from "../../markdown/nodes.js";
 import type { Padding } from "../thread.js";
-import { isAttached, isInsidePair } from "./bonds.js";
 import { indentAfter } from "./indent.js";
+import { isAttached, isInsidePair } from "./joined-blocks.js";
 import { keepsMeaning } from "./meaning.js";
 import type { Slot } from "./slot.js";
 

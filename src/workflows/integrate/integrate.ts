@@ -12,13 +12,13 @@ import { ModelError, type Usage } from "../../models/model.js";
 import { withoutPayloads } from "../../models/payloads.js";
 import type { Progress } from "../../project/options.js";
 import type { Settings } from "../../project/settings.js";
+import { checkProposals } from "../../prompting/notes/check.js";
+import { INTEGRATOR, type PlacingTask, placeNotes } from "../../prompting/notes/place.js";
+import { faultOf, isMade, isSettled, type Proposal } from "../../prompting/notes/proposal.js";
+import { SORTER, sortNotes } from "../../prompting/notes/sort.js";
 import { EXIT, type ExitCode } from "../../review/gate.js";
 import { diffOf } from "../../review/report.js";
 import type { Session } from "../../review/session.js";
-import { checkPlacements } from "../../reviewers/notes/check.js";
-import { INTEGRATOR, type PlacingTask, placeNotes } from "../../reviewers/notes/place.js";
-import { faultOf, isMade, isSettled, type Placement } from "../../reviewers/notes/placement.js";
-import { SORTER, sortNotes } from "../../reviewers/notes/sort.js";
 import { digest } from "../../support/digest.js";
 import { UserError } from "../../support/errors.js";
 import { maskEverywhere } from "../../support/secrets.js";
@@ -45,7 +45,7 @@ export interface Integration {
 
 interface Placed {
   note: Note;
-  placement: Placement;
+  proposal: Proposal;
 }
 
 const TRIES = 2;
@@ -64,7 +64,7 @@ async function readNotes(
   settings: Settings,
 ): Promise<Note[]> {
   if (notes === undefined) return notesIn(body, scratchpadsOf(body));
-  const own = settings.shelf.open(notes, await readCompanion(notes, settings)).body;
+  const own = settings.documentCache.open(notes, await readCompanion(notes, settings)).body;
   return notesIn(own, [{ start: 0, end: own.text.length }]);
 }
 
@@ -75,13 +75,13 @@ async function placeAndCheck(
   isLastTry: boolean,
 ): Promise<{ placed: Placed[]; refused: Map<Note, string> }> {
   const refused = new Map<Note, string>();
-  const proposed = (await placeNotes(caller, task)).flatMap((placement, index) => {
+  const proposed = (await placeNotes(caller, task)).flatMap((proposal, index) => {
     const note = task.notes[index] as Note;
-    if (typeof placement === "string") refused.set(note, placement);
-    return typeof placement === "string" ? [] : [{ note, placement }];
+    if (typeof proposal === "string") refused.set(note, proposal);
+    return typeof proposal === "string" ? [] : [{ note, proposal }];
   });
-  const leaving = proposed.filter(({ placement }) => isSettled(placement));
-  const objections = leaving.length > 0 ? await checkPlacements(caller, leaving, task) : [];
+  const leaving = proposed.filter(({ proposal }) => isSettled(proposal));
+  const objections = leaving.length > 0 ? await checkProposals(caller, leaving, task) : [];
   for (const [index, each] of leaving.entries()) {
     const { missing, against } = objections[index] ?? {};
     if (missing === undefined) continue;
@@ -89,9 +89,9 @@ async function placeAndCheck(
       refused.set(each.note, `the check found it incomplete: ${missing}`);
       continue;
     }
-    const dispute: Placement = { outcome: "contradicts", ...against, comment: missing, edits: [] };
+    const dispute: Proposal = { outcome: "contradicts", ...against, comment: missing, edits: [] };
     const words = oneLine(`${against.path} still says "${truncate(against.quote, 300)}"`);
-    if (isLastTry && !faultOf(dispute, [], task.files, 0)) each.placement = dispute;
+    if (isLastTry && !faultOf(dispute, [], task.files, 0)) each.proposal = dispute;
     else refused.set(each.note, `${words}: ${missing}`);
   }
   return { placed: proposed.filter(({ note }) => !refused.has(note)), refused };
@@ -125,15 +125,15 @@ export async function integrate(
   const intents = settings.dryRun ? memoryCache(stored) : stored;
   const keyOf = ({ text }: Note): string => digest("intent", settings.root, notebook.home, text);
   const carryOut = async (placed: readonly Placed[]): Promise<void> => {
-    for (const { note, placement } of placed)
-      if (placement.outcome === "added") intents.set(keyOf(note), placement);
+    for (const { note, proposal } of placed)
+      if (proposal.outcome === "added") intents.set(keyOf(note), proposal);
     const saved = await save(notebook, placed, options.notes === undefined);
     for (const [index, { note }] of placed.entries()) reports.set(note, saved[index] as NoteReport);
   };
 
   const documentAt = (each: string): Document | undefined => notebook.pages.get(each)?.document;
   for (const note of notes) {
-    const intent = intents.get(keyOf(note)) as Placement | undefined;
+    const intent = intents.get(keyOf(note)) as Proposal | undefined;
     const wasBegun =
       intent &&
       !faultOf(intent, [], notebook.pages, Infinity) &&
@@ -146,7 +146,7 @@ export async function integrate(
             "it holds a credential or encoded data, which no model is shown. Move it by hand.",
           );
     if (known) reports.set(note, known);
-    else if (wasBegun) await carryOut([{ note, placement: intent }]);
+    else if (wasBegun) await carryOut([{ note, proposal: intent }]);
   }
 
   const fresh = notes.filter((note) => !reports.has(note));

@@ -3,8 +3,8 @@ import {
   editsLeft,
   type FileEdit,
   isSettled,
-  type Placement,
-} from "../../reviewers/notes/placement.js";
+  type Proposal,
+} from "../../prompting/notes/proposal.js";
 import { groupBy } from "../../support/collections.js";
 import { UserError } from "../../support/errors.js";
 import { oneLine, truncate } from "../../support/text.js";
@@ -19,7 +19,7 @@ import type { Notebook, Page } from "./notebook.js";
 /** Where a note went, or why it did not. */
 export interface NoteReport {
   text: string;
-  outcome: Placement["outcome"] | "failed";
+  outcome: Proposal["outcome"] | "failed";
   places: { path: string; section: string | null }[];
   /** The text that covers it or that it contradicts, or why it failed. */
   detail: string | null;
@@ -67,7 +67,7 @@ export function standingDispute(notebook: Notebook, note: Note): NoteReport | un
 async function dispute(
   notebook: Notebook,
   note: Note,
-  { path, quote, comment }: Placement,
+  { path, quote, comment }: Proposal,
 ): Promise<void> {
   await notebook.update(path, (document) => {
     const target = findAll(document.body, quote)[0] ?? quote;
@@ -108,23 +108,23 @@ async function leaveScratchpad(notebook: Notebook, placed: readonly Note[]): Pro
 /** Saves the edits, and only then takes their notes out. A disputed note stays until a person settles it. */
 export async function save(
   notebook: Notebook,
-  placed: readonly { note: Note; placement: Placement }[],
+  placed: readonly { note: Note; proposal: Proposal }[],
   isFromScratchpad: boolean,
 ): Promise<NoteReport[]> {
   try {
     await edit(
       notebook,
-      placed.flatMap(({ placement }) => placement.edits),
+      placed.flatMap(({ proposal }) => proposal.edits),
     );
-    for (const { note, placement } of placed)
-      if (placement.outcome === "contradicts") await dispute(notebook, note, placement);
-    const settled = placed.filter(({ placement }) => isSettled(placement)).map(({ note }) => note);
+    for (const { note, proposal } of placed)
+      if (proposal.outcome === "contradicts") await dispute(notebook, note, proposal);
+    const settled = placed.filter(({ proposal }) => isSettled(proposal)).map(({ note }) => note);
     if (isFromScratchpad) await leaveScratchpad(notebook, settled);
   } catch (error) {
     if (error instanceof UserError) return placed.map(({ note }) => failed(note, error.message));
     throw error;
   }
-  return placed.map(({ note, placement: { outcome, path, quote, edits } }) => {
+  return placed.map(({ note, proposal: { outcome, path, quote, edits } }) => {
     if (outcome === "unrelated") return { text: note.text, outcome, places: [], detail: null };
     const places =
       outcome === "added"

@@ -1,7 +1,7 @@
 import type { Repository } from "../../project/code/repository.js";
+import { isRemoval, speakerOf } from "../../prompting/answer.js";
+import { checkEvidence } from "../../prompting/evidence-check.js";
 import { holdBack } from "../../review/held-back.js";
-import { isRemoval, speakerOf } from "../../reviewers/answer.js";
-import { checkEvidence } from "../../reviewers/evidence-check.js";
 import { groupBy } from "../../support/collections.js";
 import { readComment } from "../../threads/comments.js";
 import { ThreadLookup } from "../../threads/lookup.js";

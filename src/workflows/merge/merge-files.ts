@@ -6,18 +6,18 @@ import { isRepository, type Repository } from "../../project/code/repository.js"
 import { readDecisions } from "../../project/decision-log.js";
 import { rootPathOf, type Settings } from "../../project/settings.js";
 import { updateTogether } from "../../project/source.js";
+import { gradedIn, readEntries } from "../../prompting/answer.js";
+import { PANEL } from "../../prompting/prompt.js";
 import { decide, type Outcome } from "../../review/decide.js";
 import type { Input } from "../../review/documents.js";
 import { siblingEvidence } from "../../review/evidence.js";
 import { type Failure, type FileReport, reportFile, reportSiblings } from "../../review/report.js";
-import { gradedIn, readEntries } from "../../reviewers/answer.js";
-import { PANEL } from "../../reviewers/prompt.js";
 import { naming } from "../../support/errors.js";
 import { isRecord } from "../../support/json.js";
 import { readCitations } from "../../threads/citations.js";
 import { type Recorded, withRecorded } from "../../threads/decisions/entries.js";
 import { type Document, threadsOf } from "../../threads/document.js";
-import { applyPlan, emptyPlan } from "../../threads/merge.js";
+import { applyUpdate, emptyUpdate } from "../../threads/merge.js";
 import type { Named } from "../../threads/named.js";
 import { mergeAsGiven } from "./as-given.js";
 import {
@@ -58,14 +58,14 @@ function mergeScreened(
     ...each,
     document: withRecorded(each, recorded),
     seen: each.document,
-    rulePlan: emptyPlan(),
+    ruleUpdate: emptyUpdate(),
   }));
   const documents = [...own, ...siblingEvidence(siblings, own, recorded)];
   const { failOn, maxFindings } = settings;
   const outcomes = decide({ documents, answers, failOn, maxFindings }, []);
   const merged = named.map(({ path, document }) => {
-    const { plan, held } = outcomes.get(path) as Outcome;
-    return { ...applyPlan(document, plan), path, heldBack: held };
+    const { update, held } = outcomes.get(path) as Outcome;
+    return { ...applyUpdate(document, update), path, heldBack: held };
   });
   const faults = answers.map(({ rejected, owed }) => ({
     skipped: rejected,

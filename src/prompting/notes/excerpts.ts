@@ -6,7 +6,7 @@ import { groupBy } from "../../support/collections.js";
 import { maskEverywhere } from "../../support/secrets.js";
 import { splice } from "../../support/splice.js";
 import type { PlacingTask } from "./place.js";
-import { editsLeft, type FileEdit } from "./placement.js";
+import { editsLeft, type FileEdit } from "./proposal.js";
 
 const MAX_TOKENS = 30_000;
 

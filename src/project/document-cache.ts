@@ -15,7 +15,7 @@ const MAX_KEPT_CHARACTERS = 2_000_000;
 const digestOf = perBody(({ text }) => digest(text));
 
 /** The project's files as one session sees them, so that each text is parsed once whoever reads it. */
-export class Shelf {
+export class DocumentCache {
   readonly memo = new Memo();
   private readonly documents = new Map<string, { file: string; document: Document }>();
   /** By file, how many are still going to read it. */

@@ -21,7 +21,7 @@ export interface FileEdit {
 }
 
 /** What a model proposes to do with one note. */
-export interface Placement {
+export interface Proposal {
   outcome: (typeof OUTCOMES)[number];
   /** The text that covers the note, or that it contradicts. */
   path: string;
@@ -34,7 +34,7 @@ export interface Placement {
 export const isSettled = ({ outcome }: { outcome: string }): boolean =>
   outcome === "added" || outcome === "covered";
 
-export const PLACEMENT_FIELDS = {
+export const PROPOSAL_FIELDS = {
   number: { type: "integer" },
   outcome: { type: "string", enum: OUTCOMES },
   path: { type: ["string", "null"] },
@@ -50,7 +50,7 @@ export const PLACEMENT_FIELDS = {
   },
 };
 
-export function readPlacement(entry: Record<string, unknown>): Placement | string {
+export function readProposal(entry: Record<string, unknown>): Proposal | string {
   const text = (value: unknown): string => (typeof value === "string" ? value : "");
   const outcome = OUTCOMES.find((each) => each === entry.outcome);
   if (!outcome) return `"outcome" must be one of ${OUTCOMES.join(", ")}`;
@@ -104,7 +104,7 @@ export function editsLeft(document: Document, edits: readonly FileEdit[]): Edit[
 
 /** Why a placement cannot be carried out beside the edits already accepted, if it cannot. */
 export function faultOf(
-  { outcome, path, quote, edits }: Placement,
+  { outcome, path, quote, edits }: Proposal,
   accepted: readonly FileEdit[],
   files: ReadonlyMap<string, { document: Document; depth: number }>,
   notesLength: number,

@@ -1,17 +1,17 @@
 import type { Caller } from "../models/caller.js";
 import { ModelError } from "../models/model.js";
 import type { Brief } from "../project/brief.js";
-import { askGrouper, type Comparable, GROUPER, passageAt } from "../reviewers/group.js";
-import { readAgentPrompt } from "../reviewers/personas.js";
-import { presentBrief, promptKey } from "../reviewers/prompt.js";
-import { askVerifier, VERIFIER } from "../reviewers/verify.js";
+import { askGrouper, type Comparable, GROUPER, passageAt } from "../prompting/group.js";
+import { readAgentPrompt } from "../prompting/personas.js";
+import { presentBrief, promptKey } from "../prompting/prompt.js";
+import { askVerifier, VERIFIER } from "../prompting/verify.js";
 import { locateThreads } from "../threads/list.js";
 import { rank } from "../threads/thread.js";
 import { withoutThreads } from "./answer-cache.js";
+import { type CurrentThread, isSettled } from "./current-threads.js";
 import type { Claim } from "./evidence.js";
-import { type Groups, judgementOf, type Point, sharesWords, toPoint } from "./sameness.js";
+import { filedUnder, type Groups, type Point, sharesWords, toPoint } from "./sameness.js";
 import { type Session, tell } from "./session.js";
-import { isSettled, type Standing } from "./standing.js";
 
 /** With more than this the call is no longer small. The gravest findings are the ones compared. */
 const MAX_COMPARED = 120;
@@ -41,7 +41,7 @@ async function refute(
     presentBrief({ ...withoutThreads(brief), recorded: decided }),
   );
   const known = (session.caches.answers.get(key) ?? {}) as Comparison["refuted"];
-  const fresh = claims.filter((claim) => judgementOf(claim, known) === undefined);
+  const fresh = claims.filter((claim) => filedUnder(claim, known) === undefined);
   if (fresh.length === 0) return { refuted: known };
   tell(session, brief, VERIFIER, "running");
   const { contextWindow } = session.settings;
@@ -60,10 +60,10 @@ async function refute(
 }
 
 /** One answer does not repeat itself, and was told what the rules had found. */
-function toCompare(claims: readonly Claim[], standing: readonly Standing[]): Point[] {
+function toCompare(claims: readonly Claim[], current: readonly CurrentThread[]): Point[] {
   const sources = new Set(claims.map(({ from }) => from)).size;
   const distinct = new Set(claims.map(({ names }) => names.join())).size;
-  const threads = standing.filter(
+  const threads = current.filter(
     (thread) => !thread.isRule || claims.some((claim) => sharesWords(claim, thread)),
   );
   return sources === 0 || Math.min(sources, distinct) + threads.length < 2
@@ -103,9 +103,9 @@ async function group(
 }
 
 /** Asks what the decision cannot tell by itself: which findings are one defect, and which are refuted. */
-export async function judge(
+export async function compare(
   brief: Brief,
-  feature: { claims: readonly Claim[]; standing: readonly Standing[] },
+  feature: { claims: readonly Claim[]; current: readonly CurrentThread[] },
   session: Session,
   caller: Caller,
 ): Promise<Comparison> {
@@ -115,14 +115,14 @@ export async function judge(
     ({ path, dismissal, isOutside }) => own.has(path) && !dismissal && !isOutside,
   );
   if (claims.length === 0) return { groups: {}, refuted: {} };
-  const standing = feature.standing.filter(({ path }) => shown.has(path));
-  const fresh = claims.filter((claim) => !isSettled(claim, standing));
+  const current = feature.current.filter(({ path }) => shown.has(path));
+  const fresh = claims.filter((claim) => !isSettled(claim, current));
   const verified = session.settings.verify
     ? await refute(brief, fresh, session, caller)
     : { refuted: {} };
   const points = toCompare(
-    fresh.filter((claim) => !judgementOf(claim, verified.refuted)),
-    standing,
+    fresh.filter((claim) => !filedUnder(claim, verified.refuted)),
+    current,
   );
   const key = promptKey(
     caller.model.identity,
@@ -132,7 +132,7 @@ export async function judge(
   const known = (session.caches.merged.get(key) ?? {}) as Groups;
   // A thread that a sibling got from a later review of its own is no reason to ask again.
   const isKnown = points.every(
-    (point) => !own.has(point.path) || judgementOf(point, known) !== undefined,
+    (point) => !own.has(point.path) || filedUnder(point, known) !== undefined,
   );
   const compared = isKnown ? { groups: known } : await group(brief, points, session, caller);
   const { groups } = compared;
@@ -150,7 +150,7 @@ export async function judge(
       const filed = [...claims, ...threads].flatMap((point) =>
         point.names
           .filter((name) => !Object.hasOwn(groups, name))
-          .map((name) => [name, judgementOf(point, groups) ?? null]),
+          .map((name) => [name, filedUnder(point, groups) ?? null]),
       );
       if (filed.length > 0)
         session.caches.merged.set(key, { ...groups, ...Object.fromEntries(filed) });

@@ -1,4 +1,4 @@
-import { modelThreads } from "../reviewers/answer.js";
+import { modelThreads } from "../prompting/answer.js";
 import { groupBy } from "../support/collections.js";
 import type { Span } from "../support/splice.js";
 import { whoAgreed, withAgreement } from "../threads/agreement.js";
@@ -6,14 +6,14 @@ import type { Verdict } from "../threads/comments.js";
 import { threadsOf } from "../threads/document.js";
 import { offerIn } from "../threads/edits/offered.js";
 import { locateThreads } from "../threads/list.js";
-import type { Plan } from "../threads/merge.js";
+import type { ThreadUpdate } from "../threads/merge.js";
 import type { Named } from "../threads/named.js";
 import { wordsKey } from "../threads/similarity.js";
 import { isWontFix, type Offer, rank, type Thread } from "../threads/thread.js";
 import type { Claim, DocumentEvidence, Evidence } from "./evidence.js";
 import { isIdentical, type Point, toPoint } from "./sameness.js";
 /** A thread as this round leaves it so far. `withdrawn` goes, unless it is raised again. */
-export interface Standing extends Point {
+export interface CurrentThread extends Point {
   state: "open" | "resolved" | "declined" | "withdrawn";
   isRule: boolean;
   /** It is in a file that this run does not write. */
@@ -27,43 +27,43 @@ export interface Standing extends Point {
   offer?: Offer | null;
 }
 
-function stateOf(thread: Thread): Standing["state"] {
+function stateOf(thread: Thread): CurrentThread["state"] {
   if (isWontFix(thread)) return "declined";
   return thread.status === "OPEN" ? "open" : "resolved";
 }
 
 function withVerdicts(
-  standing: Standing,
+  current: CurrentThread,
   verdicts: readonly (Verdict & { reviewer: string })[],
   asked: readonly string[],
   file: Named,
-): Standing {
-  const { state, reviewer } = standing;
-  if (state === "declined") return standing;
+): CurrentThread {
+  const { state, reviewer } = current;
+  if (state === "declined") return current;
   const reopenings = verdicts
     .filter(({ action }) => action === "reopen")
-    .map(({ severity = standing.severity, comment = standing.comment, ...rest }) => ({
+    .map(({ severity = current.severity, comment = current.comment, ...rest }) => ({
       severity,
       comment,
-      offer: offerIn(rest) ?? (comment === standing.comment ? undefined : null),
+      offer: offerIn(rest) ?? (comment === current.comment ? undefined : null),
     }))
     .sort((a, b) => rank(a.severity) - rank(b.severity));
   const [gravest] = reopenings;
   if (gravest) {
     // Reopening what is open would only reword it, unless it has become graver.
-    if (state === "open" && rank(gravest.severity) >= rank(standing.severity)) return standing;
-    const point = toPoint(file, { ...standing, ...gravest, target: standing.span });
-    const names = [...standing.names, ...point.names];
-    return { ...standing, ...point, names, offer: gravest.offer, state: "open" };
+    if (state === "open" && rank(gravest.severity) >= rank(current.severity)) return current;
+    const point = toPoint(file, { ...current, ...gravest, target: current.span });
+    const names = [...current.names, ...point.names];
+    return { ...current, ...point, names, offer: gravest.offer, state: "open" };
   }
   // Silence about an open thread means "still true", so all who were asked must withdraw it.
   const needed = state === "open" ? [reviewer, ...asked] : [reviewer];
   const isWithdrawn = needed.every((name) => verdicts.some((verdict) => verdict.reviewer === name));
-  return isWithdrawn ? { ...standing, state: "withdrawn" } : standing;
+  return isWithdrawn ? { ...current, state: "withdrawn" } : current;
 }
 
-function standingIn(file: DocumentEvidence, answers: Evidence["answers"]): Standing[] {
-  const { path, document, seen, rulePlan, isReadOnly } = file;
+function currentIn(file: DocumentEvidence, answers: Evidence["answers"]): CurrentThread[] {
+  const { path, document, seen, ruleUpdate, isReadOnly } = file;
   const asSeen = new Map(threadsOf(seen).map(({ id, raw }) => [id, raw]));
   const verdicts = groupBy(
     answers
@@ -82,13 +82,15 @@ function standingIn(file: DocumentEvidence, answers: Evidence["answers"]): Stand
   const kept = locateThreads(document)
     // A person resolves their own thread with no reviewer's check, so no finding may rest on it.
     .filter(
-      ({ thread }) => !rulePlan.remove.has(thread.id) && (!thread.hidden?.by || isWontFix(thread)),
+      ({ thread }) =>
+        !ruleUpdate.remove.has(thread.id) && (!thread.hidden?.by || isWontFix(thread)),
     )
-    .map(({ thread: stored, target }): Standing => {
+    .map(({ thread: stored, target }): CurrentThread => {
       const { id, hidden } = stored;
-      const { status = stored.status, severity = stored.severity } = rulePlan.revise.get(id) ?? {};
+      const { status = stored.status, severity = stored.severity } =
+        ruleUpdate.revise.get(id) ?? {};
       const thread = { ...stored, status, severity };
-      const standing = {
+      const current = {
         ...toPoint(file, { ...thread, target, quote: hidden?.quote }),
         state: stateOf(thread),
         isRule: Boolean(hidden?.rule),
@@ -99,11 +101,11 @@ function standingIn(file: DocumentEvidence, answers: Evidence["answers"]): Stand
       // If someone answered while the model was thinking, its verdict is on an older thread.
       const given = asSeen.get(id) === stored.raw ? verdicts.get(id) : undefined;
       return given
-        ? withVerdicts(standing, given, askedAbout.get(id)?.map(({ name }) => name) ?? [], file)
-        : standing;
+        ? withVerdicts(current, given, askedAbout.get(id)?.map(({ name }) => name) ?? [], file)
+        : current;
     });
-  const added = rulePlan.add.map(
-    (finding): Standing => ({
+  const added = ruleUpdate.add.map(
+    (finding): CurrentThread => ({
       ...toPoint(file, finding),
       state: finding.status === "RESOLVED" ? "declined" : "open",
       isRule: true,
@@ -113,25 +115,28 @@ function standingIn(file: DocumentEvidence, answers: Evidence["answers"]): Stand
   return [...kept, ...added];
 }
 
-/** The threads that a finding could repeat, once the rules' plans and the models' verdicts have applied. */
-export function standingThreads({ documents, answers }: Evidence): Standing[] {
-  return documents.flatMap((file) => standingIn(file, answers));
+/** The threads that a finding could repeat, once the rules' updates and the models' verdicts have applied. */
+export function currentThreads({ documents, answers }: Evidence): CurrentThread[] {
+  return documents.flatMap((file) => currentIn(file, answers));
 }
 
-/** The rules' plan, with the edits that make the models' threads say what now stands. */
-export function planFor(standing: readonly Standing[], rulePlan: Plan): Plan {
-  const plan = {
-    add: [...rulePlan.add],
-    revise: new Map(rulePlan.revise),
-    remove: new Set(rulePlan.remove),
+/** The rules' update, with the edits that make the models' threads say what now stands. */
+export function updateFor(
+  current: readonly CurrentThread[],
+  ruleUpdate: ThreadUpdate,
+): ThreadUpdate {
+  const update = {
+    add: [...ruleUpdate.add],
+    revise: new Map(ruleUpdate.revise),
+    remove: new Set(ruleUpdate.remove),
   };
-  for (const { thread, target, state, reviewer, severity, isRule, offer, ...point } of standing) {
+  for (const { thread, target, state, reviewer, severity, isRule, offer, ...point } of current) {
     if (isRule || state === "resolved" || state === "declined") continue;
     const comment = withAgreement(point.comment, point.agreed);
-    if (thread && (state === "withdrawn" || target !== undefined)) plan.remove.add(thread.id);
+    if (thread && (state === "withdrawn" || target !== undefined)) update.remove.add(thread.id);
     if (state === "withdrawn") continue;
     if (target !== undefined) {
-      plan.add.push({
+      update.add.push({
         reviewer,
         severity,
         comment,
@@ -144,7 +149,7 @@ export function planFor(standing: readonly Standing[], rulePlan: Plan): Plan {
     } else if (thread) {
       const isReworded = wordsKey(comment) !== wordsKey(thread.comment);
       if (isReworded || severity !== thread.severity || thread.status !== "OPEN")
-        plan.revise.set(thread.id, {
+        update.revise.set(thread.id, {
           status: "OPEN",
           severity,
           comment: isReworded ? comment : undefined,
@@ -152,10 +157,10 @@ export function planFor(standing: readonly Standing[], rulePlan: Plan): Plan {
         });
     }
   }
-  return plan;
+  return update;
 }
 
 /** A thread already says this, in these words. */
-export function isSettled(claim: Claim, standing: readonly Standing[]): boolean {
-  return standing.some((thread) => thread.state !== "withdrawn" && isIdentical(claim, thread));
+export function isSettled(claim: Claim, current: readonly CurrentThread[]): boolean {
+  return current.some((thread) => thread.state !== "withdrawn" && isIdentical(claim, thread));
 }

@@ -20,15 +20,15 @@ import {
   type FileEdit,
   faultOf,
   MAX_FILES_A_GROUP,
-  PLACEMENT_FIELDS,
-  type Placement,
-  readPlacement,
-} from "./placement.js";
+  PROPOSAL_FIELDS,
+  type Proposal,
+  readProposal,
+} from "./proposal.js";
 import { describeGrouping, describeNotes } from "./sort.js";
 export const INTEGRATOR = "Integrator";
 const READING_TOKENS = 60_000;
 
-const PLACEMENTS_REPLY: ReplySchema = {
+const PROPOSALS_REPLY: ReplySchema = {
   key: "notes",
   schema: strictObject({
     lookups: LOOKUPS,
@@ -36,7 +36,7 @@ const PLACEMENTS_REPLY: ReplySchema = {
       type: "array",
       items: strictObject({ path: { type: "string" }, summary: { type: "string" } }),
     },
-    notes: { type: "array", items: strictObject(PLACEMENT_FIELDS) },
+    notes: { type: "array", items: strictObject(PROPOSAL_FIELDS) },
   }),
 };
 
@@ -114,7 +114,7 @@ function remember({ fields }: ModelReply, { files, cache }: PlacingTask): void {
 }
 
 /** For each note, where it goes or why it cannot. Faulty placements go back to the model, twice at most. */
-export function placeNotes(caller: Caller, task: PlacingTask): Promise<(Placement | string)[]> {
+export function placeNotes(caller: Caller, task: PlacingTask): Promise<(Proposal | string)[]> {
   const { notes, files, home, grouping, objections } = task;
   const explorer = explorerFor(task);
   const near = [...files]
@@ -125,7 +125,7 @@ export function placeNotes(caller: Caller, task: PlacingTask): Promise<(Placemen
       ? `An earlier try was refused:\n\n${enclose("objections", objections.join("\n"))}\n\n`
       : "";
   const length = notes.reduce((sum, { text }) => sum + text.length, 0);
-  return converse<(Placement | string)[]>(caller, {
+  return converse<(Proposal | string)[]>(caller, {
     messages: [
       { role: "system", content: readAgentPrompt("integrator") },
       {
@@ -133,7 +133,7 @@ export function placeNotes(caller: Caller, task: PlacingTask): Promise<(Placemen
         content: `# The files\n\nThe notes were taken for ${JSON.stringify(home)}.\n\n${enclose("files", near.join("\n"))}\n\n# The notes\n\n${describeNotes(notes)}\n\n${describeGrouping(grouping)}${retry}Now reply with the JSON object alone.`,
       },
     ],
-    reply: PLACEMENTS_REPLY,
+    reply: PROPOSALS_REPLY,
     repairs: 2,
     shorterFollowUp: explorer.shorten,
     accept(reply, earlier) {
@@ -146,13 +146,13 @@ export function placeNotes(caller: Caller, task: PlacingTask): Promise<(Placemen
         const entry = reply.entries
           .filter(isRecord)
           .find(({ number }) => Number(number) === index + 1);
-        const placement = entry
-          ? readPlacement(entry)
+        const proposal = entry
+          ? readProposal(entry)
           : (earlier?.[index] ?? "it was given no place");
-        if (typeof placement === "string") return placement;
-        const fault = faultOf(placement, accepted, files, length);
-        if (!fault) accepted.push(...placement.edits);
-        return fault ?? placement;
+        if (typeof proposal === "string") return proposal;
+        const fault = faultOf(proposal, accepted, files, length);
+        if (!fault) accepted.push(...proposal.edits);
+        return fault ?? proposal;
       });
       return {
         result,

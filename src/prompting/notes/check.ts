@@ -8,7 +8,7 @@ import { readAgentPrompt } from "../personas.js";
 import { listSchema } from "../reply-schema.js";
 import { featureAfter } from "./excerpts.js";
 import type { PlacingTask } from "./place.js";
-import type { Placement } from "./placement.js";
+import type { Proposal } from "./proposal.js";
 export const CHECKER = "Checker";
 
 const CHECKS_REPLY = listSchema("checks", {
@@ -41,16 +41,16 @@ function objectionIn({
 }
 
 /** For each note, what is wrong with its placement; undefined only where the model says that nothing is. */
-export function checkPlacements(
+export function checkProposals(
   caller: Caller,
-  placed: readonly { note: Note; placement: Placement }[],
+  placed: readonly { note: Note; proposal: Proposal }[],
   task: PlacingTask,
 ): Promise<(Objection | undefined)[]> {
   const files = featureAfter(
-    placed.flatMap(({ placement }) => placement.edits),
+    placed.flatMap(({ proposal }) => proposal.edits),
     task,
   );
-  const lines = placed.map(({ note, placement: { outcome, quote, edits } }, index) =>
+  const lines = placed.map(({ note, proposal: { outcome, quote, edits } }, index) =>
     JSON.stringify({
       number: index + 1,
       note: note.text,
