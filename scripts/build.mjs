@@ -7,7 +7,9 @@ import { basename, delimiter, join, resolve } from "node:path";
 import { build } from "esbuild";
 import { buildPage } from "./build-page.mjs";
 import { lateChildProcess, vendored } from "./bundle-plugins.mjs";
+import { bundledPackages } from "./bundled-packages.mjs";
 import { writeNotices } from "./notices.mjs";
+import { writeSbom } from "./sbom.mjs";
 
 /** @type {import("esbuild").BuildOptions} */
 const NODE = { bundle: true, platform: "node", target: "node20", mainFields: ["module", "main"] };
@@ -49,12 +51,13 @@ function warmUp() {
 
 rmSync("dist", { recursive: true, force: true });
 
-await build({
+const launcher = await build({
   ...NODE,
   entryPoints: ["src/cli/launch.ts"],
   outfile: "dist/cli.js",
   format: "cjs",
   banner: { js: "#!/usr/bin/env node" },
+  metafile: true,
 });
 const cli = await build({
   ...NODE,
@@ -104,13 +107,14 @@ if (!process.argv.includes("--cli-only")) {
     env: { ...process.env, PATH },
   });
 
+  const manifest = JSON.parse(readFileSync("package.json", "utf8"));
   const library = await build({
     ...MODULES,
     entryPoints: ["src/index.ts"],
     outdir: "dist/lib",
     metafile: true,
     // iconv-lite is shared with the CLI, and the published types refer to the others.
-    external: Object.keys(JSON.parse(readFileSync("package.json", "utf8")).dependencies),
+    external: Object.keys(manifest.dependencies),
   });
 
   // The front ends are bundles of their own, so that they add nothing to the start of a review.
@@ -133,11 +137,14 @@ if (!process.argv.includes("--cli-only")) {
   for (const folder of ["lib", "ui"])
     writeFileSync(`dist/${folder}/package.json`, JSON.stringify({ type: "module" }));
   warmUp();
-  writeNotices("dist/THIRD-PARTY-NOTICES.txt", [
+  const packages = bundledPackages([
+    launcher.metafile,
     library.metafile,
     cli.metafile,
     vendor.metafile,
     frontEnds.metafile,
     await buildPage(),
   ]);
+  writeNotices("dist/THIRD-PARTY-NOTICES.txt", packages);
+  writeSbom("dist/sbom.cdx.json", manifest, packages);
 }

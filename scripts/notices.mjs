@@ -1,24 +1,13 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { writeFileSync } from "node:fs";
 
 /**
  * The bundles hold other people's code, whose licences ask to travel with it.
  * @param {string} path
- * @param {import("esbuild").Metafile[]} metafiles
+ * @param {import("./bundled-packages.mjs").BundledPackage[]} packages
  */
-export function writeNotices(path, metafiles) {
-  const inputs = metafiles.flatMap((metafile) => Object.keys(metafile.inputs));
-  const folders = new Set(
-    inputs
-      .map((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input.replace(/^[^/]*:/, ""))?.[0])
-      .filter((folder) => folder !== undefined),
+export function writeNotices(path, packages) {
+  const notices = packages.map(({ name, version, license, licenseText }) =>
+    [`${name} ${version} (${license})`, licenseText].join("\n\n"),
   );
-  const notices = [...folders].sort().map((folder) => {
-    const { name, version, license } = JSON.parse(
-      readFileSync(join(folder, "package.json"), "utf8"),
-    );
-    const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
-    return `${name} ${version} (${license})\n\n${file ? readFileSync(join(folder, file), "utf8") : ""}`;
-  });
   writeFileSync(path, notices.join(`\n${"-".repeat(72)}\n`));
 }
