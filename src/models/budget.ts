@@ -2,7 +2,7 @@ import { ModelError } from "./model.js";
 
 const LEAST_REPLY = 200;
 const USUAL_REPLY = 1500;
-/** With more room than this, a cap could exceed what the model allows, and be refused. */
+/** With more tokens left than this, no output limit is sent: a server refuses one above what its model allows. */
 const LARGEST_CAP = 8192;
 
 export interface Allowance {

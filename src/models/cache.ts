@@ -48,7 +48,8 @@ export function diskCache(root: string): Cache {
         if (sum === digest(key, json)) value = JSON.parse(json);
         fs.utimesSync(path, new Date(), new Date());
       } catch {
-        // Missing or unreadable is a miss; read-only merely ages the entry.
+        // A missing or unreadable file is a miss. In a read-only cache, only the update of its time
+        // fails.
       }
       return value;
     },
@@ -64,7 +65,7 @@ export function diskCache(root: string): Cache {
           mode: 0o600,
         });
       } catch {
-        // The next run pays again, and that is all.
+        // If the write fails, the next run just asks the model again.
       }
     },
   };

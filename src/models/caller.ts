@@ -31,11 +31,14 @@ export interface CallerOptions {
 /** What the calls of one conversation share. */
 export interface Turns {
   onStart?: () => void;
-  /** Of the last prompt, which the next one holds. */
+  /** The token count of the previous prompt, which the next one repeats and adds to. */
   count?: Count;
 }
 
-/** Every model call of a run goes through one of these: one limit, one tally, one stop. */
+/**
+ * Every model call of a run goes through this, so all share the concurrency limit, the token count
+ * and the abort signal.
+ */
 export class Caller {
   readonly usage: Usage;
   private readonly limit: LimitFunction;
@@ -56,7 +59,7 @@ export class Caller {
     setMaxListeners(0, this.halt.signal, ...(options.signal ? [options.signal] : []));
   }
 
-  /** Calls another model under the same limit, tally and stop. */
+  /** A caller for another model, with the same concurrency limit, token count and abort signal. */
   withModel(model: Model): Caller {
     return new Caller(model, this.options, this);
   }

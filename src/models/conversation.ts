@@ -24,9 +24,9 @@ export interface Conversation<Result> {
   ): { result: Result | undefined; problems: string[]; followUp?: string };
   /** The last follow-up again, shorter, after the model had no room for it. Undefined once it cannot shrink. */
   shorterFollowUp?(): string | undefined;
-  /** Hears why a later turn failed, and an earlier result stands. */
+  /** Called when a later turn fails, and the result of an earlier turn is returned instead. */
   onCutShort?(error: ModelError): void;
-  /** Hears what was said in a reply that holds no answer. */
+  /** Called with the text of a reply that holds no usable JSON. */
   onUnreadable?(text: string): void;
   onStart?: () => void;
 }
@@ -48,7 +48,7 @@ export async function converse<Result>(
       text = await caller.call(messages, reply, turns);
     } catch (error) {
       if (!(error instanceof ModelError)) throw error;
-      // What was looked up may be all that did not fit, so less of it is tried.
+      // The prompt may fit without some of the look-up results, so try again with fewer.
       const shorter = error.kind === "overflow" ? shorten?.() : undefined;
       if (shorter !== undefined) {
         messages.splice(-1, 1, { role: "user", content: shorter });

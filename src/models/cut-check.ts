@@ -1,7 +1,7 @@
 import type { Message } from "./model.js";
 import { estimateTokens } from "./tokens.js";
 
-/** A smaller count is no window, and comes from a server that does not really count. */
+/** No context window is this small, so a lower token count is not a sign of truncation. */
 const LEAST_WINDOW = 500;
 /** Windows are multiples of 512 or 1,000, and newer Ollamas cut to half of one. */
 const ROUND_STEPS = [256, 500];
@@ -17,10 +17,10 @@ export interface Count {
 export interface Exchange {
   messages: readonly Message[];
   count: Count;
-  /** Of the turn before. */
+  /** The count of the conversation's previous prompt. */
   earlier: Count | undefined;
   outputTokens: number;
-  /** The server is one that cuts whatever does not fit. */
+  /** The server is Ollama, which silently truncates a prompt that does not fit. */
   isCutter: boolean;
 }
 
@@ -29,10 +29,10 @@ const firstAsked = (messages: readonly Message[]): Message | undefined =>
 
 /** Tells whether a server that may cut prompts in silence has cut this one. */
 export class CutCheck {
-  /** After one cut, no count from this server is taken on trust. */
+  /** Once one prompt was truncated, every later one is checked. */
   private hasCut = false;
 
-  /** What the server reports whatever it is sent, if it has been seen to. */
+  /** Set if the server reports the same token count for every prompt, so that its counts show nothing. */
   private fixedCount?: number;
 
   constructor(private readonly window: number | undefined) {}
@@ -44,7 +44,8 @@ export class CutCheck {
     if (!earlier) return counted < estimate * LEAST_SHARE;
     // Ollama drops whole messages, so the count can rise while the document has gone.
     const added = estimate - earlier.estimate;
-    // The loss of a short document would be hidden by our error on long look-ups.
+    // When look-ups are longer than the document, the error in our estimate could hide that it was
+    // dropped.
     if (added > estimateTokens(firstAsked(messages)?.content ?? "")) return true;
     return counted < earlier.counted + added * (earlier.counted / earlier.estimate) * 0.8 - 50;
   }

@@ -34,7 +34,7 @@ function tokensOf({ usage, stats }: Fields): Completion["tokens"] {
   const models = Object.values(fieldsOf(given.models)).map((each) => fieldsOf(each).tokens);
   const sum = (key: string): number =>
     models.reduce<number>((total, each) => total + count(fieldsOf(each)[key]), 0);
-  // Claude counts cached input beside the rest; the others count it within.
+  // Claude's `input_tokens` leaves out cached tokens. The other agents' includes them.
   const read = count(given.cache_read_input_tokens);
   const written = count(given.cache_creation_input_tokens);
   const tokens = {
@@ -57,13 +57,13 @@ function errorOf({ type, subtype, status, is_error, ...event }: Fields): string 
   return [...words, subtype].map(textOf).find(Boolean) ?? "no reason was given";
 }
 
-/** Words beside a structured answer are the model's too, and may report what its list leaves out. */
+/** Keeps the text that came with a structured answer, since it may report a finding that the JSON leaves out. */
 export function withStructured(said: string, structured: unknown): string[] {
   if (structured == null) return [said];
   return [ACKNOWLEDGEMENT.test(said) ? "" : said, textOf(structured)];
 }
 
-/** Every message of a run counts, but one that is repeated, as Claude's last is in its result, counts once. */
+/** Joins the messages without duplicates: Claude repeats its last message in its `result` event. */
 export function joinMessages(messages: readonly string[]): string {
   const normal = messages.map((message) => textOf(parseJson(message)) || message.trim());
   return [...new Set(normal)].filter(Boolean).join("\n");

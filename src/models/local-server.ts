@@ -11,7 +11,7 @@ export interface LocalServer {
   window: number | undefined;
 }
 
-/** A server that does not answer such a question at once has no such path. */
+/** How long to wait when asking a server what it is. Ollama and llama.cpp answer at once. */
 const PATIENCE_MS = 3000;
 export const LOADING_WAIT_MS = 1000;
 
@@ -50,7 +50,7 @@ async function askLlamaCpp(ask: Ask, signal: AbortSignal): Promise<LocalServer |
   }
 }
 
-/** Which of the two the server is, and its window. Undefined for any other, and for one that is down. */
+/** Whether the server is Ollama or llama.cpp, and its context window. Undefined for any other, or if it is down. */
 export async function identify(
   ask: Ask,
   model: string,

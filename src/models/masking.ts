@@ -6,7 +6,7 @@ export function maskKeys(text: string, keys: readonly string[]): string {
   return real.reduce((masked, key) => masked.replaceAll(key, "[key]"), text);
 }
 
-/** Nothing goes to a model, or into a prompt file, but through this. */
+/** Hides credentials in messages. Every prompt passes through this, whether it is sent or written to a file. */
 export function maskMessages(messages: readonly Message[], keys: readonly string[]): Message[] {
   const mask = (text: string): string => maskEverywhere(maskKeys(text, keys));
   return messages.map(({ role, content, sharedLength }) => {

@@ -6,7 +6,7 @@ export interface Message {
 }
 
 export interface ReplySchema {
-  /** The reply is an object whose one key, this, holds an array. */
+  /** The key of the reply's array: "comments" for `{"comments": […]}`. */
   key: string;
   schema: Record<string, unknown>;
 }
@@ -34,9 +34,9 @@ export interface Completion {
   text: string;
   /** Absent where the backend does not count tokens. */
   tokens?: Omit<Usage, "calls">;
-  /** Why the text is not a whole answer. It was still paid for. */
+  /** Why the text is incomplete, such as a refusal or the token limit. Its tokens still count. */
   defect?: string;
-  /** It came from a server that cuts in silence whatever does not fit. */
+  /** The server is Ollama, which silently truncates a prompt that does not fit. */
   isCutter?: boolean;
 }
 

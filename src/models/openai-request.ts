@@ -10,7 +10,10 @@ export type ResponseFormat = (typeof FORMATS)[number];
 
 export type LimitField = "max_tokens" | "max_completion_tokens";
 
-/** Ollama ignores the newer name in silence, so other servers get it only when they ask for it. */
+/**
+ * Ollama silently ignores `max_completion_tokens`, so servers other than OpenAI get `max_tokens`
+ * until they refuse it.
+ */
 export function firstLimitField({ isOpenAi }: Endpoint): LimitField {
   return isOpenAi ? "max_completion_tokens" : "max_tokens";
 }
@@ -20,7 +23,10 @@ export interface Endpoint {
   isOpenAi: boolean;
 }
 
-/** Account ids go to OpenAI alone. The variables are those that its SDK reads. */
+/**
+ * The SDK's own headers come from `process.env`, not from the `env` that a library user passes, and
+ * would send the organization and project ids to servers other than OpenAI.
+ */
 export function buildHeaders(
   apiKey: string | undefined,
   isOpenAi: boolean,

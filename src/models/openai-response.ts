@@ -168,7 +168,10 @@ export function readCompletion(body: unknown): Completion {
   };
 }
 
-/** LM Studio can put the whole answer there. Musing that merely holds some JSON is no answer. */
+/**
+ * LM Studio can put the whole answer in the reasoning field. It counts only if that ends in `}`,
+ * `]` or a code fence.
+ */
 function answerInReasoning(choice: unknown): string {
   const reasoning = (
     textAt(choice, "message", "reasoning_content") || textAt(choice, "message", "reasoning")

@@ -76,7 +76,7 @@ export function openAiModel(options: OpenAiOptions): Model {
       try {
         return readCompletion(await chatWithOllama(ask, model, request, format));
       } catch (error) {
-        // A proxy may pass on `/v1` alone.
+        // A proxy in front of Ollama may forward only `/v1`, so fall back to that.
         if (!(error instanceof ServerError && [403, 404, 405].includes(error.status))) throw error;
         hasOwnRoute = false;
       }
@@ -129,7 +129,10 @@ export function openAiModel(options: OpenAiOptions): Model {
     }
   };
 
-  /** Calls that start at once each pay to write the cache, and none reads it. So one goes first. */
+  /**
+   * Calls that start together would each pay to write the provider's prompt cache. So one goes
+   * first, and the rest read it.
+   */
   const complete = async (request: Request): Promise<Completion> => {
     const { messages, reply, signal } = request;
     const shared = messages.flatMap(({ content, sharedLength }) =>

@@ -23,7 +23,7 @@ const WORD = /[a-z]{5}[a-z]*|(?<![A-Za-z\d])(?:[A-Za-z][a-z]{2,3}|[A-Z]{3,20})(?
 /** Random base64 or hex has about 4% of its characters in such words, by chance. */
 const LEAST_SHARE_OF_WORDS = 0.12;
 
-/** Data has hardly any words. A repeated letter, as in `ffffff`, makes none. */
+/** Encoded data has hardly any words. A repeated letter, as in `ffffff`, is not a word. */
 function isData(run: string): boolean {
   const words = (run.match(WORD) ?? []).filter((word) => !/(.)\1\1/.test(word));
   return /[a-z\d]/i.test(run) && words.join("").length < run.length * LEAST_SHARE_OF_WORDS;
@@ -36,7 +36,7 @@ export function payloadsIn(text: string): Span[] {
     .map(({ index, 0: run }) => ({ start: index, end: index + run.length }));
 }
 
-/** Lines keep their numbers. */
+/** Replaces encoded data, such as a base64 image, without changing any line number. */
 export function withoutPayloads(text: string): string {
   const shorten = (payload: string): string =>
     `${payload.slice(0, 16).replace(/\s/g, " ")}…(${payload.length} characters of data left out)${"\n".repeat(countLineEnds(payload))}`;

@@ -16,7 +16,7 @@ export interface ProcessOptions {
 
 export interface ProcessResult {
   stdout: string;
-  /** Only its end, if it is long. */
+  /** Only the end of a long output is kept. */
   stderr: string;
   code: number | null;
   signal: NodeJS.Signals | null;

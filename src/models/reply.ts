@@ -8,7 +8,10 @@ export const ECHO = "the reply only repeats the prompt";
 const STRING_OR_CLOSING_TAG = /[:[,]\s*"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|<\/think(?:ing)?>/gi;
 const BULLET = /^[ \t]*[●•⏺✦◆▪*>-][ \t]+(?=\{|\[\s*[{\]]|```)/gmu;
 
-/** Some servers send only the closing tag; a block that never closes holds no answer. */
+/**
+ * Drops `<think>…</think>`. Some servers send only the closing tag. With no closing tag, the reply
+ * is all reasoning.
+ */
 function withoutReasoning(text: string): string {
   const close = [...text.matchAll(STRING_OR_CLOSING_TAG)].find(([found]) => found.startsWith("<"));
   if (close) return text.slice(close.index + close[0].length).trim();
@@ -31,13 +34,13 @@ function endOfValue(text: string, start: number): number | undefined {
 
 /** All that a model said in one reply. */
 export interface ModelReply {
-  /** From every list under the key that was asked for, and every finding that stands anywhere else. */
+  /** The items of each list under the key that was asked for, and any other object with a "severity" or an "anchor". */
   entries: unknown[];
   /** The other keys of its objects. */
   fields: Record<string, unknown>;
   /** The text around the JSON, if it has any words. */
   prose: string[];
-  /** The text, and the noes, under those other keys. */
+  /** Text and `false` values under those other keys, as in `"summary": "Unsafe"` or `"approved": false`. */
   remarks: string[];
 }
 
@@ -49,7 +52,7 @@ const propertiesOf = (node: Node): [string, Node][] =>
     ? (node.children ?? []).map(({ children: [key, value] = [] }) => [key?.value, value as Node])
     : [];
 
-/** Two findings that ran together repeat their keys, and `JSON.parse` would keep only the second. */
+/** In `{"anchor": "a", "anchor": "b"}` two findings share one object, and `JSON.parse` would keep only the second. */
 function valuesOf(node: Node): unknown[] {
   if (node.type !== "object") return [getNodeValue(node)];
   const byKey = [...groupBy(propertiesOf(node), ([key]) => key)];
@@ -98,7 +101,7 @@ function addValue(json: string, key: string, reply: ModelReply): boolean {
   const properties = propertiesOf(root);
   for (const [name, value] of properties)
     if (name !== key) reply.fields[name] = getNodeValue(value);
-  // A request for look-ups need hold nothing else.
+  // `{"lookups": […]}` is a valid reply even with no "comments".
   const isAnswer = ([name, { type, children }]: [string, Node]): boolean =>
     type === "array" && (name === key || (name === "lookups" && Boolean(children?.length)));
   return root.type === "array" || properties.some(isAnswer);
@@ -138,7 +141,8 @@ export function readReply(given: string, key: string, prompt: string): ModelRepl
     opening.lastIndex = end;
     const json = text.slice(start, end);
     if (parseJson(json) === undefined) continue;
-    // "Nothing found" has to stand on lines of its own, or "Looks good! []" would be an answer.
+    // An empty list counts only in a code fence or in an object that starts a line, so "Looks good!
+    // []" is no answer.
     const before = text.slice(Math.max(start - 20, 0), start);
     const standsAlone =
       isJson || /```\w*\s*$/.test(before) || (/(?:^|\n)\s*$/.test(before) && json.startsWith("{"));

@@ -7,7 +7,7 @@ const OTHER_SCRIPTS = [
   { pattern: /[\u0530-\u10ff\u1200-\u139f]/, averageCharsPerToken: 3 },
 ];
 
-/** About what OpenAI's tokenizer would count. It sizes prompts and budgets, and proves nothing. */
+/** An estimate of what OpenAI's tokenizer would count, for sizing prompts and budgets. */
 export function estimateTokens(text: string): number {
   return estimateTokenCount(text, { languageConfigs: OTHER_SCRIPTS });
 }

@@ -34,14 +34,14 @@ export interface Answer {
   rejected: string[];
   /** What it reported that could not be read as a finding. With any, the review is not finished. */
   unread: string[];
-  /** It went on writing words beside its JSON, so the review may block but cannot pass. */
+  /** The reply still had prose outside its JSON, which may hide a finding. So the review may block but cannot pass. */
   hasWords?: boolean;
   /** For a reviewer that reads code: what its look-ups saw, and the files that they sent. */
   sightings?: Sighting[];
   sent?: Found["files"];
 }
 
-/** A finding that was reported and could not be read. A later reply has to supply one as grave. */
+/** A finding that the model reported in a form we could not read. It must send one of at least this severity. */
 export interface Owed {
   reason: string;
   severity: Severity;
@@ -66,7 +66,7 @@ export function gradedIn(texts: readonly string[]): Owed[] {
 export const isRemoval = (entry: unknown): boolean =>
   isRecord(entry) && String(entry.action).toLowerCase() === "remove";
 
-/** A word that is not ours, such as "BLOCKER", may well be serious. */
+/** An unknown severity, such as "BLOCKER", counts as HIGH. */
 function severityOf(entry: unknown): Severity {
   if (!isRecord(entry) || !entry.severity || entry.confidence === "low") return "LOW";
   return toSeverity(String(entry.severity)) ?? "HIGH";
@@ -155,7 +155,8 @@ export function readEntries(
       subjects.some(({ document }) =>
         hasQuote(document.body, comment?.replace(/^["“]|["”]$/g, "") ?? ""),
       );
-    // A decision settles nothing until the documents say so.
+    // After "Decided: …", a reviewer may resolve the thread only if its text changed, or by quoting
+    // the document.
     const isEarly = ({ thread, isOutdated }: Located): boolean =>
       action === "remove" &&
       thread.status === "OPEN" &&
@@ -180,7 +181,7 @@ export function readEntries(
       });
     const named = namedBy(files, written).flatMap(verdictsIn);
     const verdicts = named.length > 0 ? named : files.flatMap(verdictsIn);
-    // The same words in two files get the same id, and only one of them may have been mended.
+    // Threads on the same text in two files have the same id, and only one of the two may be fixed.
     if (action === "remove" && new Set(verdicts.map(({ path }) => path)).size > 1)
       answer.rejected.push(`${label}: several documents have that thread, and it gives no "path"`);
     else answer.comments.push(...verdicts);

@@ -18,7 +18,7 @@ import { buildPrompt, type Panel } from "./prompt.js";
 import { commentsReply } from "./reply-schema.js";
 import { afterTurn, type Turn, unpaid } from "./turns.js";
 
-/** A comment that appeals to the project's principles, and holds none of their words. */
+/** True for a comment such as "This violates the constitution" that quotes nothing from the project's principles. */
 function lacksPrinciple({ comment = "" }: ReviewerComment, { context }: Brief): boolean {
   const principles = context.filter(({ kind }) => kind === "principles");
   if (principles.length === 0 || !/constitution|steering|principle/i.test(comment)) return false;
@@ -122,7 +122,8 @@ export async function askReviewers(
     },
     accept,
   }).catch((error: unknown) => {
-    // Asking again in halves would forget what this conversation has reported.
+    // An overflow makes the caller split the documents and start over, which would lose the
+    // unreadable findings so far.
     const isOverflow = error instanceof ModelError && error.kind === "overflow";
     throw isOverflow && said.owed.length > 0 ? new ModelError(error.message) : error;
   });
@@ -131,13 +132,15 @@ export async function askReviewers(
   // With nothing reported yet, a smaller part may leave room for the later turns.
   if (cause?.kind === "overflow" && isUnfinished && comments.length + owed.length === 0)
     throw cause;
-  // The answer also rests on each file that it cites, or failed to.
+  // Record each cited file, even a missing one, so that the cached answer is dropped when it
+  // changes.
   for (const comment of comments) {
     const cited =
       comment.action === "add" ? (comment.evidence ?? citationsIn(comment.comment)) : [];
     for (const { path } of cited) explorer?.sight({ read: path }, Number.MAX_SAFE_INTEGER);
   }
-  // A part's lines do not count from the top, so its middle is the best hint for a repeated quote.
+  // The model saw only part of the file, so its line numbers are wrong. Of repeated quotes, take
+  // the one nearest the middle of that part.
   const [first] = subjects;
   const line =
     first?.part && first.document.body.lines.numberAt((first.part.start + first.part.end) / 2);

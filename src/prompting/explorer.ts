@@ -49,7 +49,7 @@ export class Explorer {
     return this.rounds >= MAX_ROUNDS || (this.rounds > 0 && this.tokensLeft < LEAST_ROOM);
   }
 
-  /** Notes that an answer depends on this, whether or not the model is shown it. */
+  /** Runs a look-up and records its digest, so that a cached answer is dropped when that code changes. */
   sight(lookup: Lookup, room: number): Found {
     const found = this.look(lookup, room);
     this.sightings.push({ lookup, room, digest: digestOf(found) });
@@ -74,7 +74,8 @@ export class Explorer {
     const results = entries.slice(0, MAX_LOOKUPS).map((entry) => this.answerOne(entry));
     if (entries.length > MAX_LOOKUPS) results.push(`Only the first ${MAX_LOOKUPS} were answered.`);
     this.rounds++;
-    // A listing can overrun its room, and halving what it took would then never shrink it.
+    // A listing can exceed the tokens left. Record at most those, or `shorten` might never reach a
+    // smaller size.
     this.last = { ...before, entries, tokens: tokensLeft - Math.max(this.tokensLeft, 0) };
     const next = this.isSpent
       ? "That was the last round of look-ups. Now give your answer, with no more of them."
@@ -82,7 +83,7 @@ export class Explorer {
     return [...results, next].join("\n\n");
   }
 
-  /** The last message again in half the room, which is then all that is left. Undefined if it cannot shrink. */
+  /** The last look-ups again in half the tokens, with none left for later rounds. Undefined if they cannot shrink. */
   shorten = (): string | undefined => {
     const { entries, tokens, sightings, sent } = this.last;
     // The first round must show something, or a review of the code would pass with none read.

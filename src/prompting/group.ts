@@ -31,7 +31,7 @@ export function passageAt(body: Body, target: Span | string | undefined): string
   );
 }
 
-/** For each finding, the index of the one that stands for its defect. */
+/** For each finding, the index of the first in its group of duplicates, or its own index if it has none. */
 export function askGrouper(caller: Caller, findings: readonly Comparable[]): Promise<number[]> {
   const lines = findings.map(({ comment, passage, file }, index) =>
     JSON.stringify({ number: index + 1, file, passage, finding: truncate(comment, 800) }),

@@ -46,7 +46,7 @@ const only = (brief: Brief, subject: Subject, part: Span): Brief => ({
   subjects: [{ ...subject, part }],
 });
 
-/** Two briefs that cover one: half the documents each, with the others' outlines, or half a lone one. */
+/** Splits a brief in two. Each gets half of the documents and outlines of the rest, or half of a single document. */
 function halve(brief: Brief): Brief[] {
   const { subjects } = brief;
   const [first, second] = subjects as [Subject, Subject?];
@@ -137,7 +137,7 @@ export async function inParts<Result>(task: PartedTask<Result>): Promise<Parted<
       const isOverflow = error instanceof ModelError && error.kind === "overflow";
       const halves = isOverflow ? smaller(task, part) : [];
       if (halves.length === 0) throw error;
-      // In turn, so that a server which refuses everything costs a few calls and not a tree of them.
+      // One part at a time, so that a server which refuses every prompt fails after a few calls.
       for (const half of halves) await cover(half, results);
     }
   };

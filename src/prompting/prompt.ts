@@ -43,7 +43,7 @@ const MAX_DIFF_LENGTH = 8000;
 export const nameOfPanel = ([first, second]: readonly Persona[]): string =>
   first && !second ? first.name : PANEL;
 
-/** Equal for two prompts that differ only in marks of progress. */
+/** A cache key that ignores progress, such as a task being ticked off. */
 export const promptKey = (...texts: (string | Message[])[]): string =>
   digest(
     ...texts.map((each) =>
@@ -51,7 +51,7 @@ export const promptKey = (...texts: (string | Message[])[]): string =>
     ),
   );
 
-/** A lone document is not named, so that moving it asks nothing again. */
+/** The prompt leaves out the path of a single document, so that its cached review survives a rename. */
 export const pathIn = ({ subjects }: Brief, { path }: Named): string | undefined =>
   subjects.length > 1 ? path : undefined;
 
@@ -233,7 +233,8 @@ function describeMembers({ members }: Panel, { subjects }: Brief): string {
   const mode = other ? "both" : only;
   const [first] = members;
   if (first && members.length === 1) return `# You are ${first.name}\n\n${first.prompts[mode]}`;
-  // Headings of modes would break up the list of territories.
+  // Each reviewer gets a `##` heading, so a `## Spec mode` heading in its prompt would look like
+  // another reviewer.
   const territories = members.map(
     ({ name, prompts }) =>
       `## ${name}\n\n${prompts[mode].replace(/^##? (.* mode)\n+/gim, other ? "$1:\n\n" : "")}`,

@@ -20,7 +20,7 @@ const counts = (each: ReviewerComment): boolean =>
 const isAsGrave = (each: ReviewerComment, severity: Severity): boolean =>
   counts(each) && rank(each.severity ?? severity) <= rank(severity);
 
-/** The finding as the later reply gives it, but no less grave or sure than before. Undefined if that is another. */
+/** If `later` repeats `old`, the two merged: a repeat cannot lower the severity or confidence. Otherwise undefined. */
 function restated(
   old: ReviewerComment,
   later: ReviewerComment,
@@ -47,7 +47,10 @@ function take<Item>(items: Item[], test: (item: Item) => unknown): Item | undefi
   return index < 0 ? undefined : items.splice(index, 1)[0];
 }
 
-/** The debts that these findings do not pay. Each pays one that is no graver than itself. */
+/**
+ * The unreadable findings that were not sent again. Each readable finding accounts for one of the
+ * same or lower severity.
+ */
 export function unpaid(owed: readonly Owed[], findings: readonly ReviewerComment[]): Owed[] {
   const left = findings.toSorted((a, b) => rank(b.severity ?? "LOW") - rank(a.severity ?? "LOW"));
   return owed.filter(({ severity }) => !take(left, (each) => isAsGrave(each, severity)));
@@ -67,7 +70,7 @@ export function afterTurn(
     const match = take(fresh, (each) => restated(old, each, wasSentBack(old)));
     return (match && restated(old, match, wasSentBack(old))) ?? old;
   });
-  // What is still unreadable in the later reply is the same debt again, and no new one.
+  // A finding that is unreadable in both replies counts once.
   const again = [...later.owed];
   const owed = unpaid(earlier.owed, fresh).map(
     (old) => take(again, ({ severity }) => rank(severity) <= rank(old.severity)) ?? old,

@@ -72,7 +72,7 @@ export function askVerifier(
           .filter(({ verdict, evidence }) => verdict === "refuted" && isEvidence(evidence))
           .map(({ number }) => Number(number) - 1)
           .filter((index) => asked.includes(index))
-          // A reply that also says "keep" has not made up its mind.
+          // A finding that is both "refuted" and "keep" in one reply is kept.
           .filter(
             (index) =>
               !entries

@@ -37,7 +37,10 @@ const LITERALS = [
   /(?<![\w+/~!@#$%^*.<-])(?!\/\/\w+\.)[\w+/~!@#$%^*.-]{9,8000}[\w+/~!@#$%^-]={0,2}/g,
 ];
 
-/** A random string needs no syntax: it is found in code, tables, commands and prose alike. */
+/**
+ * A random-looking string near a name such as `token` is hidden with no `=` or `:` needed, as in a
+ * table or a sentence.
+ */
 function findGenerated(text: string): Span[] {
   const found: Span[] = [];
   for (const pattern of LITERALS)
@@ -84,7 +87,10 @@ interface Assignment {
   fillsLine: boolean;
 }
 
-/** A password that a person chose can be told from code and prose only by where it stands. */
+/**
+ * A password such as `swordfish` looks like any word, so the syntax around it decides, as in
+ * `DB_PASSWORD=swordfish`.
+ */
 function isSecret({
   value,
   kind,

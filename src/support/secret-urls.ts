@@ -1,7 +1,7 @@
 import { isPlaceholder, isWords, looksGenerated } from "./secret-values.js";
 import type { Span } from "./splice.js";
 
-/** Not `user:password@` or `user:DB_PASS@`, which only name it. */
+/** `user:password@` and `user:DB_PASS@` are placeholders, not passwords. */
 const isPassword = (value: string): boolean =>
   !(isWords(value) && /pass|pw|secret|token/i.test(value));
 

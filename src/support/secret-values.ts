@@ -19,7 +19,7 @@ export function looksGenerated(value: string): boolean {
 const REFERENCE =
   /^(?:\$[a-z_]+|\$[A-Z_][A-Z_\d]*|%\w+%?|<.*>|\[.*\]|\{.*\})$|[$#]\{[\w. ]+[}:[(]|^\$[({][\w.:-]+(?:[)}]?$| )|\{\{.*\}\}|%\(\w+\)s|…|\.\.\./;
 
-/** It only shows where a secret would go. */
+/** A placeholder for a secret, such as `${TOKEN}` or `<your-key>`. */
 export function isPlaceholder(value: string): boolean {
   // A random password may hold three stars by chance.
   const rest = looksGenerated(value) ? value.replaceAll("*", "") : value;

@@ -23,7 +23,7 @@ function joinOverlaps(secrets: HiddenSpan[]): HiddenSpan[] {
       continue;
     }
     last.end = Math.max(last.end, secret.end);
-    // In `token = "ghp_…"` the name gives away the whole string, but its label stays.
+    // In `token = "ghp_…"` two patterns match. Keep the `ghp_` prefix readable, and hide the rest.
     if (secret.isCertain && secret.start <= last.hiddenFrom) last.hiddenFrom = secret.hiddenFrom;
   }
   return joined;
@@ -74,7 +74,7 @@ export function maskSecrets(text: string, known: readonly string[] = []): string
   return hide(text, withRepeats(text, findOwn(text), known));
 }
 
-/** Also hides a credential where the text repeats it with nothing beside it to give it away. */
+/** Also hides repeats: after `password = "x7Kq2mZp"`, a bare `x7Kq2mZp` elsewhere in the text. */
 export function maskEverywhere(text: string): string {
   return hide(text, findHidden(text).secrets);
 }

@@ -26,7 +26,7 @@ export interface Answer {
   error?: string;
 }
 
-/** How to run one coding agent as a pure model. */
+/** How to run one coding agent with its tools off, so that it only answers the prompt. */
 export interface Agent {
   npmPackage: string;
   howToLogIn: string;

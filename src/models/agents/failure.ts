@@ -23,7 +23,7 @@ function complaint({ stdout, stderr }: ProcessResult): string | undefined {
   );
 }
 
-/** The program's own words, and the remedy. A fault that every call would meet is final. */
+/** The program's own message, and the remedy. A fault such as being logged out stops all further calls. */
 export function explainFailure(
   name: string,
   agent: Agent,

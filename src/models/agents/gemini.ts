@@ -88,7 +88,7 @@ export const gemini: Agent = {
     const { message, code = 0 } = output?.error ?? {};
     return {
       text: output?.response,
-      // The status tells a refused key or a spent quota, whatever the words are.
+      // The status identifies a refused key or a spent quota, however the message is worded.
       error: code >= 400 ? `${code}: ${message}` : message,
       tokens: output?.stats && {
         inputTokens: total("prompt"),

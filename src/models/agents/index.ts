@@ -22,7 +22,7 @@ function discard(scratch: string): void {
   try {
     rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
   } catch {
-    // A folder that is still in use must not cost the answer.
+    // Failing to delete the temporary folder is no reason to lose the answer.
   }
 }
 

@@ -17,7 +17,8 @@ import { decisionOf, QUESTION, type Reply, type Thread } from "../../threads/thr
 
 export const AUTHOR = "Author";
 
-// Every reply opens with one of our words, so none can read as "Won't fix:" or "Decided:".
+// Each reply gets a prefix, so that a model cannot start one with "Won't fix:" or "Decided:" and
+// close the thread.
 const FIXED = "Fixed:";
 const DECLINED = "Declined:";
 
@@ -53,7 +54,7 @@ export function awaitsTeam({ offer, replies }: Thread): boolean {
  */
 export function threadsToAnswer(files: readonly Named[]): Map<string, Held> {
   const open = openThreads(files);
-  // A thread whose question is asked in another waits for as long as that one does.
+  // A thread answered with "the same as in <id>" waits until the team answers thread <id>.
   const pointers = open.flatMap(({ thread }) =>
     awaitsTeam(thread) ? sameQuestion(thread.id) : [],
   );

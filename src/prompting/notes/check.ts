@@ -21,7 +21,7 @@ const CHECKS_REPLY = listSchema("checks", {
 
 export interface Objection {
   missing: string;
-  /** The words that would still say otherwise. */
+  /** Text in the documents that would still contradict the note after the edits. */
   against?: { path: string; quote: string };
 }
 

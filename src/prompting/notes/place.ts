@@ -43,7 +43,7 @@ const PROPOSALS_REPLY: ReplySchema = {
 /** A file that notes may go into. */
 export interface Destination {
   document: Document;
-  /** Those nearer than 2 are described from the start. */
+  /** How many links away from the feature it is. Files at 0 or 1 are described in the first prompt. */
   depth: number;
   links: readonly string[];
 }

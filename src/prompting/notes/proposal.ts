@@ -9,7 +9,7 @@ import { refusal } from "../../threads/edits/refusal.js";
 import { type BodyEdit, faultOfAll, sizesOf } from "../../threads/edits/together.js";
 import { wordsKey } from "../../threads/similarity.js";
 import { strictObject } from "../reply-schema.js";
-/** Besides those of the feature, all of which a note may have to change. */
+/** How many linked files one group of notes may edit. The feature's own files do not count. */
 export const MAX_FILES_A_GROUP = 3;
 const OUTCOMES = ["added", "covered", "contradicts", "unrelated"] as const;
 const ALLOWANCE = 500;
