@@ -1,3 +1,4 @@
+import * as z from "zod/mini";
 import type { Note } from "../../markdown/scratchpad.js";
 import type { Caller } from "../../models/caller.js";
 import { converse } from "../../models/conversation.js";
@@ -25,19 +26,13 @@ export interface Objection {
   against?: { path: string; quote: string };
 }
 
-function objectionIn({
-  complete,
-  missing,
-  path,
-  quote,
-}: Record<string, unknown> = {}): Objection | undefined {
-  const against =
-    typeof path === "string" && typeof quote === "string" && quote.trim()
-      ? { path, quote }
-      : undefined;
-  if (complete === true && !against) return undefined;
+const AGAINST = z.object({ path: z.string(), quote: z.string().check(z.regex(/\S/)) });
+
+function objectionIn(check: Record<string, unknown> = {}): Objection | undefined {
+  const against = AGAINST.safeParse(check).data;
+  if (check.complete === true && !against) return undefined;
   const fallback = against ? "The two disagree." : "it was not found complete";
-  return { missing: truncate(oneLine(String(missing ?? fallback)), 300), against };
+  return { missing: truncate(oneLine(String(check.missing ?? fallback)), 300), against };
 }
 
 /** For each note, what is wrong with its placement; undefined only where the model says that nothing is. */

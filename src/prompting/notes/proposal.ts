@@ -1,6 +1,6 @@
+import * as z from "zod/mini";
 import type { Body } from "../../markdown/body.js";
 import { groupBy } from "../../support/collections.js";
-import { isRecord } from "../../support/json.js";
 import type { Edit, Span } from "../../support/splice.js";
 import { oneLine, truncate } from "../../support/text.js";
 import type { Document } from "../../threads/document.js";
@@ -50,24 +50,16 @@ export const PROPOSAL_FIELDS = {
   },
 };
 
+const TEXT = z.catch(z.string(), "");
+const EDIT = z.object({ path: TEXT, find: TEXT, replace: TEXT });
+const PROPOSAL = z.object({ outcome: z.enum(OUTCOMES), path: TEXT, quote: TEXT, comment: TEXT });
+
 export function readProposal(entry: Record<string, unknown>): Proposal | string {
-  const text = (value: unknown): string => (typeof value === "string" ? value : "");
-  const outcome = OUTCOMES.find((each) => each === entry.outcome);
-  if (!outcome) return `"outcome" must be one of ${OUTCOMES.join(", ")}`;
-  const edits = (outcome === "added" && Array.isArray(entry.edits) ? entry.edits : [])
-    .filter(isRecord)
-    .map(({ path, find, replace }) => ({
-      path: text(path),
-      find: text(find),
-      replace: text(replace),
-    }));
-  return {
-    outcome,
-    path: text(entry.path),
-    quote: text(entry.quote),
-    comment: truncate(oneLine(text(entry.comment)), 500),
-    edits,
-  };
+  const { data } = PROPOSAL.safeParse(entry);
+  if (!data) return `"outcome" must be one of ${OUTCOMES.join(", ")}`;
+  const given = data.outcome === "added" && Array.isArray(entry.edits) ? entry.edits : [];
+  const edits = given.flatMap((edit) => EDIT.safeParse(edit).data ?? []);
+  return { ...data, comment: truncate(oneLine(data.comment), 500), edits };
 }
 
 /** The replacement is there already, as after a run that was cut short. */
