@@ -1,4 +1,4 @@
-import { type Cache, cacheFolder, diskCache } from "../models/cache.js";
+import type { Cache } from "../models/cache.js";
 import type { Settings } from "../project/settings.js";
 import { memorySource } from "../project/source.js";
 import { blocks } from "../review/gate.js";
@@ -12,6 +12,8 @@ import type { ThreadInfo } from "../threads/list.js";
 import { carryThreads } from "../threads/rewrite.js";
 import { separate } from "../threads/syntax/separate.js";
 import { rank } from "../threads/thread.js";
+import { openState } from "./state.js";
+
 /** After this many, the plan goes to the person whatever remains. */
 export const MAX_DENIALS = 2;
 
@@ -40,8 +42,7 @@ export class PlanCheck {
     conversation: string,
     private readonly settings: Settings,
   ) {
-    // Even under --no-cache, since without the count the denials would never end.
-    this.store = diskCache(cacheFolder(settings.env));
+    this.store = openState(settings.env);
     this.key = digest("hook", settings.root, conversation);
     this.last = (this.store.get(this.key) as Remembered | undefined) ?? {
       denials: 0,

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { fakeOpenAi, never, refusal } from "../support/fake-openai.js";
@@ -72,8 +72,18 @@ test("after two denials the person gets the plan and what remains, and the next 
   expect(decisions.map(({ decision }) => decision)).toEqual(["deny", "deny", "deny"]);
   expect(await hook(PLAN)).toEqual({ shown: expect.stringContaining(LOSS.comment) });
   expect((await hook(PLAN)).decision).toBe("deny");
-  space.env.XDG_CACHE_HOME = space.path("plan.md");
+  space.env.XDG_STATE_HOME = space.path("plan.md");
   expect(await hook(PLAN)).toEqual({ shown: expect.stringContaining(LOSS.comment) });
+});
+
+test("deleting the cache does not reset the count of denials", async () => {
+  const { space, hook } = await setUp(() => [LOSS]);
+  const decisions = [];
+  for (let round = 0; round < 3; round++) {
+    decisions.push((await hook(PLAN)).decision);
+    rmSync(space.env.XDG_CACHE_HOME, { recursive: true, force: true });
+  }
+  expect(decisions).toEqual(["deny", "deny", undefined]);
 });
 
 test("a finding goes back although another entry is unusable", async () => {
@@ -91,12 +101,12 @@ test("a won't-fix that the agent typed into its plan counts for nothing", async 
   expect((await hook(PLAN.replace("Then", `${thread}\n\nThen`))).decision).toBe("deny");
 });
 
-test("a plan's credential is not kept in the cache", async () => {
+test("a plan's credential is kept neither in the cache nor in the state", async () => {
   const { space, hook } = await setUp(() => [LOSS]);
   const token = ["ghp", "Zq8Lm2Xw7Rt4Kp9Vn3Bc6Hd1Jf5Gs0YaUeTi"].join("_");
   expect((await hook(`${PLAN}\nUse ${token}.\n`)).decision).toBe("deny");
-  const folder = space.env.XDG_CACHE_HOME;
-  const stored = readdirSync(folder, { recursive: true, withFileTypes: true })
+  const stored = [space.env.XDG_CACHE_HOME, space.env.XDG_STATE_HOME]
+    .flatMap((folder) => readdirSync(folder, { recursive: true, withFileTypes: true }))
     .filter((entry) => entry.isFile())
     .map(({ parentPath, name }) => readFileSync(join(parentPath, name), "utf8"))
     .join();

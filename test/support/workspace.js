@@ -63,6 +63,7 @@ export function workspace(files = {}) {
     PATH: process.env.PATH,
     HOME: base,
     XDG_CACHE_HOME: join(base, "cache"),
+    XDG_STATE_HOME: join(base, "state"),
     USER: "dana",
     LANG: "C.UTF-8",
   };

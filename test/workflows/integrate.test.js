@@ -156,6 +156,7 @@ test("a run that stops between two files loses nothing, and the next adds nothin
     expect.stringMatching(/They are gzipped[\s\S]*Exports get gzipped/),
   ]);
   chmodSync(space.path("wiki/ops.md"), 0o644);
+  space.env.XDG_CACHE_HOME = space.path("../other-cache");
   expect([(await run()).code, model.calls.length]).toEqual([0, 0]);
   expect([space.read(), space.read("wiki/ops.md")]).toEqual([
     BODY.replace(GZIP[0].find, GZIP[0].replace),
@@ -163,11 +164,12 @@ test("a run that stops between two files loses nothing, and the next adds nothin
   ]);
 });
 
-test("a --notes file is never changed, and its notes are added once even with no cache", async () => {
+test("a --notes file is never changed, and its notes are added once even with no cache or state", async () => {
   const { space, run } = await setUp({}, { "doc.md": BODY, "notes.txt": `${NOTES.gzip}\r\n` });
   await run("--notes", "notes.txt");
   const written = space.read();
   space.env.XDG_CACHE_HOME = space.path("../other-cache");
+  space.env.XDG_STATE_HOME = space.path("../other-state");
   expect([(await run("--notes", "notes.txt")).code, space.read(), space.read("notes.txt")]).toEqual(
     [0, written, `${NOTES.gzip}\r\n`],
   );

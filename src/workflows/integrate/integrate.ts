@@ -5,7 +5,7 @@ import { readCompanion } from "../../files/file.js";
 import type { Body } from "../../markdown/body.js";
 import { findFrontMatter } from "../../markdown/front-matter.js";
 import { type Note, notesIn, scratchpadsOf } from "../../markdown/scratchpad.js";
-import { cacheFolder, diskCache, memoryCache } from "../../models/cache.js";
+import { memoryCache } from "../../models/cache.js";
 import type { Caller } from "../../models/caller.js";
 import { HOW_TO_ENABLE } from "../../models/choose.js";
 import { ModelError, type Usage } from "../../models/model.js";
@@ -25,6 +25,7 @@ import { maskEverywhere } from "../../support/secrets.js";
 import { oneLine, plural, truncate } from "../../support/text.js";
 import type { Document } from "../../threads/document.js";
 import { reasonOf } from "../../threads/edits/refusal.js";
+import { openState } from "../state.js";
 import { Notebook, type Page } from "./notebook.js";
 import { failed, type NoteReport, save, standingDispute } from "./save.js";
 export interface IntegrateOptions {
@@ -120,8 +121,8 @@ export async function integrate(
   const tell = (reviewer: string, state: Progress["state"], detail?: string): void =>
     settings.onProgress?.({ path, reviewer, state, detail });
 
-  // Edits are noted before they are made, even under --no-cache, so that a run cut short is finished and not redone.
-  const stored = diskCache(cacheFolder(settings.env));
+  // Edits are noted before they are made, so that a run cut short is finished and not redone.
+  const stored = openState(settings.env);
   const intents = settings.dryRun ? memoryCache(stored) : stored;
   const keyOf = ({ text }: Note): string => digest("intent", settings.root, notebook.home, text);
   const carryOut = async (placed: readonly Placed[]): Promise<void> => {
