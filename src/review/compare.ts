@@ -6,11 +6,11 @@ import { readAgentPrompt } from "../prompting/personas.js";
 import { presentBrief, promptKey } from "../prompting/prompt.js";
 import { askVerifier, VERIFIER } from "../prompting/verify.js";
 import { locateThreads } from "../threads/list.js";
+import { filedUnder, type Groups, type Point, sharesWords, toPoint } from "../threads/sameness.js";
 import { rank } from "../threads/thread.js";
 import { withoutThreads } from "./answer-cache.js";
 import { type CurrentThread, isSettled } from "./current-threads.js";
 import type { Claim } from "./evidence.js";
-import { filedUnder, type Groups, type Point, sharesWords, toPoint } from "./sameness.js";
 import { type Session, tell } from "./session.js";
 
 /** With more than this the call is no longer small. The gravest findings are the ones compared. */

@@ -8,10 +8,10 @@ import { offerIn } from "../threads/edits/offered.js";
 import { locateThreads } from "../threads/list.js";
 import type { ThreadUpdate } from "../threads/merge.js";
 import type { Named } from "../threads/named.js";
+import { isIdentical, type Point, toPoint } from "../threads/sameness.js";
 import { wordsKey } from "../threads/similarity.js";
 import { isWontFix, type Offer, rank, type Thread } from "../threads/thread.js";
 import type { Claim, DocumentEvidence, Evidence } from "./evidence.js";
-import { isIdentical, type Point, toPoint } from "./sameness.js";
 /** A thread as this round leaves it so far. `withdrawn` goes, unless it is raised again. */
 export interface CurrentThread extends Point {
   state: "open" | "resolved" | "declined" | "withdrawn";

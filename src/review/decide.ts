@@ -3,21 +3,22 @@ import { groupBy } from "../support/collections.js";
 import { naming, UserError } from "../support/errors.js";
 import type { Document } from "../threads/document.js";
 import { applyUpdate, type Changes, type ThreadUpdate } from "../threads/merge.js";
-import { type FailOn, graver, rank } from "../threads/thread.js";
-import { type CurrentThread, currentThreads, updateFor } from "./current-threads.js";
-import { type Claim, claimsIn, type Evidence } from "./evidence.js";
-import { blocks, seriousFrom } from "./gate.js";
-import { type HeldBack, type HoldReason, holdBack } from "./held-back.js";
 import {
   type Comparisons,
   comparedAsSame,
   filedUnder,
+  isAsGrave,
   isIdentical,
   type Point,
   sharesWords,
   soundsAlike,
   soundsSame,
-} from "./sameness.js";
+} from "../threads/sameness.js";
+import { type FailOn, graver, rank } from "../threads/thread.js";
+import { type CurrentThread, currentThreads, updateFor } from "./current-threads.js";
+import { type Claim, claimsIn, type Evidence } from "./evidence.js";
+import { blocks, seriousFrom } from "./gate.js";
+import { type HeldBack, type HoldReason, holdBack } from "./held-back.js";
 export interface Outcome {
   update: ThreadUpdate;
   held: HeldBack[];
@@ -26,9 +27,6 @@ export interface Outcome {
 }
 
 const STATES: CurrentThread["state"][] = ["declined", "open", "resolved", "withdrawn"];
-
-const isAsGrave = (thread: Point, claim: Point): boolean =>
-  rank(thread.severity) <= rank(claim.severity);
 
 /** The thread that is about the claim's defect, and may answer for it. `fellows` came in the same answer. */
 function threadFor(

@@ -7,9 +7,9 @@ import { type Recorded, withRecorded } from "../threads/decisions/entries.js";
 import type { Document } from "../threads/document.js";
 import { compareFindings, emptyUpdate, type ThreadUpdate, toNewThread } from "../threads/merge.js";
 import type { Named } from "../threads/named.js";
+import { type Point, toPoint } from "../threads/sameness.js";
 import { type FailOn, type Offer, rank } from "../threads/thread.js";
 import { seriousFrom } from "./gate.js";
-import { type Point, toPoint } from "./sameness.js";
 /** An answer, with who gave it and what they had seen before. */
 export interface GivenAnswer extends Answer {
   reviewers: string[];

@@ -14,9 +14,10 @@ import { type Document, LineMap, threadsOf } from "./document.js";
 import { editThreads, type NewThread } from "./edit.js";
 import { offerIn } from "./edits/offered.js";
 import { checkOffer } from "./edits/suggestions.js";
+import { locateThreads } from "./list.js";
 import { ThreadLookup } from "./lookup.js";
 import type { Named } from "./named.js";
-import { Repeats } from "./repeats.js";
+import { withoutRepeats } from "./sameness.js";
 import { toName } from "./syntax/marker.js";
 import type { Revision } from "./syntax/write.js";
 import {
@@ -191,11 +192,7 @@ export function merge(
     });
   }
 
-  const repeats = new Repeats(document, update.remove);
-  for (const finding of findings.sort(compareFindings)) {
-    if (repeats.isExact(finding, finding.namesLine) || repeats.isReworded(finding)) continue;
-    repeats.note(finding);
-    update.add.push(finding);
-  }
+  const staying = locateThreads(document).filter(({ thread }) => !update.remove.has(thread.id));
+  update.add = withoutRepeats(document, staying, findings.sort(compareFindings));
   return { ...applyUpdate(document, update), rejected };
 }

@@ -6,7 +6,7 @@ import { MAX_COMMENT_LENGTH } from "../threads/comments.js";
 import { type Document, LineMap, threadsOf } from "../threads/document.js";
 import { editThreads } from "../threads/edit.js";
 import { ThreadLookup } from "../threads/lookup.js";
-import { Repeats } from "../threads/repeats.js";
+import { threadsBeside } from "../threads/sameness.js";
 import { wordsKey } from "../threads/similarity.js";
 import type { Revision } from "../threads/syntax/write.js";
 import {
@@ -140,17 +140,15 @@ export function act(document: Document, action: ThreadAction, author: string): A
       } as const;
       const { quote } = quoteOf(document.body, target);
       // The same words on another row of a table are another comment.
-      const twin = new Repeats(document)
-        .beside(thread)
-        .find(
-          ({ thread: other, target: quoted }) =>
-            quoted !== undefined &&
-            overlaps(quoted, target) &&
-            (other.hidden?.quote ?? quote) === quote &&
-            other.reviewer === author &&
-            other.status === "OPEN" &&
-            wordsKey(other.comment) === wordsKey(comment),
-        );
+      const twin = threadsBeside(document)(thread).find(
+        ({ thread: other, target: quoted }) =>
+          quoted !== undefined &&
+          overlaps(quoted, target) &&
+          (other.hidden?.quote ?? quote) === quote &&
+          other.reviewer === author &&
+          other.status === "OPEN" &&
+          wordsKey(other.comment) === wordsKey(comment),
+      );
       if (twin) return { document, ids: [twin.thread.id] };
       const edited = editThreads(document, { add: [thread] });
       return { document: edited.document, ids: edited.addedIds };
