@@ -78,7 +78,7 @@ async function writing<T>(paths: readonly string[], work: () => Promise<T>): Pro
   }
 }
 
-/** Reads a file once no write to several files is half done on it. Call it holding no lock. */
+/** Waits for any write to several files that includes this one, then reads it. Call it holding no lock. */
 async function readRecovered(path: string, cwd: string): Promise<Buffer> {
   const found = locate(path, cwd);
   if (!hasRecord(found.file)) return readBytes(path, cwd, found);

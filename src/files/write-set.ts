@@ -66,7 +66,7 @@ function readRecord(file: string): SetRecord | undefined {
   return fields.every((field) => typeof field === "string") ? record : undefined;
 }
 
-/** A file is a member only if its own record agrees: another record cannot speak for it. */
+/** A file is in the set only if the record beside it agrees, so a planted record cannot reach other files. */
 function readSet(file: string): { members: string[]; isUndone: boolean } {
   const { id, files } = readRecord(file) ?? { files: [] };
   const listed = files.map((name) =>

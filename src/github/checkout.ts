@@ -33,7 +33,7 @@ function gitEnv(env: Env, token: string | undefined): Env {
   const settings = [
     ["core.hooksPath", "/dev/null"],
     ["commit.gpgSign", "false"],
-    // A new work tree would take over the workspace's patterns, and lack the documents.
+    // A new worktree would inherit the workspace's sparse checkout, and might lack the documents.
     ["core.sparseCheckout", "false"],
     ["user.name", "github-actions[bot]"],
     ["user.email", "github-actions[bot]@users.noreply.github.com"],
@@ -93,7 +93,7 @@ export class Checkout {
     this.git.run("reset", "--hard", "--quiet");
     // A sparse checkout lacks the old texts too, and only this git has the token to fetch them.
     this.git.attempt("diff", "--stat", `${baseSha}...${headSha}`);
-    // Finishing such a "write" would have us review a text other than the one that gets merged.
+    // A committed record of an unfinished write would be replayed, and we would review other text than gets merged.
     const planted = this.git
       .list("ls-files", "-z")
       .find((path) => path.endsWith(".spec-review-set"));

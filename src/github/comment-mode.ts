@@ -142,7 +142,7 @@ async function publish(
     head: pull.headSha,
   });
   const guide = commentGuide(pull, inline);
-  // With no usage in it, an unchanged run leaves the summary as it is.
+  // Usage is left out, so that a run with no changes does not edit the summary.
   const shown = formatMarkdown(report, {
     reviewed: false,
     notice: offlineNotice(report),

@@ -53,7 +53,7 @@ function isInHunk(patch: string | undefined, first: number, last = first): boole
   );
 }
 
-/** A block repeats whole lines, which must leave room in a comment's 65,536 characters. */
+/** A suggestion block repeats whole lines, which must leave room in a comment's 65,536 characters. */
 const MAX_BLOCK = 10_000;
 
 /** A suggestion block replaces the lines that its comment is on, so the comment goes on those. */

@@ -3,7 +3,7 @@ import * as z from "zod/mini";
 import type { Cache } from "../models/cache.js";
 import { SEVERITIES } from "../threads/thread.js";
 
-/** What a pull request remembers stands in the first line of our comments, where no quoted text can. */
+/** Our data is stored in the first line of our comments, where text quoted from a document cannot forge it. */
 const MARK = /^<!-- spec-review:(finding|summary):1 ([A-Za-z0-9+/=]+) -->/;
 const MAX_UNPACKED = 8_000_000;
 /** Leaves the rest of a comment's 65,536 characters for people to read. */
@@ -67,7 +67,7 @@ export function unpackSummary(body: string): StoredSummary | undefined {
   return summarySchema.safeParse(unpack("summary", body)).data ?? { findings: [], cache: {} };
 }
 
-/** When it is too much, the cache goes first: without it, a finding that is dropped is found again. */
+/** If the data is too long, drop the cache first: a finding that is dropped next is then raised again. */
 export function packSummary({ findings, cache, head }: StoredSummary): string {
   let entries = Object.entries(cache);
   let kept = findings;

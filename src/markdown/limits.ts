@@ -9,7 +9,7 @@ const MAX_MDX_LENGTH = 1_000_000;
 const MAX_MARKS = 700_000;
 const MAX_DEPTH = 100;
 const MAX_COLUMNS = 1000;
-/** The text cannot be cut into pieces among blank lines. */
+/** A run of blank lines cannot be parsed in pieces, so its length is limited. */
 const MAX_BLANK_LINES = 20_000;
 /** Lines with a thread's marker in a document, or entries in a comment file. */
 export const MAX_COMMENTS = 50_000;

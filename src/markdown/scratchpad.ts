@@ -5,7 +5,7 @@ import { spanOf } from "./nodes.js";
 
 const TITLE = /^[-–—\s]*scratch ?pad[-–—\s:]*$/i;
 
-/** A heading over the whole document is its title, as in a spec for a scratchpad, unless dashes mark it. */
+/** A "Scratchpad" heading over the whole document is only its title, unless dashes surround the word. */
 function isTitle(body: Body, title: string, { start, end }: Span): boolean {
   return (
     end === body.text.length &&

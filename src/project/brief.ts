@@ -66,7 +66,7 @@ function isUpstream({ path, role }: Sibling, feature: Feature): boolean {
   );
 }
 
-/** The rest of a document's feature and its principles. What another prompt reviews goes only downstream. */
+/** A document's siblings and principles. Of those that this run reviews too, a plan gets its spec, but a spec not its plan. */
 function siblingsToSend({ feature }: Context, inRun: ReadonlySet<string>, root: string): Offered[] {
   if (!feature) return [];
   return (
@@ -105,7 +105,7 @@ async function contextFor(
       siblingsToSend(context, inRun, root).filter(({ file }) => maySend(file, fileOf(path))),
     )
     .filter(({ file }) => isFirst(file));
-  // A spec that would leave its plan no room goes as in any other layout: as an outline.
+  // A spec too long to fit beside its plan is sent as an outline.
   const long = named.filter(
     ({ kind, text }) =>
       kind === "spec" && estimateTokens(withoutPayloads(text)) > roomIn(contextWindow) * 0.75,

@@ -24,7 +24,7 @@ import { type Settings, typedPathOf } from "./settings.js";
 import type { ChangeSet } from "./since.js";
 import { REASONS, type Reason, type Skipped } from "./skipped.js";
 
-/** Nothing says whether what is skipped for these reasons has changed, so it is always listed. */
+/** We cannot tell whether a file skipped for these reasons has changed, so it is always listed. */
 const UNWATCHED: readonly (Reason | undefined)[] = [
   REASONS.ignored,
   REASONS.otherRepository,
@@ -101,7 +101,7 @@ export function selectChanged(
   const named = new Set(
     surveys.flatMap(({ kind, pattern }) => (kind === "file" ? pattern.start.path : [])),
   );
-  /** It comes from where no review took it, such as the archive. A file that is named stands for its folder. */
+  /** The file was moved from where reviews skip it, such as the archive. A named file renamed within its folder does not count. */
   const isMovedIn = (path: string): boolean => {
     const old = changes.changed.get(path) ?? path;
     if (old === path || verdictsOn(old).some(isTaken)) return false;

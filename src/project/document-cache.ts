@@ -9,7 +9,7 @@ import type { Document } from "../threads/document.js";
 import { separate } from "../threads/syntax/separate.js";
 import { Memo } from "./memo.js";
 
-/** A tree takes some forty times the room of its text. */
+/** A parsed tree takes about forty times the memory of its text. */
 const MAX_KEPT_CHARACTERS = 2_000_000;
 
 const digestOf = perBody(({ text }) => digest(text));
@@ -18,7 +18,7 @@ const digestOf = perBody(({ text }) => digest(text));
 export class DocumentCache {
   readonly memo = new Memo();
   private readonly documents = new Map<string, { file: string; document: Document }>();
-  /** By file, how many are still going to read it. */
+  /** By file, how many callers have reserved it and not yet let go. */
   private readonly readers = new Map<string, number>();
   /** By file, the digest of the body that was last opened or kept. */
   private readonly digests = new Map<string, string>();

@@ -74,7 +74,7 @@ export function chooserFor(pattern: Pattern, origin: Origin, settings: Settings)
     if (unseen || origin.kind === "file") return unseen;
     if (DEPENDENCIES.test(fromStart(path))) return REASONS.dependency;
     if (isFolder) return againstTarget(entry);
-    // Configs rely on both: `docs/*` takes the subfolders of `docs` only with `--since`.
+    // `docs/*` takes the subfolders of `docs` with `--since` and not without. Existing configs rely on that.
     if (settings.since === undefined && pattern.stopsAbove(path)) return REASONS.belowGlob;
     return againstName(path) ?? (isHidden(path) ? REASONS.hidden : againstTarget(entry));
   };

@@ -13,7 +13,7 @@ export class Memo {
   private readonly entries = new Map<string, Entry>();
   private readonly ids = new WeakMap<object, number>();
   private nextId = 0;
-  /** Those of the value that is being worked out. */
+  /** The files read so far for the value that is being worked out. */
   private inputs?: Entry["inputs"];
   private holds = 0;
   private period = 0;

@@ -46,7 +46,7 @@ export function neighboursOf(
   };
   const isIgnored = gitIgnore(root);
   let submodules: string[] | undefined;
-  // One checkout has these, and the next does not.
+  // An ignored file, or one in a submodule, may be missing here and exist in another checkout.
   const mayBeElsewhere = (file: string): boolean => {
     submodules ??= submodulesOf(root);
     return isIgnored(file) || submodules.some((folder) => isInside(folder, file));
@@ -63,7 +63,7 @@ export function neighboursOf(
     }),
     share: (derive, ...args) =>
       documentCache.memo.get([derive, root, view, ...args], () =>
-        // Not this document's own answers: the memo has to see each file being read.
+        // Fresh neighbours, since the memo must see each file being read, and these may answer from memory.
         derive(neighboursOf(document, settings, view), ...args),
       ),
   };

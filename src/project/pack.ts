@@ -19,7 +19,7 @@ function sharedStart(a: string, b: string): number {
 export function pack<Item extends Sized>(items: readonly Item[], limit: number): Item[][] {
   if (items.length < 2 || items.reduce((sum, { tokens }) => sum + tokens, 0) <= limit)
     return items.length > 0 ? [[...items]] : [];
-  // Between the least alike names first, which keeps stories 2-1 and 2-2 together.
+  // Cut between the least alike names first, which keeps stories 2-1 and 2-2 together.
   const [cut] = items
     .slice(1)
     .map(({ path }, index) => ({

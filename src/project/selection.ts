@@ -12,7 +12,7 @@ import { rootPathOf } from "./settings.js";
 import { ChangeSet } from "./since.js";
 import { byFolder, REASONS } from "./skipped.js";
 
-/** A feature is reviewed as one, so it is never shared out. */
+/** A feature is reviewed as one, so it is never split between shards. */
 function takeShard(paths: string[], shard: string, settings: Settings): string[] {
   const [, index = 0, count = 0] = (/^(\d+)\/(\d+)$/.exec(shard) ?? []).map(Number);
   if (index < 1 || index > count)

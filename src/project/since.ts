@@ -56,7 +56,7 @@ export function scopeOf(baseline: Baseline, body: Body): Scope {
       )
       .filter(({ node }) => node.type !== "heading")
       .map((block) => text.slice(block.start, block.end));
-  // A section lives on under its title with no fewer blocks, or under a new title with the same ones.
+  // A section still exists if one has its title and no fewer blocks, or a new title and the same blocks.
   const livesOn = (old: Section): boolean => {
     const was = blocksIn(baseline.body, old);
     return sections.some((section) => {

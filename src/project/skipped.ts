@@ -47,7 +47,7 @@ export function foldersOf(path: string): string[] {
   return [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index + 1));
 }
 
-/** Where a folder with no document taken has over `most` files skipped for one reason, it stands for them. */
+/** Lists a folder in place of its files, if none was taken and over `most` were skipped for one reason. */
 export function byFolder(
   skipped: readonly Skipped[],
   taken: readonly string[],

@@ -28,7 +28,7 @@ const CACHE_FORMAT = 3;
 export interface Stored extends GivenAnswer {
   /** The least severity that was asked for in the sections already reviewed. */
   floor?: Severity;
-  /** Digests of what it was told not to repeat. The answer holds only while all of that stands. */
+  /** Digests of the findings that it was told not to repeat. If one of them is gone, the answer is stale. */
   told?: string[];
 }
 
@@ -37,7 +37,7 @@ export function needsVerdict({ thread, isOutdated }: Located): boolean {
   return awaitsReviewer(thread) || (isOutdated && !isWontFix(thread));
 }
 
-/** Declining a thread asks nothing of a model, so it leaves this as it was. */
+/** A won't-fix needs no model, so it does not change this value. */
 function threadsKey(brief: Brief, { members }: Panel): string[] {
   return brief.subjects
     .flatMap((subject) =>
@@ -84,7 +84,7 @@ export function withoutThreads(brief: Brief): Brief {
   };
 }
 
-/** What a model said of one brief, filed under all that it was shown. It holds no decision. */
+/** Caches a model's answer under a digest of its prompt. What becomes of each finding is decided anew on every run. */
 export class AnswerCache {
   readonly history: History;
   private readonly promptKey: string;
@@ -100,11 +100,11 @@ export class AnswerCache {
     const asker = digest(CACHE_FORMAT, identity, session.settings.contextWindow);
     const unthreaded = withoutThreads(brief);
     const subjects = unthreaded.subjects.map((subject) => ({ ...subject, found: [] }));
-    // The map is only a guide to look-ups. With it in the key, any new file would cost a review.
+    // The listing of the repository stays out of the key, or any new file would cost a review.
     const code = panel.code && { ...panel.code, map: "" };
     const prompt = buildPrompt({ ...unthreaded, subjects, changes: [] }, { members, code });
     this.promptKey = promptKey(asker, prompt, readAgentPrompt("threads"));
-    // Sections count as reviewed only while all is as it was, but for the feature's own documents.
+    // A change of persona or context makes every section unreviewed. An edit to the feature's documents does not.
     const context = brief.context.filter((item) => !isOfFeature(item));
     const frame = buildPrompt(
       { ...unthreaded, subjects: [], siblings: [], changes: [], context },
@@ -134,7 +134,7 @@ export class AnswerCache {
   recall(): Stored | undefined {
     const { full, failOn } = this.session.settings;
     const { merged } = this.session.caches;
-    // An answer from before a won't-fix still holds: `decide` lets go of what that covers.
+    // An answer from before a won't-fix is still good: `decide` drops the finding that was declined.
     const stored = (merged.get(this.keyFor(this.brief)) ??
       merged.get(this.keyFor(this.brief, []))) as Stored | undefined;
     if (!stored) return undefined;
@@ -154,7 +154,7 @@ export class AnswerCache {
     this.session.caches.answers.set(this.keyFor(this.brief), answer);
   }
 
-  /** The merged threads are what the answer led to, so it is the answer for them too. */
+  /** Caches the answer for the documents with its threads merged in too, so that the next run makes no call. */
   noteMerged(answer: Stored, merged: Brief): void {
     this.history.note();
     const current = new Set(toldOf(merged, this.session, true));

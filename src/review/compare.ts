@@ -59,7 +59,7 @@ async function refute(
   return { refuted };
 }
 
-/** One answer does not repeat itself, and was told what the rules had found. */
+/** Empty if there is only one answer and no thread to compare it with. A rule's thread counts only on the same words. */
 function toCompare(claims: readonly Claim[], current: readonly CurrentThread[]): Point[] {
   const sources = new Set(claims.map(({ from }) => from)).size;
   const distinct = new Set(claims.map(({ names }) => names.join())).size;
@@ -93,7 +93,7 @@ async function group(
     failure = error.message;
   }
   tell(session, brief, GROUPER, failure ? "failed" : "done", failure);
-  // After a failure the findings become threads, and asking again could no longer join them.
+  // A failure is cached too: the findings become separate threads, which asking again could not join.
   const groups = Object.fromEntries(
     points.flatMap(({ names }, index) =>
       names.map((name) => [name, points[leads[index] ?? -1]?.names[0] ?? null]),
@@ -102,7 +102,7 @@ async function group(
   return { groups, ungrouped: failure };
 }
 
-/** Asks what the decision cannot tell by itself: which findings are one defect, and which are refuted. */
+/** Asks a model what `decide` cannot work out: which findings are one defect, and which are refuted. */
 export async function compare(
   brief: Brief,
   feature: { claims: readonly Claim[]; current: readonly CurrentThread[] },
@@ -146,7 +146,7 @@ export async function compare(
           toPoint(subject, { ...thread, target }),
         ),
       );
-      // What was not compared now has been decided on all the same, and must be decided alike next time.
+      // Record the points that no model compared too, or the next run would ask and might group them otherwise.
       const filed = [...claims, ...threads].flatMap((point) =>
         point.names
           .filter((name) => !Object.hasOwn(groups, name))

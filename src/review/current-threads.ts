@@ -80,7 +80,7 @@ function currentIn(file: DocumentEvidence, answers: Evidence["answers"]): Curren
     ({ id }) => id,
   );
   const kept = locateThreads(document)
-    // A person resolves their own thread with no reviewer's check, so no finding may rest on it.
+    // A person can resolve their own thread unchecked, so a finding must not be dropped as a repeat of it.
     .filter(
       ({ thread }) =>
         !ruleUpdate.remove.has(thread.id) && (!thread.hidden?.by || isWontFix(thread)),
@@ -120,7 +120,7 @@ export function currentThreads({ documents, answers }: Evidence): CurrentThread[
   return documents.flatMap((file) => currentIn(file, answers));
 }
 
-/** The rules' update, with the edits that make the models' threads say what now stands. */
+/** The rules' update, plus the edits that bring the models' threads in line with `current`. */
 export function updateFor(
   current: readonly CurrentThread[],
   ruleUpdate: ThreadUpdate,

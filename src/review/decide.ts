@@ -22,13 +22,13 @@ import { type HeldBack, type HoldReason, holdBack } from "./held-back.js";
 export interface Outcome {
   update: ThreadUpdate;
   held: HeldBack[];
-  /** In a file that is not written: the open threads that stand for findings of this run. */
+  /** For a file that this run does not write: the ids of its open threads that this run's findings repeat. */
   restedOn: string[];
 }
 
 const STATES: CurrentThread["state"][] = ["declined", "open", "resolved", "withdrawn"];
 
-/** The thread that is about the claim's defect, and may answer for it. `fellows` came in the same answer. */
+/** The existing thread on the claim's defect, if any. `fellows` are the claims of the same answer. */
 function threadFor(
   claim: Claim,
   fellows: readonly Claim[],
@@ -39,7 +39,7 @@ function threadFor(
   const shutsGate = ({ severity }: Point): boolean => blocks({ severity, status: "OPEN" }, failOn);
   const usable = current.filter((thread) => {
     if (thread.isRule && thread.path !== claim.path) return false;
-    // Having declined something minor does not open the gate, whatever the words are.
+    // A won't-fix on a LOW thread must not dismiss a blocking finding, even one with the same words.
     if (thread.state === "declined") return !shutsGate(claim) || shutsGate(thread);
     if (thread.isRule || thread.isReadOnly)
       return thread.state === "open" && isAsGrave(thread, claim);
@@ -50,7 +50,7 @@ function threadFor(
     fellows.some((other) => isIdentical(other, thread));
   const isSame = (thread: CurrentThread): boolean => {
     const compared = comparedAsSame(claim, thread, comparisons);
-    // Shared words never open the gate.
+    // Similar wording is not enough to dismiss a blocking finding as declined: a model must have grouped them.
     if (thread.state === "declined" && shutsGate(claim)) return compared === true;
     const isRaisedAgain =
       thread.state === "resolved" &&
@@ -90,7 +90,7 @@ function mustWait(
   });
 }
 
-/** Makes the thread say that the claim holds: open, as grave, and on text that is there. */
+/** Folds the claim into the thread: opens it, raises its severity, and moves it to the claim's quote if need be. */
 function absorb(thread: CurrentThread, claim: Claim): void {
   const { reviewer, severity, comment, words, span, block, quote, target } = claim;
   const isRestated = thread.state === "resolved" || !isAsGrave(thread, claim);
@@ -99,7 +99,7 @@ function absorb(thread: CurrentThread, claim: Claim): void {
     span !== undefined &&
     block !== thread.block &&
     (isRestated || !thread.span);
-  // An edit's path leads from its own finding's document.
+  // An edit's path is relative to its finding's document, so it cannot go to a thread in another.
   const offer = claim.path === thread.path || claim.offer?.options ? claim.offer : undefined;
   if (!thread.thread) thread.offer ??= offer;
   if (isRestated || moves) {
@@ -114,9 +114,8 @@ function absorb(thread: CurrentThread, claim: Claim): void {
 
 /**
  * Decides what becomes of every finding of a feature, and gives each document its update, by path.
- * One that would shut the gate is let go only if it is a
- * guess, refuted, outside the change, or declined. Held back for any other reason, it leaves an
- * open thread that is at least as grave.
+ * A blocking finding is dropped only if it is a guess, refuted, outside the change, or declined.
+ * Held back for any other reason, it leaves an open thread that is at least as grave.
  */
 export function decide(evidence: Evidence, comparisons: Comparisons): Map<string, Outcome> {
   const { documents, answers, failOn, maxFindings } = evidence;
@@ -140,7 +139,7 @@ export function decide(evidence: Evidence, comparisons: Comparisons): Map<string
     const quota = `${claim.reviewer} ${claim.path}`;
     const count = counts.get(quota) ?? 0;
     const isDeclined = thread?.state === "declined";
-    // Declining a serious finding makes room for the next. Minor ones do not trickle in.
+    // A declined serious finding does not count towards the cap. A minor one does, or each won't-fix would let in another.
     if (isDeclined && rank(claim.severity) <= rank(seriousFrom(failOn))) return "repeat";
     if (count >= maxFindings) return "over-cap";
     counts.set(quota, count + 1);

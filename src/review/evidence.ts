@@ -44,7 +44,7 @@ export function siblingEvidence(
   }));
 }
 
-/** All that the decision rests on. */
+/** The input of `decide`. */
 export interface Evidence {
   documents: readonly DocumentEvidence[];
   answers: readonly GivenAnswer[];
@@ -57,7 +57,7 @@ export interface Claim extends Point {
   target: Span | string;
   namesLine: boolean;
   offer?: Offer;
-  /** Why it does not count, whatever else is there. */
+  /** Why it is held back, whatever threads exist. */
   dismissal?: "low-confidence" | "refuted";
   /** It is minor and in text that was reviewed before, or it is outside the change under review. */
   isOutside: boolean;
@@ -104,7 +104,7 @@ export function claimsIn({ documents, answers, failOn }: Evidence): Claim[] {
       },
     ];
   };
-  // Of two findings on one defect the first gets the thread, and the later document is at fault.
+  // The first finding on a defect gets the thread. If a plan contradicts its spec, that should be the plan's.
   const order = [...byPath.keys()];
   const breadth = ({ reviewer }: Claim): number => GENERALISTS.indexOf(reviewer);
   return answers

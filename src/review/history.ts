@@ -28,7 +28,7 @@ export function keepText(texts: Cache, body: Body): string {
   return key;
 }
 
-/** What one panel has reviewed before. `asker` changes with all that would make that count for nothing. */
+/** What a set of reviewers has seen before. `asker` is part of every key, so a new one starts afresh. */
 export class History {
   constructor(
     private readonly caches: Caches,
@@ -42,7 +42,7 @@ export class History {
       .map((entry) => keyOf(identityOf(entry)));
   }
 
-  /** Once an entry is deleted the document counts as unread, or a minor finding could not come back. */
+  /** If a won't-fix has left the log, the document counts as unread, so that its minor finding can come back. */
   private seen(subject: Subject): Seen | undefined {
     const seen = this.caches.merged.get(digest(this.asker, subject.id)) as Seen | undefined;
     const current = new Set(this.declinedIn(subject));
@@ -54,7 +54,7 @@ export class History {
     const { subjects, siblings } = this.brief;
     const seen = subjects.flatMap((subject) => this.seen(subject) ?? []);
     if (seen.length === 0) return undefined;
-    // There are several if one file was last reviewed by itself.
+    // Each document remembers a version of the feature. They differ if one was last reviewed by itself.
     const features = [...new Set(seen.map(({ feature }) => feature))].map(
       (key) => (this.caches.merged.get(key) ?? {}) as Record<string, string>,
     );

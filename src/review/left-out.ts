@@ -10,7 +10,7 @@ export interface LeftOut {
   characters: number;
 }
 
-/** The rules pass over a scratchpad too, but data is kept only from models. */
+/** Neither rules nor models read a scratchpad. Encoded data is hidden from models only. */
 export function leftOutOf(document: Document, isSent: boolean): LeftOut[] {
   const { body } = document;
   const pads = scratchpadsOf(body).filter((pad) => notesIn(body, [pad]).length > 0);

@@ -42,7 +42,7 @@ async function ask(
   caller: Caller,
 ): Promise<Answer & { failure?: string }> {
   const { code, members, news } = panel;
-  // The edit goes with the brief, since a small window may have no room for it.
+  // The diff travels with each part, since a small window may have no room for it.
   const whole = { ...brief, changes: news?.changes ?? brief.changes };
   const panelOf = ({ changes }: Brief): Panel => ({
     ...panel,
@@ -153,7 +153,7 @@ async function askPanel(
     floor: seriousFrom(failOn),
   };
   const { failure, comments, ...rest } = await ask(brief, { ...panel, news }, session, caller);
-  // With both `--since` and an earlier review, the edit has to be new to both.
+  // With `--since` and an earlier review, an edit counts only if it is newer than both.
   const edits: (readonly TextChange[])[] = [
     ...(past ? [past.changes] : []),
     ...(brief.subjects.some(({ scope }) => scope) ? [brief.changes] : []),

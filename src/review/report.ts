@@ -146,7 +146,7 @@ export function reportSiblings(
   );
 }
 
-/** A sibling's thread is listed once, however many features rest on it. */
+/** A sibling's thread is listed once, even if findings of several features repeat it. */
 function withoutRepeats(files: readonly FileReport[]): FileReport[] {
   const nameOf = (path: string, { id, status }: ThreadInfo): string => `${id} ${status} ${path}`;
   const own = files.filter(({ sibling }) => !sibling);

@@ -18,7 +18,7 @@ import { reviewDocument, reviewFeature } from "./round.js";
 import { RuleCache } from "./rule-cache.js";
 import { openSession, type Session } from "./session.js";
 
-/** Where a document is reviewed, if not in its own file, and how its report is then put right. */
+/** Lets a caller review a copy of a document, such as one in memory, and adjust its report. */
 export type OpenDocument = (
   path: string,
 ) => Promise<{ source: Source; toReport?(reviewed: Reviewed): FileReport }>;
@@ -80,7 +80,7 @@ export async function reviewAll(
       ...siblings,
     ]),
   }));
-  // Enough features in hand to keep every model slot busy, and no more in memory than that.
+  // Load enough features at once to keep every model slot busy, and no more.
   await pLimit(caller ? settings.concurrency + 1 : 1).map(reserved, ({ inputs, release }) =>
     (caller ? reviewTogether(inputs) : reviewEach(inputs)).finally(release),
   );

@@ -40,7 +40,7 @@ export function runRules(
     const current = new Set(threads.map(baseKey));
     let hits = findHits(active, { ...context, body: withoutScratchpad(body) }, current);
     if (atBase && !hits.every(isChanged)) {
-      // In old text, a hit counts only if the change caused it or it has a thread already.
+      // In unchanged text, a finding counts only if the merge base lacks it or it has a thread already.
       const old = new Set(findHits(active, atBase, current).map(({ key }) => key));
       hits = hits.filter(
         (hit) => isChanged(hit) || !old.has(hit.key) || current.has(threadKey(hit)),

@@ -156,7 +156,7 @@ export function merge(
   const lookup = new ThreadLookup(document);
   const lines = new LineMap(document);
   const offerOf = (comment: Comment, target?: NewThread["target"]): Offer | undefined => {
-    // A text with no name is taken for the file that the first edit names.
+    // `mergeComments` is given no path, so assume that the first edit names this document.
     const path = feature?.path ?? comment.edits?.[0]?.path ?? "";
     const home = { path, document, target: typeof target === "object" ? target : undefined };
     return offerIn(checkOffer(comment, home, feature?.files ?? [home]));

@@ -21,16 +21,16 @@ export interface Point {
   comment: string;
   /** Undefined when its quote is not in the document. */
   span: Span | undefined;
-  /** Which block holds the quote. Unlike an offset, a note of progress above does not move it. */
+  /** The index of the block that holds the quote. Unlike an offset, it stays when "(done)" is added above. */
   block: number | undefined;
   quote: string;
   /** Equal for two comments that differ only in case, spacing, markup and evidence. */
   words: string;
-  /** What a model's judgement of it is filed under. A thread's id outlasts a rewording. */
+  /** The keys under which a model's comparison is cached: from its id, if it has one, and from its words. */
   names: string[];
 }
 
-/** For each name, that of the point that stands for its defect. Null where no model compared it. */
+/** Maps each name to that of the point that leads its group of duplicates. Null where no model compared it. */
 export type Groups = Record<string, string | null>;
 
 /** What models have said about the findings of each prompt, by name. */
@@ -88,7 +88,7 @@ export function isAsGrave(
   return rank(thread.severity) <= rank(finding.severity);
 }
 
-/** A rewrite may have taken the quote of either anywhere, and two files can state one fact. */
+/** True also if either quote is lost, or if they are in two files, which can state the same fact. */
 function mayShareBlock(a: Point, b: Point): boolean {
   return a.path !== b.path || a.block === b.block || a.block === undefined || b.block === undefined;
 }
@@ -102,7 +102,7 @@ export function isIdentical(finding: Point & { namesLine: boolean }, other: Poin
   );
 }
 
-/** A model's word on whether two points are one defect; undefined if none compared them. */
+/** Whether a model grouped the two as one defect; undefined if none compared them. */
 export function comparedAsSame(a: Point, b: Point, comparisons: Comparisons): boolean | undefined {
   for (const { groups } of comparisons) {
     const [first, second] = [filedUnder(a, groups), filedUnder(b, groups)];
@@ -111,10 +111,10 @@ export function comparedAsSame(a: Point, b: Point, comparisons: Comparisons): bo
   return undefined;
 }
 
-/** A guess from shared words, for when no model compared them. It never opens the gate. */
+/** A guess from shared words, for when no model compared them. It cannot dismiss a blocking finding as declined. */
 export function soundsSame(a: Point, b: Point): boolean {
   if (mayShareBlock(a, b) && saysTheSame(a.comment, b.comment)) return true;
-  // Two full accounts of one defect share most of their words, though each works its own figures.
+  // Two long comments on one defect share many words, even if their example numbers differ.
   const { shared, share } = likeness(a.comment, b.comment);
   return shared >= 10 && share >= (mayShareBlock(a, b) ? 0.45 : 0.55);
 }

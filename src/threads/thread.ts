@@ -106,7 +106,7 @@ export function isConfirmed(thread: Pick<Thread, "reviewer" | "status" | "replie
   return thread.status === "RESOLVED" && isLast && decisionOf(thread) !== undefined;
 }
 
-/** It was resolved or answered. A decision or a question leaves nothing to judge until the text changes. */
+/** It was resolved or replied to. A decision or a question does not count: the text has yet to change. */
 export function awaitsReviewer(thread: Pick<Thread, "reviewer" | "status" | "replies">): boolean {
   if (thread.status === "RESOLVED") return !isWontFix(thread) && !isConfirmed(thread);
   const last = thread.replies.slice(-1);

@@ -80,7 +80,7 @@ async function write(
   return applied;
 }
 
-/** The order of a review that finds them all on disk, so that its answers are cached. */
+/** Sorts the drafts as a later review from disk will, so that it finds these answers in the cache. */
 function inReadingOrder(drafts: Draft[], { settings }: Session): Draft[] {
   const pathOf = ({ input }: Draft): string => rootPathOf(input.source.path, settings);
   const rank = (draft: Draft): number =>

@@ -120,7 +120,7 @@ async function alternate(
         declined: draft.turn?.declined ?? 0,
         reopened: report?.changes.reopened ?? 0,
         added: report?.changes.added ?? 0,
-        // The calls are the whole feature's, so its first document has them all.
+        // Usage is counted for the whole feature, and reported on its first document.
         tokens: spent() - counted,
       });
       counted = spent();
@@ -197,7 +197,7 @@ export async function fix(
     features.push(feature);
     await alternate(feature, inner, caller, { ...options, copies });
   }
-  // A later feature's edits can be an earlier one's context. Where they are not, this is all cached.
+  // A later feature may have edited an earlier one's context, so review again. If it did not, this is all cached.
   for (const feature of features.slice(0, -1).filter(isWhole)) await review(feature, inner);
   for (const feature of features) {
     for (const draft of feature.drafts)

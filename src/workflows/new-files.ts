@@ -11,7 +11,7 @@ import type { Settings } from "../project/settings.js";
 import { errorCode } from "../support/errors.js";
 
 const PLAIN_NAME = /^(?!node_modules$)[\p{L}\p{N}][\p{L}\p{N}_. -]{0,79}$/u;
-/** Decisions are the team's to record, and agents obey the other two. */
+/** Names that the author may not create: the team's log of decisions, and files that agents take as instructions. */
 const RESERVED = /(?:[./-]decisions|\/agents|\/claude)\.md$/i;
 
 function isAbsent(file: string): boolean {
@@ -48,7 +48,7 @@ export function mayAddFile(
     !RESERVED.test(`/${path}`) &&
     isInside(realPath(resolve(cwd, folder)), file) &&
     isPermitted(root, file) &&
-    // No part of the path is a link, be it one that leads nowhere.
+    // No part of the path may be a symbolic link, even a broken one.
     realPath(file) === file &&
     path.split("/").every((_, index, names) => {
       const part = join(root, ...names.slice(0, index + 1));

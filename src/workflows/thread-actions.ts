@@ -181,7 +181,7 @@ export function act(document: Document, action: ThreadAction, author: string): A
       }));
     }
     case "reopen":
-      // Without a word after it, the old "Won't fix" would apply again at the next resolve.
+      // Add a reply, or the old "Won't fix" would be the last one and apply again at the next resolve.
       return revise(document, [action.id], (thread) => ({
         status: "OPEN",
         reply: isWontFix(thread) ? { author, text: REOPENED } : undefined,

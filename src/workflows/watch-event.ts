@@ -45,7 +45,7 @@ function unheard(events: readonly JournalEvent[], agent: string): JournalEvent[]
   return events.slice(Math.max(told?.type === "delivered" ? told.count : 0, start + 1));
 }
 
-/** `open` writes a folder's decision to one journal after another. Told of halfway, it would be told again. */
+/** `open` writes a folder's decision to one journal after another. Reported halfway, it would be reported twice. */
 function isHalfWritten(histories: readonly History[]): boolean {
   const counts = new Map<string, number>();
   for (const { events } of histories) {

@@ -101,7 +101,7 @@ async function poll(
   for (const each of (await documentsAt(path, settings).catch(onError)) ?? []) {
     const last = known.get(each);
     const journal = last?.journal ?? new Journal(resolve(settings.cwd, each));
-    // The journal first, so that the text is never older than a decision on it.
+    // Read the journal first, or an approval could be paired with the text from before it.
     const events = journal.read();
     const stamp = stampOf(resolve(settings.cwd, each));
     if (stamp === last?.stamp) {

@@ -49,7 +49,7 @@ export function guessLabels(text: string): Labels {
 
 const keys = new WeakMap<Labels, string>();
 
-/** Stands for the labels that are being lent just now. */
+/** A digest of the labels that the parser is being given, for the key of a cached piece. */
 export function labelsKey(): string {
   if (current && !keys.has(current)) keys.set(current, digest([...current]));
   return (current && keys.get(current)) ?? "";

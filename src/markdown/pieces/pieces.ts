@@ -9,7 +9,7 @@ import { isRememberingPieces, recallPiece } from "./piece-cache.js";
 import { canCut, cutTree, joinPiece, type Seam } from "./seams.js";
 
 const PIECE_SIZE = 7000;
-/** A piece that had to grow past this holds some huge block, and gets the careful treatment. */
+/** A piece that grows past this holds one huge block, which may then be cut in the middle. */
 const HUGE = 16_000;
 /** Up to this length, ordinary prose is no quicker in pieces, and hardly smaller. */
 const LONG_DOCUMENT = 250_000;
@@ -21,7 +21,7 @@ function hasHugeBlock(text: string): boolean {
   return text.length > HUGE && text.split(/\n\r?\n/).some((run) => run.length > HUGE);
 }
 
-/** Pieces pay on long text, huge blocks and many list items, and when reused after an edit. */
+/** Parsing in pieces is quicker for long text, huge blocks and many list items, and when reused after an edit. */
 export function needsPieces(text: string): boolean {
   if (text.length <= PIECE_SIZE * 2) return false;
   return (

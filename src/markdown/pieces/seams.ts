@@ -3,7 +3,7 @@ import { type Container, standIns } from "../containers.js";
 import { isBlank, type Lines } from "../lines.js";
 import { childrenOf, spanOf } from "../nodes.js";
 
-/** Where one piece of a document was cut off, and how the next one takes up. */
+/** Where one piece of a document was cut off, and what the parser needs to go on from there. */
 export interface Seam {
   /** The line that the next piece starts at. */
   line: number;

@@ -39,7 +39,7 @@ export function gatherCode(
     ...context.filter(isOfFeature).map(({ text }) => text),
   ];
   const map = truncate(mapOf(repository.files), Math.max(budget / 5, 300));
-  // The map is left out of the sums, so that a new file elsewhere changes nothing else in the prompt.
+  // The listing does not count towards the budget, so that a new file elsewhere changes nothing else in the prompt.
   const room = budget * 0.95;
   const sentAlready = context
     .filter(({ sent }) => sent === "whole")

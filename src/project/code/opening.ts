@@ -66,7 +66,7 @@ function filesAt(repository: Repository, written: readonly string[]): string[] {
 /** The files that the documents name by path, file name or identifier, the most telling first. */
 function rank(repository: Repository, text: string): { paths: string[]; names: string[] } {
   const named = filesAt(repository, pathsIn(text));
-  // A file's own name finds those that import it.
+  // Searching for a file's name finds the files that import it.
   const stems = named
     .map((path) => posix.parse(path).name)
     .filter((stem) => /^[\w-]{6,}$/.test(stem))

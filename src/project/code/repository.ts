@@ -157,7 +157,7 @@ export class Repository {
     // One Perl pattern is many times quicker than a list of strings, but git may be built without it.
     const hasPerl =
       this.git.attempt("grep", "-q", "-P", "-e", ".", "--", ...sample.map(literal)) !== undefined;
-    // A name that is everywhere would flood the full search, and a sample shows it up.
+    // Search a sample of files first, to drop names so common that they would flood the full search.
     const sampled = this.holdersOf(names, hasPerl, sample);
     const rare = names.filter((name) => (sampled.get(name)?.length ?? 0) <= most);
     return [...this.holdersOf(rare, hasPerl)].filter(([, paths]) => paths.length <= most);

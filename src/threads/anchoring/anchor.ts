@@ -26,7 +26,7 @@ interface SearchView {
 const NEARBY = 1500;
 const nearbySearches = perBody(() => ({ count: 0 }));
 
-/** Past a point, folding the whole document once is the cheaper way. */
+/** After many searches near threads, folding the whole document once is cheaper. */
 function searchesNearby(body: Body): boolean {
   return ++nearbySearches(body).count * NEARBY * 2 < body.text.length;
 }

@@ -5,7 +5,7 @@ import { findHidden, maskEverywhere, maskSecrets } from "../../support/secrets.j
 
 const hiddenIn = perBody((body) => findHidden(body.text));
 
-/** All that a prompt hides of the document. Each starts with a word that a thread may quote in its place. */
+/** The spans that prompts hide. Each starts at the word before it, such as `password`, which a thread can quote. */
 export const secretsOf = perBody((body) => {
   const secrets: HiddenSpan[] = [];
   for (const secret of hiddenIn(body).secrets) {

@@ -16,7 +16,7 @@ function standsAt(body: Body, target: Span, at: number): boolean {
 
 /**
  * Whether `target` is the text that the thread at `at` quoted, and not the same words somewhere else.
- * A person chose one place, so their thread strays least. A rule's follows its text anywhere.
+ * A rule's thread matches anywhere. A model's needs a long quote or the same section, and a person's both.
  */
 export function isWithinReach(body: Body, hidden: Hidden, at: number, target: Span): boolean {
   if (hidden.rule) return true;

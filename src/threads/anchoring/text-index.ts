@@ -47,7 +47,7 @@ export class TextIndex {
     return grams;
   }
 
-  /** An upper bound on how often the gram at `start` of the needle occurs. */
+  /** At most how often the text has the gram (a few characters) at `start` of the needle. */
   frequency(needle: string, start: number): number {
     return this.grams.counts[hashGram(needle, start) & this.grams.mask] ?? 0;
   }

@@ -107,7 +107,7 @@ export function withRecorded({ path, document }: Named, recorded: readonly Recor
   if (own.length === 0) return document;
   const ids = new Set(threadsOf(document).map(({ id }) => id));
   const restored = own.map((entry) => {
-    // A plan names threads by id, and must not mistake this one for one that is in the file.
+    // An update names threads by id, so this one's must differ from all that are in the file.
     let { id } = entry;
     while (ids.has(id)) id += "-recorded";
     ids.add(id);

@@ -131,7 +131,7 @@ export function checkEdits(
     edits.push(edit);
   }
   const { body } = located.document;
-  // A longer comment asks for more, and a thread about a long block may want all of it gone.
+  // A longer comment may need more new text, and the fix may be to delete the whole quoted block.
   const mayAdd = Math.min(BASE_ALLOWANCE + 2 * located.thread.comment.length, MAX_ALLOWANCE);
   const block = located.target && body.blockAt(located.target.start);
   const mayDelete = Math.min(

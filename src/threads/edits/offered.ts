@@ -3,7 +3,7 @@ import { oneLine } from "../../support/text.js";
 import type { Offer, Suggestion } from "../thread.js";
 
 const MAX_EDITS = 6;
-/** Of all that the edits find and write. More would bury the comment in the raw file. */
+/** The most characters that a suggestion may find and write. More would bury the comment in the raw file. */
 const MAX_EDITS_LENGTH = 2000;
 const MAX_OPTIONS = 4;
 const MAX_OPTION_LENGTH = 300;
@@ -28,7 +28,7 @@ function readEdits(value: unknown): Suggestion[] | undefined {
   return edits.length === value.length && length <= MAX_EDITS_LENGTH ? edits : undefined;
 }
 
-/** An entry's options, or else its edits: what needs a decision has no certain fix. */
+/** An entry's options, or else its edits. Given both, the options win, since the team has to choose. */
 export function readOffered(entry: Record<string, unknown>): Offer {
   const options = readOptions(entry.options);
   const edits = readEdits(entry.edits);

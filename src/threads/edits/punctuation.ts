@@ -1,7 +1,7 @@
 import { diffArrays } from "diff/lib/diff/array.js";
 import { fold } from "../anchoring/fold.js";
 
-/** Quotes and dashes as an anchor folds them. Every offset stays, and so do case and markup. */
+/** Makes curly quotes and dashes plain. Offsets, case and markup do not change. */
 export function foldPunctuation(text: string): string {
   return text.replace(/"|(?![ -~])[\p{P}\p{Sm}]/gu, (mark) => {
     const folded = fold(mark, "markup").text;

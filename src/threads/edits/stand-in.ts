@@ -4,21 +4,21 @@ export interface Rewrite {
   after: string;
 }
 
-/** In characters. A note that is plainly a stand-in needs little to go, and a mere remark in brackets much. */
+/** How many characters an edit must delete to be refused: few beside "rest unchanged", more beside any other remark in brackets. */
 const LITTLE = 12;
 const MUCH = 40;
 
-/** Not the one of a series, "1, 2, …", or of a spread, "...args". */
+/** An ellipsis, but not that of a series, "1, 2, …", or of a spread, "...args". */
 const ELLIPSIS = /(?<![,，、]\s?|\.)(?:\.{3,}(?![\w.])|(?<=\w)\.{3,}|(?:\. ){2}\.|[…⋯]+|。{3,})/g;
 const BRACKETED =
   /\([^()]{1,200}\)|\[[^[\]"]{1,200}\]|<[^<>"]{1,200}>|（[^（）]{1,200}）|【[^【】]{1,200}】|\/\*.{1,200}?\*\//;
 const COMMENT_OR_ITALICS = /(?:\/\/|--) .*|\*[^*\s][^*\n]*\*|_[^_\s][^_\n]*_/;
-/** Those that stand as a sentence, a line or a cell of their own, and so not a link or a remark in a sentence. */
+/** A remark that is a whole sentence, line or cell, and so not a link or part of a sentence. */
 const IN_BRACKETS = new RegExp(
   String.raw`(?<=^[ \t>]{0,40}(?:[-+*] |\d{1,9}[.)] )?|[.!?:;|。：][*_]{0,2} ?)(?:[*_]{0,2}(?:${BRACKETED.source})[*_]{0,2}|${COMMENT_OR_ITALICS.source})(?=[.。]? ?(?:$|\|)|(?<=\s\S+)\.? \p{Lu})|(?<=^[ \t]{1,40})# .*`,
   "gmu",
 );
-/** "Same as before" has no mark to know it by, so a clause counts if all its words are about the text itself. */
+/** "Same as before" has no brackets or ellipsis, so a clause counts if all its words are in `ABOUT_TEXT`. */
 const UNCHANGED = /\b(?:unchanged|omitted|as (?:before|above)|existing (?:code|text|content))\b/i;
 const ABOUT_TEXT =
   /\b(?:unchanged|omitted|existing|same|as|before|above|the|this|of|is|are|all|for|brevity|here|rest|other|everything|else|remain(?:s|ing|der)?|stays?|code|text|content|list|(?:paragraph|section|line|item|row|step|requirement)s?)\b/gi;

@@ -12,7 +12,7 @@ import { reasonOf } from "./refusal.js";
 /** A thread, and the document that holds it. */
 export type Held = Named & Located;
 
-/** The document that a suggestion edits, named as its thread's own is. */
+/** The path of an edit is relative to `home`, the document of its thread. With none, it edits `home`. */
 export function pathOfEdit(home: string, { path }: { path?: string | null }): string {
   return path ? posix.join(posix.dirname(home), path) : home;
 }
@@ -64,7 +64,7 @@ export function takeSuggestion(batch: EditBatch, held: Held, reply: Reply): stri
   // Anyone can type a path into a thread, so a file of the same name elsewhere will not do.
   const stray = entries.find((edit) => !batch.files.some((file) => file.path === edit.path));
   if (stray) return `${JSON.stringify(stray.path)} is not a document of this feature`;
-  // With its quote gone, the same words in another section are other words.
+  // If the thread's quote is gone, a match in another section is probably unrelated text.
   const edits = checkEdits(entries, held, batch.files, !isOutdated);
   const refused = typeof edits === "string" ? edits : batch.fix(path, thread.id, edits, reply);
   return refused && reasonOf(refused);

@@ -1,4 +1,4 @@
-/** What can be judged only of all the edits at once, since text that one deletes another may write. */
+/** Checks on all the edits at once: text that one edit deletes and another writes has only moved. */
 import type { Body } from "../../markdown/body.js";
 import type { Edit } from "../../support/splice.js";
 import { oneLine, truncate } from "../../support/text.js";
@@ -11,7 +11,7 @@ export interface BodyEdit extends Edit {
   body: Body;
 }
 
-/** A shorter line could stand in two edits by chance. */
+/** A line must be this long to count as moved. A shorter one could be in two edits by chance. */
 const MIN_MOVED_LINE = 12;
 
 const linesRemovedBy = ({ body, start, end }: BodyEdit): string[] =>

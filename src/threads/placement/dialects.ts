@@ -1,8 +1,8 @@
-/** Marks that another dialect pairs up across blocks. Where they capture a name, it has to agree. */
+/** Marks that enclose several blocks, such as `{% if %}` and `{% endif %}`. A captured name must match in both. */
 export interface Pair {
   open: RegExp;
   close: RegExp;
-  /** Its reader knows no Markdown, so a mark counts even in what Markdown takes for code. */
+  /** The tool reads the file before Markdown does, so the mark counts even inside code. */
   countsInCode?: true;
 }
 
@@ -47,7 +47,7 @@ export const UNBROKEN: readonly RegExp[] = [
   /^- (?:\*\*)?D-\d\d+:/gm,
 ];
 
-/** Two blocks that another dialect reads as one, if all that is given here holds. */
+/** Two blocks that no thread may part, such as a table and its Pandoc caption. Every field given must match. */
 export interface Attachment {
   /** Found in the upper block. */
   above?: RegExp;

@@ -28,7 +28,7 @@ export function indentAfter({ lines, text }: Body, block: Block, followsBlank: b
   const wide = LEVEL * block.depth;
   const fitsBoth = usual < wide && wide < usual + CODE_INDENT;
   if (!followsBlank || !fitsBoth || columnOf(spanOf(item).start) < wide - LEVEL) return usual;
-  // The author's own later blocks show which reading the item is written for.
+  // Follow the indentation of the item's next block, if it has one.
   const next = block.siblings[block.index + 1];
   const isNarrow = ({ start }: Block): boolean =>
     widthOf(/^[ \t]*/.exec(lines.text(lines.numberAt(start)))?.[0] ?? "") < wide;

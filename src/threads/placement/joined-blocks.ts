@@ -5,21 +5,21 @@ import { countWhile } from "../../support/collections.js";
 import type { Span } from "../../support/splice.js";
 import { ATTACHMENTS, PAIRS, type Pair, UNBROKEN } from "./dialects.js";
 
-/** As much of the lower block as an attachment is known by. */
+/** Only this many characters of the lower block are searched for an opening such as `Table:`. */
 const OPENING_LENGTH = 300;
 
 function holds(sorted: readonly Span[], offset: number): boolean {
   return offset < (sorted[countWhile(sorted, ({ start }) => start <= offset) - 1]?.end ?? 0);
 }
 
-/** A mark in code is nearly always spoken of rather than used. */
+/** Code and the like, where a `{% if %}` is nearly always an example and opens nothing. */
 const literalSpans = perBody((body) =>
   (["code", "inlineCode", "math", "yaml"] as const)
     .flatMap((type) => body.nodes(type).map(spanOf))
     .sort((a, b) => a.start - b.start),
 );
 
-/** From just inside each opening mark to its closing one. A mark with no partner holds nothing. */
+/** The text between each opening mark and its closing one. A mark with no partner is ignored. */
 function spansOf(body: Body, { open, close, countsInCode }: Pair): Span[] {
   const find = (pattern: RegExp, closes: boolean) =>
     [...body.text.matchAll(pattern)]
@@ -33,7 +33,7 @@ function spansOf(body: Body, { open, close, countsInCode }: Pair): Span[] {
     waiting.set(name, starts);
     const start = closes ? starts.pop() : undefined;
     if (start !== undefined) spans.push({ start, end: at });
-    // Where one mark serves both ends, the one that has just closed does not open again.
+    // Where both ends look alike, as `%%` does, a closing mark must not also open a new pair.
     else if (!closes && spans.at(-1)?.end !== at) starts.push(at);
   }
   return spans;
@@ -56,7 +56,7 @@ const pairedSpans = perBody((body) => {
   return outermost;
 });
 
-/** Whether a thread after the block would be inside a pair, or in a list item that starts in one. */
+/** Whether a thread after the block would fall between paired marks, such as `:::` and `:::`, or its list item starts there. */
 export function isInsidePair(body: Body, { end, within }: Block): boolean {
   const spans = pairedSpans(body);
   return holds(spans, end) || (within !== undefined && holds(spans, spanOf(within.item).start));

@@ -9,7 +9,7 @@ import { isAttached, isInsidePair } from "./joined-blocks.js";
 import { keepsMeaning } from "./meaning.js";
 import type { Slot } from "./slot.js";
 
-/** How many blocks further down still count as near. Beyond them, above is the better place. */
+/** A thread may go this many blocks below its text. Failing that, it goes after the list, or above. */
 const MAX_STEPS_DOWN = 3;
 
 // Renderers without these extensions read them as paragraph text, joined to the lines they touch.

@@ -3,7 +3,7 @@ import { UserError } from "../../support/errors.js";
 import { type Cluster, compose, type Document, LineMap, threadsOf } from "../document.js";
 import { separate } from "../syntax/separate.js";
 
-/** Places are chosen on the text without threads. Beside a thread typed by hand, such a place may not be safe. */
+/** Places are chosen with all threads removed, so one next to a thread typed by hand may prove unsafe. */
 export function isHandPlaced(body: Body, cluster: Cluster): boolean {
   const block = body.blockAt(cluster.at);
   const splitsBlock = block !== undefined && block.start < cluster.at && cluster.at < block.end;

@@ -1,4 +1,4 @@
-/** What template engines act on wherever it stands, code included, each split where it is broken. */
+/** Delimiters such as `{{`, which template engines act on even in code. Each is split where we break it up. */
 const DELIMITERS = [
   // Hugo, Liquid, Jinja, Nunjucks, Handlebars, Vue, mdBook
   ["\\{", "[{%#]"],

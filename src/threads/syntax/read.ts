@@ -65,7 +65,7 @@ export function readHead(text: string): Head {
   };
 }
 
-/** `raw` is whole lines, the first of which has a marker. A mistyped word reads as its worst. */
+/** `raw` is whole lines, the first with a marker. A mistyped severity or status reads as the one that blocks most. */
 export function readThread(raw: string): Thread {
   const [first = "", ...others] = splitParagraphs(raw).map(({ text }) => text);
   const marker = readMarker(first);

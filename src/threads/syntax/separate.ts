@@ -160,7 +160,7 @@ function wouldFuse(head: Extent, tail: Extent, lines: Lines): boolean {
     : below.type === "thematicBreak" && /^\s*-+\s*$/.test(opening);
 }
 
-/** A git merge can copy a thread, and two bare threads can read the same. */
+/** Ids can clash: a git merge can copy a thread, and two typed by hand can have the same text. */
 function makeIdsUnique(threads: Thread[]): void {
   const uses = new Map<string, number>();
   const stored = threads.filter((thread) => thread.hidden);

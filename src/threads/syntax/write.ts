@@ -92,7 +92,7 @@ export function reviseThread(
 
   const offer = revision.offer === undefined ? thread.offer : (revision.offer ?? undefined);
   if (comment !== thread.comment || offer !== thread.offer) {
-    // A bare thread's id comes from its text, so it is pinned before the text changes.
+    // With no hidden comment, a thread's id is a hash of its text, so store the id before the text changes.
     const hidden = thread.hidden ?? { id: thread.id, pad };
     const { rest } = readHead(paragraphs[0]?.text ?? "");
     const { reviewer } = thread;

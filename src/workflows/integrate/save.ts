@@ -93,7 +93,7 @@ async function edit(notebook: Notebook, edits: readonly FileEdit[]): Promise<voi
   }
 }
 
-/** Of two notes that read alike, only as many go as were placed. */
+/** If two notes have the same text and one was placed, only one is removed. */
 async function leaveScratchpad(notebook: Notebook, placed: readonly Note[]): Promise<void> {
   await notebook.update(notebook.home, (document) => {
     const { body } = document;

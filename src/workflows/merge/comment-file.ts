@@ -26,7 +26,7 @@ export interface CommentFile {
 
 export interface MergedFiles {
   merged: (Named & { changes: Changes; heldBack: HeldBack[] })[];
-  /** For each comment file, why entries were skipped, and why it is no finished review. */
+  /** For each comment file, why entries were skipped, and the first such reason that may have lost a finding. */
   faults: { skipped: string[]; unread?: string }[];
   siblings?: Parameters<typeof reportSiblings>;
 }
@@ -41,7 +41,7 @@ function explain(path: string, text: string, reason: string): string {
   }
 }
 
-/** A file that is missing is a slip of the user's; one that holds no answer is a failed reviewer. */
+/** Throws for a missing file. One that holds no comments in JSON counts as a failed reviewer. */
 export async function readCommentFile(path: string, settings: Settings): Promise<CommentFile> {
   const reviewer = reviewerOfFile(path);
   const text = await readCompanion(path, settings);

@@ -74,7 +74,7 @@ function mergeScreened(
   return { merged, faults, siblings: [documents, outcomes, settings] };
 }
 
-/** Why a comment file is no finished review. Plain `merge` lets other keys be, unless they grade a finding. */
+/** Why a comment file counts as a failed review. Plain `merge` ignores other JSON keys, unless they say "HIGH: …" or the like. */
 function failureOf(
   file: CommentFile,
   unread: string | undefined,
