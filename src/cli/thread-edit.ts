@@ -4,7 +4,7 @@ import { authorName } from "../project/identity.js";
 import { resolveSettings, type Settings } from "../project/settings.js";
 import { fileSource, type Source } from "../project/source.js";
 import { formatJson } from "../report/json.js";
-import { formatDiff, formatThread } from "../report/text.js";
+import { formatDiff, formatThread, shellWord } from "../report/text.js";
 import { type FileReport, reportFile } from "../review/report.js";
 import { findThreads } from "../workflows/find-threads.js";
 import { act, type ThreadAction } from "../workflows/thread-actions.js";
@@ -42,7 +42,7 @@ export function printThreads(
   path: string,
   files: FileReport[],
   flags: EditFlags,
-  ifNone = "",
+  summary = "",
 ): void {
   const threads = files.flatMap((file) =>
     file.threads.map((thread) => ({ ...thread, path: file.path })),
@@ -54,12 +54,13 @@ export function printThreads(
   const text = [
     diff && formatDiff(diff, colors),
     ...threads.map((thread) => formatThread(thread.path, thread, colors)),
+    summary,
   ];
   printProblems({ files, errors: [] });
   deliver(
     flags.format === "json"
       ? formatJson({ version: 1, path, threads, diff })
-      : `${text.filter(Boolean).join("\n\n") || ifNone}\n`,
+      : `${text.filter(Boolean).join("\n\n")}\n`,
     flags,
   );
 }
@@ -84,6 +85,7 @@ export async function runAction(
     const file = await reportFile(edit.source.path, before, result.document, settings);
     files.push({ ...file, threads: file.threads.filter(({ id }) => result.ids.includes(id)) });
   }
-  printThreads(path, files, flags);
+  const next = `Next: spec-review fix ${shellWord(path)} writes the decisions into the text`;
+  printThreads(path, files, flags, action.type === "decide" && !flags.dryRun ? next : "");
   return 0;
 }

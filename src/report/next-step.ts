@@ -4,6 +4,7 @@ import { blocks, EXIT } from "../review/gate.js";
 import type { FileReport, Report } from "../review/report.js";
 import { oneLine } from "../support/text.js";
 import type { ThreadInfo } from "../threads/list.js";
+import { isDecided } from "./offers.js";
 
 /** An argument as it has to be typed into a POSIX shell. */
 export function shellWord(text: string): string {
@@ -26,12 +27,12 @@ const STEPS: { applies(thread: ThreadInfo): boolean; say(path: string): string }
     say: (path) => `spec-review accept ${path} --all (or some ids) makes the suggested edits`,
   },
   {
-    applies: ({ options, decision }) => options.length > 0 && decision === null,
+    applies: (thread) => thread.options.length > 0 && !isDecided(thread),
     say: (path) =>
       `spec-review decide ${path} <id> <number or words> answers a thread with options`,
   },
   {
-    applies: ({ decision }) => decision !== null,
+    applies: isDecided,
     say: (path) => `spec-review fix ${path} writes the decisions into the text`,
   },
 ];
@@ -41,20 +42,22 @@ export function nextStep(report: Report): string | undefined {
     return "Next: mend the cause given above, and run again.";
   if (report.dryRun && report.files.some(({ path, diff }) => diff && path !== "-"))
     return "Next: run again without --dry-run to write this.";
-  const pathWith = (test: (thread: ThreadInfo) => boolean): string | undefined =>
-    report.files.find(
+  const pathWith = (test: (thread: ThreadInfo) => boolean): string | undefined => {
+    const file = report.files.find(
       ({ path, threads }) =>
         path !== "-" && threads.some((thread) => thread.status === "OPEN" && test(thread)),
-    )?.path;
+    );
+    return file && shellWord(sharedFolder(report.files) ?? file.path);
+  };
   const steps = STEPS.flatMap(({ applies, say }) => {
     const path = pathWith(applies);
-    return path ? say(shellWord(sharedFolder(report.files) ?? path)) : [];
+    return path ? say(path) : [];
   });
   const blocked = pathWith((thread) => blocks(thread, report.failOn));
   if (blocked)
     steps.push(
       `${steps.length > 0 ? "or " : ""}edit the text and review it again${report.backend === "offline" ? "" : " (fix does both)"}, or decline a thread with`,
-      `spec-review resolve ${shellWord(blocked)} <id> --wontfix "reason"`,
+      `spec-review resolve ${blocked} <id> --wontfix "reason"`,
     );
   return steps.length > 0 ? `Next: ${steps.join("\n      ")}` : undefined;
 }

@@ -1,10 +1,12 @@
 import { oneLine, printable } from "../support/text.js";
 import { pathOfEdit } from "../threads/edits/suggestions.js";
+import { decisionOf, QUESTION, type Reply } from "../threads/thread.js";
 
 /** What a thread offers, as a report or the pull request holds it. */
 export interface Offered {
   edits?: readonly { path?: string | null; find: string; replace: string }[];
   options?: readonly string[];
+  replies?: readonly Reply[];
 }
 
 export interface EditDiff {
@@ -23,7 +25,15 @@ export function editDiffs(home: string, { edits = [] }: Offered): EditDiff[] {
   }));
 }
 
-export function optionLabels({ options = [] }: Offered): string[] {
+/** A decision answers only the question above it: `fix` may ask another, with new options. */
+export function isDecided({ replies = [] }: Offered): boolean {
+  const asked = replies.findLastIndex(({ text }) => text.startsWith(QUESTION));
+  return decisionOf({ replies: replies.slice(asked + 1) }) !== undefined;
+}
+
+/** None once the thread is decided, as they would read as a choice still to be made. */
+export function optionLabels(offered: Offered): string[] {
+  const options = isDecided(offered) ? [] : (offered.options ?? []);
   return options.map((option, index) => `${option}${index === 0 ? " (recommended)" : ""}`);
 }
 

@@ -10,7 +10,9 @@ export function stateOf(thread: ThreadInfo): string[] {
   const isLost = thread.quote !== null && thread.targetLine === null && !thread.outdated;
   const closed = thread.wontFix ? "won't fix" : isConfirmed(thread) ? "confirmed" : "resolved";
   const state = thread.status === "RESOLVED" ? closed : thread.pending && "pending";
-  return [state, thread.outdated && "outdated", isLost && "quote not found"].filter(
+  // Whoever resolved it has usually rewritten its words, as `accept` does.
+  const isOutdated = thread.outdated && thread.status === "OPEN";
+  return [state, isOutdated && "outdated", isLost && "quote not found"].filter(
     (word) => typeof word === "string",
   );
 }

@@ -169,3 +169,38 @@ test("deciding in words takes the suggestion away", async () => {
   await space.run(["decide", PLAN, idIn(PLAN), "Keep", "them", "a", "year"]);
   expect(space.threads(PLAN)).toMatchObject([{ edits: [], decision: "Keep them a year" }]);
 });
+
+test("a decided thread lists no options, until fix asks another question", async () => {
+  const { space, idIn } = await reviewed([ASKED]);
+  const id = idIn(MODEL);
+  const status = async (...flags) => (await space.run(["status", FEATURE, ...flags])).stdout;
+  const { stdout } = await space.run(["decide", FEATURE, id, "1"]);
+  for (const text of [stdout, await status(), await status("--format", "markdown")]) {
+    expect(text).toContain("Decided: Its owner");
+    expect(text).not.toContain("Anyone");
+  }
+  expect(stdout).toContain(`Next: spec-review fix ${FEATURE} `);
+
+  await space.run(["reply", FEATURE, id, "Question: And a deleted row?", "--as", "Author"]);
+  const asked = await status();
+  expect(asked).toContain("2. Anyone");
+  expect(asked).toContain(`Next: spec-review decide ${FEATURE} `);
+  expect(asked).not.toContain("spec-review fix");
+});
+
+test("the hint to decline names the feature, as blocking threads may be in any of its files", async () => {
+  const { space } = await reviewed();
+  const { stdout } = await space.run(["status", FEATURE]);
+  expect(stdout).toContain(`spec-review resolve ${FEATURE} <id>`);
+});
+
+test("accept ends with what it did, and does not call its own edit outdated", async () => {
+  const { space } = await reviewed();
+  const accept = async (...flags) =>
+    (await space.run(["accept", FEATURE, "--all", ...flags])).stdout;
+  expect(await accept("--dry-run")).toMatch(/\nWould accept 1 suggestion \(dry run.*\n$/);
+  const stdout = await accept();
+  expect(stdout).toContain(`\nAccepted 1 suggestion.\nNext: spec-review status ${FEATURE} `);
+  expect(stdout).toContain("· resolved\n");
+  expect(await accept()).toBe("No open thread has a suggested edit.\n");
+});

@@ -2,12 +2,23 @@ import { documentsAt } from "../../project/documents-at.js";
 import { authorName } from "../../project/identity.js";
 import { resolveSettings } from "../../project/settings.js";
 import { fileSource } from "../../project/source.js";
+import { shellWord } from "../../report/next-step.js";
 import { diffOf, type FileReport, reportFile } from "../../review/report.js";
 import { UserError } from "../../support/errors.js";
+import { plural } from "../../support/text.js";
 import { accept } from "../../workflows/accept.js";
 import { findThreads } from "../../workflows/find-threads.js";
 import { checkOutput } from "../output.js";
 import { type EditFlags, printThreads } from "../thread-edit.js";
+
+function summaryOf(path: string, files: readonly FileReport[], { dryRun }: EditFlags): string {
+  const count = files.flatMap(({ threads }) => threads).length;
+  if (count === 0) return "No open thread has a suggested edit.";
+  const suggestions = plural(count, "suggestion");
+  return dryRun
+    ? `Would accept ${suggestions} (dry run: nothing was written).`
+    : `Accepted ${suggestions}.\nNext: spec-review status ${shellWord(path)} lists what is left, and the next review checks the edits`;
+}
 
 export async function run(
   [path = "", ...ids]: string[],
@@ -36,6 +47,6 @@ export async function run(
       diff: await diffOf(source.path, { ...before, clusters: [] }, { ...after, clusters: [] }),
     });
   }
-  printThreads(path, files, flags, "No open thread has a suggested edit.");
+  printThreads(path, files, flags, summaryOf(path, files, flags));
   return 0;
 }
