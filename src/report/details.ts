@@ -59,7 +59,8 @@ function filesSent({ files }: Report): FileReport["context"] {
 
 export function sentLine(report: Report, verbose: boolean | undefined): string | undefined {
   const all = filesSent(report);
-  if (all.length === 0) return undefined;
+  // With no call, as when the cache answers, nothing left the machine.
+  if (all.length === 0 || report.usage.calls === 0) return undefined;
   const count = (test: (item: (typeof all)[number]) => boolean): number => all.filter(test).length;
   const omitted = count(({ sent }) => sent === "omitted");
   const notes = Object.entries({

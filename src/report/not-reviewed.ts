@@ -13,8 +13,9 @@ function countOf(skipped: readonly Skipped[]): string {
   return counts.filter(Boolean).join(" and ");
 }
 
-/** Counts by reason, in one line. */
-export function skippedLine(skipped: readonly Skipped[]): string | undefined {
+/** Counts by reason, in one line. Reviews do read the log of decisions, so "skipped" would mislead. */
+export function skippedLine(all: readonly Skipped[]): string | undefined {
+  const skipped = all.filter(({ reason }) => reason !== REASONS.log);
   const counts = [...groupBy(skipped, ({ reason }) => reason)].map(([reason, group]) =>
     reason === REASONS.noMatch
       ? `${plural(group.length, "pattern")} (no match)`

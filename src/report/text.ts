@@ -105,7 +105,7 @@ export function formatText(report: Report, options: TextOptions): string {
       ].map(colors.dim)
     : [];
   if (files.length === 0) {
-    const verdict = `No document ${notReviewed.length > 0 ? "is left to review" : "has changed, or is in this shard"}. Passed.`;
+    const verdict = `No document ${report.skipped.length > 0 ? "is left to review" : "has changed, or is in this shard"}. Passed.`;
     const lines = [...listed, ...notReviewed, ...(report.errors.length > 0 ? [] : [verdict])];
     return lines.map((line) => `${line}\n`).join("");
   }

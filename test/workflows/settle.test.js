@@ -204,3 +204,20 @@ test("accept ends with what it did, and does not call its own edit outdated", as
   expect(stdout).toContain("· resolved\n");
   expect(await accept()).toBe("No open thread has a suggested edit.\n");
 });
+
+test("a review from the cache does not say that files were sent", async () => {
+  const { space, model } = await reviewed();
+  const { stdout } = await space.run([FEATURE, "--reviewers", "security", ...model.flags]);
+  expect(stdout).toContain(" 0 calls");
+  expect(stdout).not.toContain("Sent ");
+});
+
+test("a review does not call the log of decisions skipped", async () => {
+  const { space, idIn } = await reviewed([ASKED]);
+  await space.run(["resolve", FEATURE, idIn(MODEL), "--wontfix", "Known"]);
+  await space.run(["strip", FEATURE, "--keep-decisions"]);
+  expect(space.read(`${FEATURE}/review-decisions.md`)).toContain("Known");
+  expect((await space.run([FEATURE])).stdout).not.toContain("Skipped");
+  const named = await space.run([`${FEATURE}/review-decisions.md`]);
+  expect(named.stdout).toBe("No document is left to review. Passed.\n");
+});
