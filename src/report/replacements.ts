@@ -4,6 +4,7 @@ import { findQuote } from "../threads/anchoring/anchor.js";
 import { masked, secretsOf } from "../threads/anchoring/masking.js";
 import { LineMap } from "../threads/document.js";
 import { checkEdits } from "../threads/edits/check.js";
+import { widenDeletions } from "../threads/edits/deletions.js";
 import { joinEdits } from "../threads/edits/locate.js";
 import { pathOfEdit } from "../threads/edits/suggestions.js";
 import type { ThreadInfo } from "../threads/list.js";
@@ -36,9 +37,11 @@ export interface Fix {
 /** A longer range would bury the change in lines that it only repeats. */
 const MAX_SINGLE_LINES = 30;
 
-function toReplacement({ path, document }: Named, edits: readonly Edit[]): Replacement | undefined {
+function toReplacement({ path, document }: Named, given: readonly Edit[]): Replacement | undefined {
   const { body, clusters, bom, lacksFinalLineEnd } = document;
   const { lines } = body;
+  // As in `accept`, deleting all of an item's words deletes its bullet too.
+  const edits = widenDeletions(body, given);
   const start = Math.min(...edits.map((edit) => edit.start));
   const end = Math.max(...edits.map((edit) => edit.end));
   const text = splice(body.text.slice(0, end), edits).slice(start);
