@@ -83,3 +83,12 @@ test("a comment wrapped without `>` runs to its hidden comment", () => {
   const markdown = around(`> **[HIGH | A | OPEN]** Close it.\nAnyone can read it.${HIDDEN}`);
   expect(stripThreads(markdown)).toBe(CLEAN);
 });
+
+test("a marker with no-break spaces, as copied from a web page, gets a warning", async () => {
+  const marker = "> **[HIGH | A | OPEN]** Why?".replaceAll(" ", "\u00a0");
+  const { stderr } = await workspace({ "doc.md": `Text.\n\n${marker}\n` }).run([
+    "status",
+    "doc.md",
+  ]);
+  expect(stderr).toContain("doc.md:3: this looks like a thread");
+});

@@ -48,7 +48,9 @@ export function isMarkerLine(line: string): boolean {
 }
 
 /** True for marker lines too. */
-export function resemblesMarker(line: string): boolean {
+export function resemblesMarker(typed: string): boolean {
+  // Text copied from a web page has no-break spaces.
+  const line = typed.replaceAll("\u00a0", " ");
   const [, inside = "", link] = BRACKETED_START.exec(line) ?? [];
   if (isMarkerLine(line)) return true;
   if (link) return false;
