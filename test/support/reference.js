@@ -124,6 +124,7 @@ const ENVIRONMENT = table(
   ["`SPEC_REVIEW_AGENT`", "As `--agent`"],
   ["`SPEC_REVIEW_MODEL`", "As `--model`"],
   ["`XDG_CACHE_HOME`", "Where the cache goes"],
+  ["`XDG_STATE_HOME`", "Where the hook's count of denials and `integrate`'s pending edits go"],
   ["`NO_COLOR`, `FORCE_COLOR`", "Colour off, or on"],
 );
 
