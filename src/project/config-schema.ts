@@ -2,8 +2,8 @@ import * as z from "zod/mini";
 import english from "zod/v4/locales/en.js";
 import { ROLES, type Role } from "../layouts/layout.js";
 import { RULES } from "../rules/index.js";
-import { nearest } from "../rules/support/nearest.js";
 import { UserError } from "../support/errors.js";
+import { nearest } from "../support/nearest.js";
 import { FAIL_ON } from "../threads/thread.js";
 
 function described<Schema extends z.ZodMiniType>(

@@ -15,7 +15,7 @@ import {
   readPersonaFolder,
   selectPersonas,
 } from "../prompting/personas.js";
-import { RULES } from "../rules/index.js";
+import { loadRule, RULES } from "../rules/index.js";
 import type { ActiveRule } from "../rules/run.js";
 import { digest } from "../support/digest.js";
 import { naming, UserError } from "../support/errors.js";
@@ -74,6 +74,18 @@ function personasFor(all: Persona[], { reviewers, code, project }: Settings): Pe
   return chosen.filter(({ name }) => name !== CODEBASE);
 }
 
+/** Rules that are off are listed too, so that their threads are removed. */
+function rulesFor(personas: readonly Persona[], { project }: Settings): Promise<ActiveRule[]> {
+  const rules = RULES.filter((rule) => personas.some(({ name }) => name === rule.reviewer));
+  return Promise.all(
+    rules.map(async (rule): Promise<ActiveRule> => {
+      const grade = project.values.rules?.[rule.id] ?? (rule.isOptIn && "off");
+      if (grade === "off") return { rule, grade };
+      return { rule: await loadRule(rule), grade: toSeverity(grade ?? "") };
+    }),
+  );
+}
+
 /** The values in the environment that must never be sent or shown. */
 export function keysOf({ env, apiKey }: Settings): string[] {
   return Object.entries({ ...env, API_KEY: apiKey })
@@ -109,12 +121,7 @@ export async function openSession(
 ): Promise<Session> {
   const known = loadPersonas(custom ?? (await personaFiles(given)));
   const personas = personasFor(known, given);
-  const rules = RULES.filter((rule) => personas.some(({ name }) => name === rule.reviewer)).map(
-    (rule): ActiveRule => {
-      const grade = given.project.values.rules?.[rule.id] ?? (rule.isOptIn && "off");
-      return { rule, grade: grade === "off" ? grade : toSeverity(grade ?? "") };
-    },
-  );
+  const rules = await rulesFor(personas, given);
   const model = await chooseModel(given);
   const ownModels = new Map<string, Model>();
   for (const [reviewer, name] of Object.entries(given.project.values.models ?? {})) {

@@ -1,9 +1,9 @@
 import type { Body } from "../markdown/body.js";
+import { code, sectionName } from "../markdown/prose.js";
 import { quoteOf } from "../threads/anchoring/anchor.js";
 import type { Located } from "../threads/list.js";
 import { likeness, wordsKey } from "../threads/similarity.js";
 import type { Hit } from "./rule.js";
-import { code, sectionName } from "./support/prose.js";
 
 /** Of a thread's quote, the share of terms that a sentence elsewhere must keep to be its rewrite. */
 const REWORDED = 0.8;

@@ -1,8 +1,8 @@
 import type { Body } from "../markdown/body.js";
+import { lineAround } from "../markdown/prose.js";
 import { findSecrets, type Secret } from "../support/credentials.js";
 import type { Rule } from "./rule.js";
 import { fence } from "./support/examples.js";
-import { lineAround } from "./support/prose.js";
 import { headingTrail, leadIn } from "./support/sentences.js";
 
 // Put together here so that secret scanners do not take the examples for a leak.
@@ -12,8 +12,8 @@ const TEST_DATA = /\b(?:vectors?|fixtures?|test (?:cases?|data|keys?)|known[- ]a
 const ILLUSTRATION =
   /\b(?:examples?|samples?|e\.g|tests?|testing|mock\w*|fake|dummy|quick ?start)\b/i;
 // The last is "Hello!" in base 32, the usual example of a one-time password's seed.
-const STOCK_VALUE = /p[a@]ss|secure|s[e3]cr[e3]t|admin|abcdef|JBSWY3DP/i;
-const WORD = /[A-Z]?[a-z]{3,}|(?<=^|_)[A-Z]{4,}(?=_)/g;
+const STOCK_VALUE = /p[a@]ss|secure|s[e3]cr[e3]t|admin|canary|abcdef|JBSWY3DP/i;
+const WORD = /[A-Z]?[a-z]{3,}/g;
 const OPEN_ASSERTION = /(?:\b(?:expect|assert\w*) ?[(.!][^)]*|\bassert [^)\n]*)$/;
 const NAMED_FOR_TESTS = /(?<![A-Za-z])(?:test|TEST|fixture|FIXTURE)|[a-z]Test[A-Z]/;
 const FOR_A_SERVER = /gemini|gen(?:erative)?[_ -]?(?:ai|language)|\bGOOGLE_API_KEY|secret|server/i;
@@ -97,6 +97,7 @@ export const credential: Rule = {
       markdown: fence("sh", "psql postgres://app:r8Tq2mZx41@db.internal/app"),
       says: "a password in a URL",
     },
+    { markdown: "Set `DB_PASSWORD=WINTER_FALCON_7f21`.", says: "a secret value" },
     { markdown: fence("yaml", "password: r8Tq2mZx41Lk9w"), says: "a secret value" },
     {
       markdown: fence("md", `${fence("sh", "make")}\n\nUse ${AWS_KEY}.`),

@@ -1,10 +1,10 @@
 import Slugger, { slug as slugOf } from "github-slugger";
 import { toString as textOf } from "mdast-util-to-string";
 import { type Body, perBody } from "../markdown/body.js";
+import { decodeUrl, includesOtherFiles, linksOf, localPath } from "../markdown/links.js";
+import { code, isInQuotation, passagesOf } from "../markdown/prose.js";
+import { nearest } from "../support/nearest.js";
 import type { Hit, Rule } from "./rule.js";
-import { decodeUrl, includesOtherFiles, linksOf, localPath } from "./support/links.js";
-import { nearest } from "./support/nearest.js";
-import { code, isInQuotation, passagesOf } from "./support/prose.js";
 
 const CUSTOM_ID = /\{(?:[^{}\n#]{0,100}[\s:*])?#([^\s{}*]{1,200})[^{}\n]{0,100}\}/g;
 const HTML_ID = /\s(?:id|name) ?= ?(?:"([^"]{1,200})"|'([^']{1,200})'|([^\s"'>]{1,200}))/gi;

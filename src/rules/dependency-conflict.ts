@@ -1,6 +1,6 @@
+import { planOf, taskSection } from "../layouts/plan/plan.js";
+import type { Field, Task } from "../layouts/plan/task.js";
 import type { Hit, Rule } from "./rule.js";
-import { planOf, taskSection } from "./support/plan.js";
-import type { Field, Task } from "./support/task.js";
 
 const MAX_TASKS_FOLLOWED = 200;
 

@@ -1,9 +1,10 @@
 import { type Body, perBody } from "../markdown/body.js";
 import { spanOf } from "../markdown/nodes.js";
+import { code, listOf } from "../markdown/prose.js";
 import type { Span } from "../support/splice.js";
 import { wordsKey } from "../threads/similarity.js";
 import type { Hit, Rule } from "./rule.js";
-import { code, listOf } from "./support/prose.js";
+import { renameLinesOf } from "./support/renames.js";
 import { readSiblings } from "./support/siblings.js";
 
 interface Scenario {
@@ -19,9 +20,6 @@ interface Requirement {
   at: Span;
   scenarios: Scenario[];
 }
-
-const RENAME =
-  /\bFROM: *`?#* *(?:Requirement: *)?([^\r\n]+)\s+(?:[-*+] +)?TO: *`?#* *(?:Requirement: *)?([^\r\n]+)/g;
 
 const requirementsOf = perBody(({ sections, text }): Requirement[] => {
   const requirements: Requirement[] = [];
@@ -45,9 +43,15 @@ const requirementsOf = perBody(({ sections, text }): Requirement[] => {
 });
 
 /** The old name of each renamed requirement, by its new one. */
-function oldNames({ text }: Body): Map<string, string> {
-  const keyOf = (name = ""): string => wordsKey(name.trim().replace(/`$/, ""));
-  return new Map([...text.matchAll(RENAME)].map(([, from, to]) => [keyOf(to), keyOf(from)]));
+function oldNames(body: Body): Map<string, string> {
+  const lines = renameLinesOf(body);
+  return new Map(
+    lines.flatMap((to, index) => {
+      const from = lines[index - 1];
+      const isPair = from?.action === "FROM" && to.action === "TO";
+      return isPair ? [[wordsKey(to.name), wordsKey(from.name)] as const] : [];
+    }),
+  );
 }
 
 function notAmong(scenarios: readonly Scenario[], others: readonly Scenario[]): Scenario[] {

@@ -1,16 +1,16 @@
 import { isInLayout } from "../layouts/index.js";
 import { statesRequirements } from "../layouts/layout.js";
 import type { Feature } from "../layouts/place.js";
+import { planOf } from "../layouts/plan/plan.js";
+import type { Task } from "../layouts/plan/task.js";
 import type { Body } from "../markdown/body.js";
+import { type IdUse, idsOf, isUsualFamily } from "../markdown/ids.js";
+import { code, sectionName, withContext } from "../markdown/prose.js";
 import { groupBy } from "../support/collections.js";
 import type { Span } from "../support/splice.js";
 import { truncate } from "../support/text.js";
 import { likeness } from "../threads/similarity.js";
 import type { Hit, Rule } from "./rule.js";
-import { type IdUse, idsOf, isUsualFamily } from "./support/ids.js";
-import { planOf } from "./support/plan.js";
-import { code, sectionName, withContext } from "./support/prose.js";
-import type { Task } from "./support/task.js";
 
 // A remark on a requirement, or a column of priorities, has these words in other cases.
 const OBLIGES = /\b(?:MUST|SHALL|SHOULD)\b|^\W*(?:[Tt]he )?\w+ (?:must|shall|should) \w/;
@@ -102,7 +102,7 @@ function mayDefine({ id, family, rest }: IdUse, feature?: Feature): boolean {
   return isRequirement && statesRequirements(feature.role);
 }
 
-const hasAside = ({ rest }: IdUse): boolean => /^[*_ ]*\([^)]*\p{Ll}{3}/u.test(rest);
+const hasRemarkInBrackets = ({ rest }: IdUse): boolean => /^[*_ ]*\([^)]*\p{Ll}{3}/u.test(rest);
 
 function requirements(body: Body, feature?: Feature): Hit[] {
   const definitions = idsOf(body)
@@ -126,7 +126,7 @@ function requirements(body: Body, feature?: Feature): Hit[] {
         /^T|-$/.test(first.family) &&
         (!isInLayout(feature) || statesRequirements(feature.role)) &&
         // "FR-3 (Update):" below a plain "FR-3:" may be a note on it.
-        hasAside(first) === hasAside(second);
+        hasRemarkInBrackets(first) === hasRemarkInBrackets(second);
       return [hit(body, second.id, withContext(body, second.at), first.at, first.rest, isProven)];
     });
     // When most ids repeat, they label groups or restart in each section.

@@ -1,11 +1,11 @@
 import { posix } from "node:path";
 import { isInLayout } from "../layouts/index.js";
+import { planOf } from "../layouts/plan/plan.js";
 import type { Body } from "../markdown/body.js";
+import { linksOf, localPath } from "../markdown/links.js";
+import { code, isInQuotation, lineAround } from "../markdown/prose.js";
 import { isWithin, type Span } from "../support/splice.js";
 import type { Hit, Rule, RuleInput } from "./rule.js";
-import { linksOf, localPath } from "./support/links.js";
-import { planOf } from "./support/plan.js";
-import { code, isInQuotation, lineAround } from "./support/prose.js";
 import { leadIn } from "./support/sentences.js";
 import { isTemplate } from "./support/unfilled.js";
 

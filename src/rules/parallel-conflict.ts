@@ -1,7 +1,7 @@
+import { planOf } from "../layouts/plan/plan.js";
+import type { Task } from "../layouts/plan/task.js";
+import { code } from "../markdown/prose.js";
 import type { Hit, Rule } from "./rule.js";
-import { planOf } from "./support/plan.js";
-import { code } from "./support/prose.js";
-import type { Task } from "./support/task.js";
 import { targetOf } from "./support/task-files.js";
 
 /** The author has seen that tasks share a file. The template's own notes on this name no task. */

@@ -1,18 +1,8 @@
 import { isInLayout } from "../layouts/index.js";
 import type { Feature } from "../layouts/place.js";
 import type { Body } from "../markdown/body.js";
+import { linksOf } from "../markdown/links.js";
 import { spanOf } from "../markdown/nodes.js";
-import { overlaps, type Span } from "../support/splice.js";
-import type { Hit, Rule } from "./rule.js";
-import { fence } from "./support/examples.js";
-import { linksOf } from "./support/links.js";
-import {
-  awaitsMeasurement,
-  isMention,
-  isTemplateMention,
-  isTracking,
-  standsAsValue,
-} from "./support/mentions.js";
 import {
   code,
   isInQuotation,
@@ -20,7 +10,17 @@ import {
   type Passage,
   passagesOf,
   withContext,
-} from "./support/prose.js";
+} from "../markdown/prose.js";
+import { overlaps, type Span } from "../support/splice.js";
+import type { Hit, Rule } from "./rule.js";
+import { fence } from "./support/examples.js";
+import {
+  awaitsMeasurement,
+  isMention,
+  isTemplateMention,
+  isTracking,
+  standsAsValue,
+} from "./support/placeholder-exceptions.js";
 import { headingTrail, leadIn } from "./support/sentences.js";
 import { FILLED_LATER, isTemplate } from "./support/unfilled.js";
 

@@ -1,6 +1,6 @@
+import { openingOf } from "../markdown/prose.js";
 import { wordsKey } from "../threads/similarity.js";
 import type { Rule } from "./rule.js";
-import { openingOf } from "./support/prose.js";
 
 const files = { "spec-review.config.json": { requiredSections: ["Rollout"] } };
 

@@ -47,21 +47,43 @@ export interface Hit {
 
 export interface Example {
   markdown: string;
+  /** Where the document lies, if its layout matters. */
+  path?: string;
   /** Other files of the project: text, or JSON. */
   files?: Record<string, unknown>;
 }
 
-export interface Rule {
+/** A case that a rule spares. The tests check that the example is reported without this row. */
+export interface Exception<Case = never> {
+  name: string;
+  example: string | Example;
+  applies(found: Case): boolean;
+}
+
+export interface RuleInfo {
   id: string;
   reviewer: BuiltInReviewer;
   severity: Severity;
   summary: string;
   /** Too often wrong on real documents to run unless the config gives it a severity. */
   isOptIn?: true;
+}
+
+export interface RuleCheck {
   /** Its keys name a kind of defect, and each place is another one: a won't-fix covers only those it showed. */
   keysAreKinds?: true;
+  /** What its documentation says beyond the summary. */
+  notes?: string;
   check(context: RuleInput): Hit[];
   /** These are its tests and its documentation. `says` is part of the expected message. */
   valid: (string | Example)[];
   invalid: (Example & { says: string })[];
+  exceptions?: readonly Exception[];
+}
+
+export type Rule = RuleInfo & RuleCheck;
+
+export interface OptInRule extends RuleInfo {
+  isOptIn: true;
+  load(): Promise<RuleCheck>;
 }

@@ -1,4 +1,5 @@
 import type { Body } from "../markdown/body.js";
+import { code, listOf, sectionName } from "../markdown/prose.js";
 import { groupBy } from "../support/collections.js";
 import { shortDigest } from "../support/digest.js";
 import type { Span } from "../support/splice.js";
@@ -7,17 +8,17 @@ import { quoteOf } from "../threads/anchoring/anchor.js";
 import type { Located } from "../threads/list.js";
 import { graver, isWontFix, rank, type Severity } from "../threads/thread.js";
 import { shareOut } from "./coverage.js";
-import type { Hit, Rule, RuleInput } from "./rule.js";
-import { code, listOf, sectionName } from "./support/prose.js";
+import type { Hit, RuleCheck, RuleInfo, RuleInput } from "./rule.js";
+import { isInRestOfListing } from "./support/nested-listings.js";
 import { silencer } from "./support/silence.js";
-import { isSpilled } from "./support/spill.js";
 
 /** Past this many different defects, one thread stands for the rest of a rule's findings. */
 const MAX_THREADS = 8;
 const OVERFLOW = "more";
 
 export interface ActiveRule {
-  rule: Rule;
+  /** A rule that is off is not loaded, and has no check. */
+  rule: RuleInfo & Partial<RuleCheck>;
   /** Set by the config, and then it holds for every hit. */
   grade?: Severity | "off";
 }
@@ -44,20 +45,20 @@ export function threadKey({ key }: Hit): string {
   return shortDigest(4, key);
 }
 
-/** `standing` holds the keys of the rule's threads. */
+/** `current` holds the keys of the rule's threads. */
 export function findHits(
   { rule, grade }: ActiveRule,
   context: RuleInput,
   current: ReadonlySet<string>,
 ): Hit[] {
-  if (grade === "off") return [];
+  if (grade === "off" || !rule.check) return [];
   const isSilenced = silencer(context.body, rule.id);
-  // Where a listing was meant to end is a guess, and no guess may lift a block.
+  // Where a listing was meant to end is a guess, so a leaked key after its inner fence still blocks.
   const mayBlock = rank(grade ?? rule.severity) <= rank("HIGH");
   return rule
     .check(context)
     .filter(({ at }) => !isSilenced(at.start))
-    .filter(({ at }) => mayBlock || !isSpilled(context.body, at.start))
+    .filter(({ at }) => mayBlock || !isInRestOfListing(context.body, at.start))
     .map((hit) =>
       hit.sharedKey && !current.has(threadKey(hit)) ? { ...hit, key: hit.sharedKey } : hit,
     )

@@ -1,8 +1,8 @@
 import { isInLayout } from "../layouts/index.js";
+import { planOf, taskSection } from "../layouts/plan/plan.js";
+import type { Field, Task } from "../layouts/plan/task.js";
 import type { Hit, Rule, RuleInput } from "./rule.js";
-import { planOf, taskSection } from "./support/plan.js";
 import { cycleOfPlanFiles } from "./support/plan-files.js";
-import type { Field, Task } from "./support/task.js";
 
 interface Wait {
   task: Task;

@@ -1,9 +1,9 @@
 import { posix } from "node:path";
 import { isInLayout } from "../layouts/index.js";
 import { folder } from "../layouts/plain.js";
+import { planOf } from "../layouts/plan/plan.js";
+import { code } from "../markdown/prose.js";
 import type { Hit, Rule, RuleInput } from "./rule.js";
-import { planOf } from "./support/plan.js";
-import { code } from "./support/prose.js";
 import { targetOf } from "./support/task-files.js";
 
 const MAY_BE_GONE =

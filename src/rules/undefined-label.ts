@@ -1,8 +1,8 @@
+import { includesOtherFiles } from "../markdown/links.js";
 import { spanOf } from "../markdown/nodes.js";
+import { code, matchSpan, passagesOf } from "../markdown/prose.js";
+import { nearest } from "../support/nearest.js";
 import type { Hit, Rule } from "./rule.js";
-import { includesOtherFiles } from "./support/links.js";
-import { nearest } from "./support/nearest.js";
-import { code, matchSpan, passagesOf } from "./support/prose.js";
 
 const FOOTNOTE = /(?<![\\[(])\[(\^(?:\d{1,3}|[a-z][\w-]{2,40}))\](?![*+{(])/gi;
 // Not after a word or a bracket, where it would be an index: `rows[i][j]`.
@@ -42,6 +42,7 @@ export const undefinedLabel: Rule = {
     // Dialects that define labels inside indented blocks, which read as code here.
     for (const [, label = ""] of body.text.matchAll(/^[ \t]{4,40}\[([^[\]\n]{1,100})\]:/gm))
       defined.add(normal(label));
+    const hasFootnotes = [...defined].some((label) => label.startsWith("^"));
     return passagesOf(body)
       .filter(({ words }) => words.includes("["))
       .flatMap(({ words, source, start }) =>
@@ -54,8 +55,9 @@ export const undefinedLabel: Rule = {
               : written.slice(1, 1 + (match[1]?.length ?? 0)),
           );
           const isFootnote = match[2] === undefined;
+          // `[^a-z]` is a pattern's character class, and so is `[^abc]` where no footnote is defined.
           const isNotation = isFootnote
-            ? /\b\w-\w\b/.test(label)
+            ? /\b\w-\w\b/.test(label) || (!hasFootnotes && /^\^[a-z]/.test(label))
             : /^\[[\w,. -]{1,2}\]|^\[[\d,. :-]+\]|\$/.test(written) ||
               /^\[[A-Z\d_ -]+\]\[[A-Z\d_ -]*\]$/.test(written);
           // Tags stand side by side too, and a pattern has its ranges and quantifiers.
@@ -87,6 +89,7 @@ export const undefinedLabel: Rule = {
   valid: [
     "See [the guide][guide].[^1]\n\n[guide]: https://example.com\n[^1]: A note.",
     "- [Review][Patch] Cells are read by [row][col].\n- [Build]: passed",
+    "The pattern [^abc] matches any other letter.",
     "The editor colours footnotes ([^1]).",
     "Read grid[row][col], and match [^a-z] or `[a][b]`.",
   ],
@@ -97,6 +100,10 @@ export const undefinedLabel: Rule = {
     },
     { markdown: "It follows [the style guide][guide].", says: "not as a link" },
     { markdown: "[Ours][a] and [Theirs][Other]\n\n[a]: https://example.com", says: "`[other]`" },
-    { markdown: "It is cheap.[^cost]", says: "not as a footnote" },
+    { markdown: "It is cheap.[^1]", says: "not as a footnote" },
+    {
+      markdown: "It is cheap[^cost] and small.[^size]\n\n[^size]: 2 kB.",
+      says: "not as a footnote",
+    },
   ],
 };

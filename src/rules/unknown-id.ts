@@ -2,15 +2,15 @@ import { posix } from "node:path";
 import { isInLayout } from "../layouts/index.js";
 import { statesRequirements } from "../layouts/layout.js";
 import type { Feature } from "../layouts/place.js";
+import { planOf } from "../layouts/plan/plan.js";
 import type { Body } from "../markdown/body.js";
+import { type IdUse, idsOf, isUsualFamily, labelsOf, mentionsOf } from "../markdown/ids.js";
+import { includesOtherFiles } from "../markdown/links.js";
+import { code, listOf, sectionName, withContext } from "../markdown/prose.js";
 import { groupBy } from "../support/collections.js";
 import type { Hit, ProjectFiles, Rule, RuleInput } from "./rule.js";
 import { unknownCriteria } from "./support/criteria.js";
 import { labelsElsewhere } from "./support/id-sources.js";
-import { type IdUse, idsOf, isUsualFamily, labelsOf, mentionsOf } from "./support/ids.js";
-import { includesOtherFiles } from "./support/links.js";
-import { planOf } from "./support/plan.js";
-import { code, listOf, sectionName, withContext } from "./support/prose.js";
 import { pathsAs, readAll } from "./support/siblings.js";
 
 // What stands before or after an id that is gone, is yet to come, or belongs to another document.

@@ -1,10 +1,10 @@
 import { type Body, perBody } from "../markdown/body.js";
 import { spanOf } from "../markdown/nodes.js";
+import { code } from "../markdown/prose.js";
 import type { Span } from "../support/splice.js";
 import { wordsKey } from "../threads/similarity.js";
 import type { Rule } from "./rule.js";
-import { code, matchSpan, passagesOf } from "./support/prose.js";
-import { headingTrail } from "./support/sentences.js";
+import { renameLinesOf } from "./support/renames.js";
 import { readCounterparts, readSiblings, withinFeature } from "./support/siblings.js";
 
 interface Entry {
@@ -14,8 +14,6 @@ interface Entry {
   at: Span;
 }
 
-const RENAME = /^(FROM|TO): *`?#* *(?:Requirement: *)?(.+?)`?$/gm;
-
 const entriesOf = perBody((body): Entry[] => {
   let action = "";
   const headings = body.sections.flatMap(({ heading, title, depth }) => {
@@ -23,19 +21,7 @@ const entriesOf = perBody((body): Entry[] => {
     const name = /^Requirement: *(.+)/i.exec(title)?.[1];
     return heading && name ? [{ action, name, at: spanOf(heading) }] : [];
   });
-  const renames = passagesOf(body)
-    .filter(
-      ({ source, start }) =>
-        source.includes("Requirement:") || /RENAMED/.test(headingTrail(body, start)),
-    )
-    .flatMap(({ source, start }) =>
-      [...source.matchAll(RENAME)].map((match) => ({
-        action: match[1] ?? "",
-        name: match[2] ?? "",
-        at: matchSpan(start, match),
-      })),
-    );
-  return [...headings, ...renames];
+  return [...headings, ...renameLinesOf(body)];
 });
 
 function namesIn(body: Body, ...actions: string[]): string[] {

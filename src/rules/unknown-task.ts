@@ -1,10 +1,10 @@
 import { isInLayout } from "../layouts/index.js";
+import { planOf, taskSection } from "../layouts/plan/plan.js";
 import type { Body } from "../markdown/body.js";
+import { keyOf, labelsOf } from "../markdown/ids.js";
+import { code, listOf } from "../markdown/prose.js";
 import { escapeRegExp } from "../support/text.js";
 import type { Rule } from "./rule.js";
-import { keyOf, labelsOf } from "./support/ids.js";
-import { planOf, taskSection } from "./support/plan.js";
-import { code, listOf } from "./support/prose.js";
 
 // The numbers in such a field are not those of this plan's tasks.
 const OTHER_KIND =
@@ -52,7 +52,7 @@ export const unknownTask: Rule = {
           // A layout's workflow has phases of its own, which all of its documents cite.
           .filter((name) => !(isInLayout(feature) && /^phase/i.test(name)))
           .map((name) => ({
-            // A layout's plans cite each other's tasks, as may an aside in a checklist. A phase may
+            // A layout's plans cite each other's tasks, as may a remark in a checklist. A phase may
             // be the roadmap's, and a bare number anything.
             severity:
               isInLayout(feature) || item || /^(?:\d|phase|step)/i.test(name)

@@ -1,7 +1,7 @@
+import { openingOf } from "../markdown/prose.js";
 import { truncate } from "../support/text.js";
 import { termsOf } from "../threads/similarity.js";
 import type { Hit, Rule } from "./rule.js";
-import { openingOf } from "./support/prose.js";
 
 const GENERIC = termsOf(
   "user users system able given shall allow support provide work correctly get see",

@@ -1,5 +1,5 @@
+import { planOf } from "../layouts/plan/plan.js";
 import type { Body } from "../markdown/body.js";
-import { planOf } from "../rules/support/plan.js";
 import { groupBy } from "../support/collections.js";
 import { shortDigest } from "../support/digest.js";
 import type { Document } from "../threads/document.js";

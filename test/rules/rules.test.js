@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { review } from "../../src/index.js";
-import { RULES } from "../../src/rules/index.js";
+import { loadRule, RULES } from "../../src/rules/index.js";
 import { dataFolder } from "../support/data.js";
 import { fakeOpenAi } from "../support/fake-openai.js";
 import { add } from "../support/promises.js";
@@ -21,7 +21,7 @@ async function threadsFor(rule, example) {
   return first.threads.filter((thread) => thread.rule === rule.id);
 }
 
-describe.each(RULES)("$id", (rule) => {
+describe.each(await Promise.all(RULES.map(loadRule)))("$id", (rule) => {
   test.each(rule.valid.map((example) => [example]))("spares %j", async (example) => {
     expect(await threadsFor(rule, example)).toEqual([]);
   });

@@ -2,9 +2,11 @@
 import { toJSONSchema } from "zod/mini";
 import { buildProgram } from "../../src/cli/program.js";
 import { configSchema } from "../../src/project/config-schema.js";
-import { RULES } from "../../src/rules/index.js";
+import { loadRule, RULES } from "../../src/rules/index.js";
 
 export const NOTICE = "<!-- Generated from the source by `npm run generate`. -->";
+
+const LOADED = await Promise.all(RULES.map(loadRule));
 
 export const table = (...rows) =>
   [rows[0], rows[0].map(() => "---"), ...rows.slice(1)]
@@ -80,7 +82,7 @@ export function rulesPage() {
       isOptIn ? "off" : severity,
     ]),
   );
-  const sections = RULES.map(
+  const sections = LOADED.map(
     ({ id, summary, invalid, valid }) =>
       `## ${id}\n\n${summary}\n\nReported:\n\n${example(invalid[0])}\n\nNot reported:\n\n${example(valid[0])}`,
   );

@@ -1,6 +1,6 @@
 import { resolveSettings } from "../../project/settings.js";
 import { formatJson } from "../../report/json.js";
-import { RULES } from "../../rules/index.js";
+import { loadRule, RULES } from "../../rules/index.js";
 import type { Example, Rule } from "../../rules/rule.js";
 import { UserError } from "../../support/errors.js";
 import type { Flags } from "../flags.js";
@@ -35,8 +35,10 @@ export async function run([id]: string[], flags: Flags): Promise<number> {
   const details =
     id === undefined
       ? []
-      : chosen.map(
-          ({ valid, invalid }) => examples("Reported", invalid) + examples("Not reported", valid),
+      : (await Promise.all(chosen.map(loadRule))).map(
+          ({ valid, invalid, exceptions = [] }) =>
+            examples("Reported", invalid) +
+            examples("Not reported", [...valid, ...exceptions.map(({ example }) => example)]),
         );
   deliver(
     flags.format === "json" ? formatJson({ version: 1, rules }) : [...listing, ...details].join(""),

@@ -1,6 +1,6 @@
 import type { Body } from "../../markdown/body.js";
+import { code, matchSpan, passagesOf } from "../../markdown/prose.js";
 import type { Hit, RuleInput } from "../rule.js";
-import { code, matchSpan, passagesOf } from "./prose.js";
 import { readSiblings } from "./siblings.js";
 
 /** By requirement, the highest number that one of its criteria has, as written or by position. */

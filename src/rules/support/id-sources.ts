@@ -3,8 +3,8 @@ import { isInLayout } from "../../layouts/index.js";
 import { FEATURE_ROLES } from "../../layouts/layout.js";
 import type { Feature } from "../../layouts/place.js";
 import type { Body } from "../../markdown/body.js";
+import { labelsOf } from "../../markdown/ids.js";
 import type { ProjectFiles, RuleInput } from "../rule.js";
-import { labelsOf } from "./ids.js";
 import { pathsAs, readCounterparts, readSiblings, withinFeature } from "./siblings.js";
 
 const DEFINING = ["requirements", "design", "tasks"] as const;

@@ -1,6 +1,6 @@
 import { type Body, perBody } from "../../markdown/body.js";
+import { type Passage, passagesOf } from "../../markdown/prose.js";
 import type { Span } from "../../support/splice.js";
-import { type Passage, passagesOf } from "./prose.js";
 
 /** Longer runs are cut, so that no pattern can take quadratic time on one huge line. */
 export const MAX_SENTENCE = 600;

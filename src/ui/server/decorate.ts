@@ -1,6 +1,6 @@
 import Slugger from "github-slugger";
 import type { Element, ElementContent, Nodes, Root } from "hast";
-import { localPath } from "../../rules/support/links.js";
+import { localPath } from "../../markdown/links.js";
 import { highlight } from "../highlight.js";
 
 const BLOCKS = new Set([

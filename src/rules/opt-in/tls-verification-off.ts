@@ -1,6 +1,6 @@
-import type { Rule } from "./rule.js";
+import type { RuleCheck } from "../rule.js";
+import { fence } from "../support/examples.js";
 import { compile, findClaims, findInCode } from "./support/claims.js";
-import { fence } from "./support/examples.js";
 
 const CHECK =
   /(?:(?:TLS|SSL)(?: certificate| cert)?|certificate|hostname) (?:verification|validation|checks?|checking)/
@@ -23,14 +23,8 @@ const IS_CONTAINED =
 const MESSAGE =
   "With certificate checks off, anyone on the network path can pose as the server and read or alter the traffic. Keep them on, and trust a private CA if the certificate is self-signed.";
 
-export const tlsVerificationOff: Rule = {
-  id: "tls-verification-off",
-  reviewer: "SecurityReviewer",
-  severity: "MEDIUM",
-  isOptIn: true,
+export const tlsVerificationOff: RuleCheck = {
   keysAreKinds: true,
-  summary:
-    "A design that switches off TLS certificate verification, outside tests and local set-ups.",
   check: ({ body }) => [
     ...findClaims(
       body,

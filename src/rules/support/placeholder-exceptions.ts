@@ -2,7 +2,7 @@
 import { isInLayout } from "../../layouts/index.js";
 import type { Feature } from "../../layouts/place.js";
 import type { Body } from "../../markdown/body.js";
-import type { Passage } from "./prose.js";
+import type { Passage } from "../../markdown/prose.js";
 
 const ABOUT_MARKERS =
   /\b(?:placeholders?|markers?|templates?|replac\w+|remov\w+|resolv\w+|mark(?:s|ed)? (?:with|as))\b/i;

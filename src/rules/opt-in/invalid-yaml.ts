@@ -1,7 +1,7 @@
 import { parseAllDocuments } from "yaml";
-import { Lines } from "../markdown/lines.js";
-import type { Hit, Rule } from "./rule.js";
-import { exampleLine, fence, isBrokenOnPurpose } from "./support/examples.js";
+import { Lines } from "../../markdown/lines.js";
+import type { Hit, RuleCheck } from "../rule.js";
+import { exampleLine, fence, isBrokenOnPurpose } from "../support/examples.js";
 
 // Elisions, templates, stand-ins, diffs and shell sessions.
 const NOTATION = /\.\.\.|…|\{\{|\{%|<[a-zA-Z][^<>\n]{0,80}>|^[+$] |^\+|<<-? ?['"]?EOF/m;
@@ -43,13 +43,8 @@ function firstError(text: string): { line: number; cause: string } | undefined {
   );
 }
 
-export const invalidYaml: Rule = {
-  id: "invalid-yaml",
-  reviewer: "MaintainabilityReviewer",
-  severity: "MEDIUM",
+export const invalidYaml: RuleCheck = {
   keysAreKinds: true,
-  isOptIn: true,
-  summary: "A `yaml` example that does not parse. Elisions, templates and fragments are spared.",
   check: ({ body }) =>
     body.nodes("code").flatMap((node): Hit[] => {
       const error = /^ya?ml$/i.test(node.lang ?? "")

@@ -1,13 +1,13 @@
 import { toString as textOf } from "mdast-util-to-string";
-import type { Body } from "../markdown/body.js";
-import { spanOf } from "../markdown/nodes.js";
-import { groupBy } from "../support/collections.js";
-import type { Span } from "../support/splice.js";
-import type { Hit, Rule } from "./rule.js";
-import { fence } from "./support/examples.js";
-import { code, matchSpan, passagesOf, sectionName } from "./support/prose.js";
+import type { Body } from "../../markdown/body.js";
+import { spanOf } from "../../markdown/nodes.js";
+import { code, matchSpan, passagesOf, sectionName } from "../../markdown/prose.js";
+import { groupBy } from "../../support/collections.js";
+import type { Span } from "../../support/splice.js";
+import type { Hit, RuleCheck } from "../rule.js";
+import { fence } from "../support/examples.js";
+import { headingTrail, leadIn, sentencesWith } from "../support/sentences.js";
 import { mayBeEqual, type Quantity, readQuantity } from "./support/quantity.js";
-import { headingTrail, leadIn, sentencesWith } from "./support/sentences.js";
 
 const CONSTANT = /[A-Z][A-Z\d]{0,40}(?:_[A-Z\d]{1,40}){1,10}/.source;
 const SETTING = /[a-z][a-z\d]{0,40}(?:[_.][a-z\d]{1,40}|[A-Z][a-z\d]{1,40}){1,10}/.source;
@@ -115,12 +115,7 @@ function inCode(body: Body): Claim[] {
     );
 }
 
-export const constantConflict: Rule = {
-  id: "constant-conflict",
-  reviewer: "MaintainabilityReviewer",
-  severity: "HIGH",
-  summary:
-    "One named constant with two values. Units are converted, and old, example and conditional values are spared.",
+export const constantConflict: RuleCheck = {
   check({ body, feature }) {
     const claims = [...inTables(body), ...inItems(body), ...inProse(body), ...inCode(body)];
     return [...groupBy(claims, ({ name }) => name)].flatMap(([name, all]): Hit[] => {

@@ -1,4 +1,4 @@
-import type { Rule } from "./rule.js";
+import type { RuleCheck } from "../rule.js";
 import { compile, findClaims } from "./support/claims.js";
 
 const PLAIN = /(?:in |as )?(?:plain[ -]?text|clear[ -]?text|the clear|unhashed|base64)/.source;
@@ -23,13 +23,8 @@ const IS_SOUND =
 const MESSAGE =
   "Stored like this, passwords can be read or cheaply guessed by anyone who gets a copy of the data. Use a slow, salted hash such as Argon2id or bcrypt.";
 
-export const weakPasswordStorage: Rule = {
-  id: "weak-password-storage",
-  reviewer: "SecurityReviewer",
-  severity: "MEDIUM",
-  isOptIn: true,
+export const weakPasswordStorage: RuleCheck = {
   keysAreKinds: true,
-  summary: "A design that stores passwords in plain text, or with a fast hash.",
   // A listing that hashes a password is as often speaking some other system's protocol.
   check: ({ body }) =>
     findClaims(

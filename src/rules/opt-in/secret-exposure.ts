@@ -1,4 +1,4 @@
-import type { Rule } from "./rule.js";
+import type { RuleCheck } from "../rule.js";
 import { type Claim, compile, findClaims, findInCode } from "./support/claims.js";
 
 const SECRET =
@@ -44,13 +44,8 @@ const CLAIMS: Claim[] = [
   },
 ];
 
-export const secretExposure: Rule = {
-  id: "secret-exposure",
-  reviewer: "SecurityReviewer",
-  severity: "MEDIUM",
+export const secretExposure: RuleCheck = {
   keysAreKinds: true,
-  isOptIn: true,
-  summary: "A design that puts passwords, keys or tokens in URLs or logs.",
   check: ({ body }) => [
     ...findClaims(body, CLAIMS, IS_REDUCED),
     ...findInCode(body, REQUEST_LINE, IS_REDUCED, { key: "url", message: URL_MESSAGE }),

@@ -1,7 +1,8 @@
 // Works out which tasks the text of a `Depends On` or `Blocks` field names.
+
+import { keyOf } from "../../markdown/ids.js";
 import { groupBy } from "../../support/collections.js";
 import { wordsKey } from "../../threads/similarity.js";
-import { keyOf } from "./ids.js";
 import { type Field, KINDS, NUMBER, PART, type Task } from "./task.js";
 
 const PART_NUMBER = new RegExp(
@@ -104,7 +105,7 @@ function resolveField(known: Index, task: Task, field: Field): void {
   let word = "";
   // What follows the first sentence, or a dash, explains the list and is not part of it.
   const [listed = ""] = field.text.split(/(?<!\b\d)\.\s+(?=\p{Lu})| [—–] (?=\p{L}.{20})/u);
-  let isAside = false;
+  let isInNoWaitList = false;
   for (const piece of listed.replace(/\]?\([^()]*\)/g, "").split(/(?=[;\n])|,|\band\b/)) {
     const part = piece.replace(/[`*[\];]/g, "").trim();
     const named = known.byTitle.get(wordsKey(part.replace(/\.$/, "")));
@@ -116,9 +117,9 @@ function resolveField(known: Index, task: Task, field: Field): void {
     // As in "feeds Phases 5 and 6", which holds to the end of its list.
     const lead = part.slice(0, matches[0]?.index);
     const carriesOn: boolean =
-      isAside && matches[0]?.[0] === part.replace(/\.$/, "") && !/^[;\n]/.test(piece);
+      isInNoWaitList && matches[0]?.[0] === part.replace(/\.$/, "") && !/^[;\n]/.test(piece);
     const isNoWait: boolean = carriesOn || IS_NO_WAIT.test(lead);
-    isAside = isNoWait && matches.length > 0 && !/^not\s*$/i.test(lead);
+    isInNoWaitList = isNoWait && matches.length > 0 && !/^not\s*$/i.test(lead);
     if (isNoWait || IS_NO_WAIT_AFTER.test(part.slice(lead.length))) continue;
     // "Milestone 2 Task 1" names one thing in another's numbering.
     if (new Set(matches.map((match) => match[1]?.toLowerCase()).filter(Boolean)).size > 1) continue;

@@ -25,23 +25,23 @@ function intendedEnd(text: string, start: number): number | undefined {
   return undefined;
 }
 
-/** A listing with listings inside it ends at the first bare fence, and the rest spills out as prose. */
-const spillsOf = perBody((body): Span[] => {
-  const spills: Span[] = [];
+/** A listing with listings inside it ends at the first bare fence, and the rest is parsed as prose. */
+const restsOfListings = perBody((body): Span[] => {
+  const rests: Span[] = [];
   for (const node of body.nodes("code")) {
     const { start, end } = spanOf(node);
     const mayNest = /^(?:md|markdown)$/.test(node.lang ?? "") || node.value.includes("```");
     if (!mayNest || !/^```[^`]/.test(body.text.slice(start, start + 4))) continue;
-    if (start < (spills.at(-1)?.end ?? 0)) continue;
+    if (start < (rests.at(-1)?.end ?? 0)) continue;
     const last = intendedEnd(body.text, start);
     // A fence was forgotten, and what follows is the document's own.
     if (last === undefined) break;
-    spills.push({ start: end, end: last });
+    rests.push({ start: end, end: last });
   }
-  return spills;
+  return rests;
 });
 
 /** The text there was meant as part of a listing, such as the content of another file. */
-export function isSpilled(body: Body, offset: number): boolean {
-  return isWithin(spillsOf(body), offset);
+export function isInRestOfListing(body: Body, offset: number): boolean {
+  return isWithin(restsOfListings(body), offset);
 }

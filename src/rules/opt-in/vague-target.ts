@@ -1,6 +1,6 @@
-import type { Rule } from "./rule.js";
+import type { RuleCheck } from "../rule.js";
+import { headingTrail } from "../support/sentences.js";
 import { compile, findAssertions, hitAt } from "./support/claims.js";
-import { headingTrail } from "./support/sentences.js";
 
 const QUALITY =
   /(?:be|feel|remain|stay) (?:very |highly |extremely |reasonably )?(?:fast|quick|performant|scalable|responsive(?= (?:under|at|even)\b)|snappy|low[ -]latency)|(?:respond|load|return|render|complete|finish) (?:very )?(?:quickly|fast|instantly)|scale (?:well|easily)|(?:have|offer|provide) (?:very )?(?:low latency|high throughput|good performance)|(?:handle|support|scale to|cope with) (?:a )?(?:high|heavy|large|huge|massive|many|lots of) (?:numbers? of |volumes? of )?(?:concurrent )?(?:traffic spikes|load|traffic|volumes?|users|requests)/
@@ -21,12 +21,7 @@ const STATED = compile(
 const FIGURE =
   /\d[\d,.]{0,12} ?(?:[mµn]?s|secs?|(?:milli)?seconds?|minutes?|[kKM]|rps|qps|tps|(?:concurrent )?(?:users|requests|events|messages))\b|\bp(?:50|9\d)\b|\bO\([^)]{1,20}\)/i;
 
-export const vagueTarget: Rule = {
-  id: "vague-target",
-  reviewer: "EfficiencyReviewer",
-  severity: "MEDIUM",
-  isOptIn: true,
-  summary: "A requirement of speed or scale, with no number in its section.",
+export const vagueTarget: RuleCheck = {
   check({ body }) {
     const verdicts = new Map<unknown, boolean>();
     const hasFigure = (offset: number): boolean => {

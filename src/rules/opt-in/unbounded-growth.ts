@@ -1,4 +1,4 @@
-import type { Rule } from "./rule.js";
+import type { RuleCheck } from "../rule.js";
 import { type Claim, compile, findClaims } from "./support/claims.js";
 
 const RETRIES = compile(
@@ -35,13 +35,8 @@ const CLAIMS: Claim[] = [
   },
 ];
 
-export const unboundedGrowth: Rule = {
-  id: "unbounded-growth",
-  reviewer: "EfficiencyReviewer",
-  severity: "MEDIUM",
-  isOptIn: true,
+export const unboundedGrowth: RuleCheck = {
   keysAreKinds: true,
-  summary: "Retries, a cache or a queue that the design says has no bound.",
   check: ({ body }) => findClaims(body, CLAIMS, IS_BOUNDED),
   valid: [
     "Jobs are not retried indefinitely.",

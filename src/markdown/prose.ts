@@ -1,8 +1,8 @@
 import type { Nodes } from "mdast";
-import { type Body, perBody } from "../../markdown/body.js";
-import { spanOf, walk } from "../../markdown/nodes.js";
-import { type Edit, type Span, splice } from "../../support/splice.js";
-import { oneLine, truncate } from "../../support/text.js";
+import { type Edit, type Span, splice } from "../support/splice.js";
+import { oneLine, truncate } from "../support/text.js";
+import { type Body, perBody } from "./body.js";
+import { spanOf, walk } from "./nodes.js";
 
 /** A paragraph, heading or table cell. Its three texts have the same offsets as the source. */
 export interface Passage extends Span {

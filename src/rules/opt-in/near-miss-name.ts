@@ -1,11 +1,11 @@
 import { distance } from "fastest-levenshtein";
 import { toString as textOf } from "mdast-util-to-string";
-import type { Body } from "../markdown/body.js";
-import { spanOf } from "../markdown/nodes.js";
-import { groupBy } from "../support/collections.js";
-import type { Span } from "../support/splice.js";
-import type { Hit, Rule } from "./rule.js";
-import { code, matchSpan, passagesOf, sectionName } from "./support/prose.js";
+import type { Body } from "../../markdown/body.js";
+import { spanOf } from "../../markdown/nodes.js";
+import { code, matchSpan, passagesOf, sectionName } from "../../markdown/prose.js";
+import { groupBy } from "../../support/collections.js";
+import type { Span } from "../../support/splice.js";
+import type { Hit, RuleCheck } from "../rule.js";
 
 const NAME =
   /(?<![\w$])(?:[A-Z][A-Z\d]{0,30}(?:_[A-Z\d]{1,30}){1,8}|[A-Za-z][a-z\d]{1,30}(?:(?:_[a-z\d]{1,30}){1,8}|(?:[A-Z][a-z\d]{1,30}){1,8}))(?![\w*])/g;
@@ -92,12 +92,7 @@ function isNearMiss(used: string, defined: string, isOrphan: boolean): boolean {
   );
 }
 
-export const nearMissName: Rule = {
-  id: "near-miss-name",
-  reviewer: "MaintainabilityReviewer",
-  severity: "MEDIUM",
-  isOptIn: true,
-  summary: "An identifier that is never defined, and differs only slightly from one that is.",
+export const nearMissName: RuleCheck = {
   check({ body }) {
     const defined = definitionsOf(body);
     if (defined.size === 0) return [];

@@ -1,8 +1,8 @@
-import type { Body } from "../markdown/body.js";
-import { groupBy } from "../support/collections.js";
-import type { Hit, Rule } from "./rule.js";
-import { planOf, taskSection } from "./support/plan.js";
-import type { Field, Task } from "./support/task.js";
+import { planOf, taskSection } from "../../layouts/plan/plan.js";
+import type { Field, Task } from "../../layouts/plan/task.js";
+import type { Body } from "../../markdown/body.js";
+import { groupBy } from "../../support/collections.js";
+import type { Hit, RuleCheck } from "../rule.js";
 
 const LABELLED =
   /^[ \t]{0,8}(?:[-*] (?:\[.\] )?)?(?:\*\*|#{1,6} )?(?:Verification\b|Verify[:*]|Expected:)/im;
@@ -20,13 +20,7 @@ function isUnfilled(body: Body, { isNone, text, at }: Field): boolean {
   );
 }
 
-export const missingVerification: Rule = {
-  id: "missing-verification",
-  reviewer: "CompletenessReviewer",
-  severity: "MEDIUM",
-  isOptIn: true,
-  summary:
-    "A task with no verification, in a plan where at least half of its siblings have a `Verification` field.",
+export const missingVerification: RuleCheck = {
   check({ body }) {
     const textOf = ({ at, end }: Task): string => body.text.slice(at.end, end);
     return [

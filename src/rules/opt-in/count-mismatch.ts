@@ -1,12 +1,12 @@
 import type { List, Nodes, Table } from "mdast";
 import { toString as textOf } from "mdast-util-to-string";
-import type { Block } from "../markdown/blocks.js";
-import type { Body } from "../markdown/body.js";
-import { walk } from "../markdown/nodes.js";
-import { plural } from "../support/text.js";
-import type { Hit, Rule } from "./rule.js";
-import { type Passage, passagesOf } from "./support/prose.js";
-import { type Sentence, sentencesIn, sentencesWith } from "./support/sentences.js";
+import type { Block } from "../../markdown/blocks.js";
+import type { Body } from "../../markdown/body.js";
+import { walk } from "../../markdown/nodes.js";
+import { type Passage, passagesOf } from "../../markdown/prose.js";
+import { plural } from "../../support/text.js";
+import type { Hit, RuleCheck } from "../rule.js";
+import { type Sentence, sentencesIn, sentencesWith } from "../support/sentences.js";
 
 const NUMBERS = [
   "two",
@@ -83,7 +83,7 @@ function mayHoldMore(body: Body, list: Block, items: readonly Nodes[]): boolean 
 }
 
 /** The counted items open alike ("Point A", "Point B") or the last ones are remarks on them. */
-function hasAsides(items: readonly Nodes[], stated: number): boolean {
+function endsInRemarks(items: readonly Nodes[], stated: number): boolean {
   const leads = items.map((item) => /\p{L}+/u.exec(textOf(item))?.[0].toLowerCase() ?? "");
   const rest = leads.slice(stated);
   return (
@@ -137,7 +137,7 @@ function aboveList(body: Body, passage: Passage): Hit[] {
   if (
     isFar ||
     [items.length, ...readings].includes(stated) ||
-    (items.length > stated && hasAsides(items, stated)) ||
+    (items.length > stated && endsInRemarks(items, stated)) ||
     (items.length < stated && mayHoldMore(body, next, items))
   )
     return [];
@@ -182,14 +182,8 @@ function toNumber(word = ""): number {
   return Number(word) || NUMBERS.indexOf(word.toLowerCase()) + 2;
 }
 
-export const countMismatch: Rule = {
-  id: "count-mismatch",
-  reviewer: "CompletenessReviewer",
-  severity: "MEDIUM",
+export const countMismatch: RuleCheck = {
   keysAreKinds: true,
-  isOptIn: true,
-  summary:
-    "A sentence announces a number of things, and the list or table below it has another number.",
   check: ({ body }) => [
     ...passagesOf(body).flatMap((passage) => aboveList(body, passage)),
     ...sentencesWith(body, /s: /).flatMap(inSentence),

@@ -1,9 +1,9 @@
-import type { Feature } from "../../layouts/place.js";
 import { type Body, perBody } from "../../markdown/body.js";
+import { keyOf } from "../../markdown/ids.js";
 import { spanOf } from "../../markdown/nodes.js";
+import { passagesOf } from "../../markdown/prose.js";
 import { countWhile } from "../../support/collections.js";
-import { keyOf } from "./ids.js";
-import { passagesOf } from "./prose.js";
+import type { Feature } from "../place.js";
 import { KINDS, NUMBER, PART, type Task } from "./task.js";
 import { resolveFields } from "./task-references.js";
 

@@ -1,6 +1,6 @@
-import { type Body, perBody } from "../../markdown/body.js";
-import { spanOf } from "../../markdown/nodes.js";
-import { isWithin, type Span } from "../../support/splice.js";
+import { isWithin, type Span } from "../support/splice.js";
+import { type Body, perBody } from "./body.js";
+import { spanOf } from "./nodes.js";
 
 export interface Link {
   url: string;

@@ -1,5 +1,5 @@
-import { type Body, perBody } from "../../markdown/body.js";
-import { type Span, splice } from "../../support/splice.js";
+import { type Span, splice } from "../support/splice.js";
+import { type Body, perBody } from "./body.js";
 import { matchSpan, type Passage, passagesOf } from "./prose.js";
 
 const ID = /(?<![\w/#.-])([A-Z]{1,6}(?:-[A-Z]{2,8})?-?)(\d{1,4}(?:\.\d{1,2})?)(?![\w-]|\.\d)/g;

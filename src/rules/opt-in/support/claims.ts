@@ -1,8 +1,14 @@
-import { type Body, perBody } from "../../markdown/body.js";
-import { spanOf } from "../../markdown/nodes.js";
-import type { Hit } from "../rule.js";
-import { matchSpan, withContext } from "./prose.js";
-import { headingTrail, leadIn, MAX_SENTENCE, type Sentence, sentencesWith } from "./sentences.js";
+import { type Body, perBody } from "../../../markdown/body.js";
+import { spanOf } from "../../../markdown/nodes.js";
+import { matchSpan, withContext } from "../../../markdown/prose.js";
+import type { Hit } from "../../rule.js";
+import {
+  headingTrail,
+  leadIn,
+  MAX_SENTENCE,
+  type Sentence,
+  sentencesWith,
+} from "../../support/sentences.js";
 
 /** A row of a table often makes one statement: `| Queue size | unbounded |`. */
 const rowsOf = perBody((body) =>

@@ -1,10 +1,10 @@
-import type { Body } from "../markdown/body.js";
-import { wordsKey } from "../threads/similarity.js";
-import type { Hit, Rule } from "./rule.js";
-import { includesOtherFiles } from "./support/links.js";
-import { nearest } from "./support/nearest.js";
-import { isInQuotation, listOf, matchSpan, passagesOf, withContext } from "./support/prose.js";
-import { type Sentence, sentencesWith } from "./support/sentences.js";
+import type { Body } from "../../markdown/body.js";
+import { includesOtherFiles } from "../../markdown/links.js";
+import { isInQuotation, listOf, matchSpan, passagesOf, withContext } from "../../markdown/prose.js";
+import { nearest } from "../../support/nearest.js";
+import { wordsKey } from "../../threads/similarity.js";
+import type { Hit, RuleCheck } from "../rule.js";
+import { type Sentence, sentencesWith } from "../support/sentences.js";
 
 const NUMBERED =
   /(?:\b(section|appendix|step)\s+|(§)\s*)(\d{1,3}(?:\.\d{1,3}){0,4}|[A-Z])(?![\w-]|\.\d)/gi;
@@ -128,12 +128,7 @@ function byName(body: Body, sentence: Sentence, labels: string): Hit[] {
   });
 }
 
-export const deadReference: Rule = {
-  id: "dead-reference",
-  reviewer: "CompletenessReviewer",
-  severity: "MEDIUM",
-  isOptIn: true,
-  summary: "Prose that refers to a section, appendix or step that the document does not have.",
+export const deadReference: RuleCheck = {
   check({ body, feature }) {
     // A plan is about other files, and the documents of a feature cite each other's sections.
     const speaksOfOthers = feature?.role === "tasks" || (feature?.siblings.length ?? 0) > 1;
