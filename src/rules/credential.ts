@@ -67,6 +67,8 @@ export const credential: Rule = {
   severity: "CRITICAL",
   summary:
     "A real-looking key, token or password. The value is masked wherever the finding appears.",
+  notes:
+    "A token inside a test's assertion is MEDIUM. So is a Google API key, since many are made to be public, unless its line or the text that leads to it names Gemini, `GOOGLE_API_KEY`, a server or a secret.",
   check: ({ body }) =>
     findSecrets(body.text)
       .filter((secret) => !isMadeUp(body, secret))

@@ -61,6 +61,8 @@ export const deadLink: Rule = {
   severity: "MEDIUM",
   summary:
     "A link to a `#fragment` that is no heading, HTML id or `{#id}`, in this or another Markdown file.",
+  notes:
+    "A path that git ignores or that lies in a submodule is never called missing, nor is a template's link, or one marked \"(planned)\" or the like. In a layout, a link to code counts only if the file is there and the link misses it: finished features outlive their code. Links under a plan's `Task` headings, or in a block quote that a colon introduces, are taken for text of other files.",
   check({ body, read }) {
     const links = linksOf(body).filter(({ url }) => url.includes("#"));
     return links.flatMap(({ url, at }): Hit[] => {

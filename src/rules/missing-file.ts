@@ -66,6 +66,7 @@ export const missingFile: Rule = {
   severity: "MEDIUM",
   summary:
     "A relative link to a document, an image or a line of code that is not in the project. Other code may be yet to come.",
+  notes: "A path that git ignores or that lies in a submodule is never called missing.",
   check(input) {
     const { body, exists, feature } = input;
     // A template's links start from where its copy will be.

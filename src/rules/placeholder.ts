@@ -3,26 +3,13 @@ import type { Feature } from "../layouts/place.js";
 import type { Body } from "../markdown/body.js";
 import { linksOf } from "../markdown/links.js";
 import { spanOf } from "../markdown/nodes.js";
-import {
-  code,
-  isInQuotation,
-  matchSpan,
-  type Passage,
-  passagesOf,
-  withContext,
-} from "../markdown/prose.js";
+import { code, isInQuotation, matchSpan, passagesOf, withContext } from "../markdown/prose.js";
 import { overlaps, type Span } from "../support/splice.js";
+import { isExcepted } from "./exceptions/exception.js";
+import * as except from "./exceptions/placeholder.js";
 import type { Hit, Rule } from "./rule.js";
 import { fence } from "./support/examples.js";
-import {
-  awaitsMeasurement,
-  isMention,
-  isTemplateMention,
-  isTracking,
-  standsAsValue,
-} from "./support/placeholder-exceptions.js";
 import { headingTrail, leadIn } from "./support/sentences.js";
-import { FILLED_LATER, isTemplate } from "./support/unfilled.js";
 
 const MARK =
   /(?<![\w./#"“'=-])(?:TODO|TBD|TBC|TBA|FIXME|XXX|\?\?\?)(?![\w/"”'?+-]|\.\w)|(?<![\w])(?:[Tt]odo:|[Tt]bd\b)|(?<![\u4e00-\u9fff])(?:待补充|待定)(?![\u4e00-\u9fff])/g;
@@ -46,24 +33,15 @@ const TEMPLATE_TEXT = new RegExp(
 );
 const UNFILLED_LINK =
   /^(?:TODO|TBD|FIXME|link|url|#TODO|#TBD)$|\/(?:pull|issues)\/(?:0{3,}|N{3,}|X{3,}|TBD|TODO)\/?$/i;
-const SHOWS_SYNTAX = /^!?\[[^\]]*\b(?:links?|text|label|title|images?)\]\((?:url|link)\)/i;
 const UNFILLED_VALUE =
   /(?<=^[ \t]{0,20}(?:const )?["']?[\w.-]{1,60}["']? ?[:=] {0,3}["']?)(?:TBD|TBC|FIXME|<TBD>)(?=["']?[,;]?[ \t]{0,20}\r?$)/gm;
-// Beside these, TODO is a state of some work.
-const STATUS = /\b(?:DONE|IN[_ ]PROGRESS|DOING)\b/;
-// Where being undecided is the point.
-const OPEN_BY_DESIGN =
-  /open (?:issue|item|point)|(?:open|outstanding|pending|remaining) (?:question|decision)|clarification|unresolved|future|follow-?up|next steps|to-?dos?\b|\bTBDs\b|backlog/i;
-
-const QUESTION = /^\[?NEEDS CLARIFICATION/i;
-
 function describeExample(found: string): string {
   return `${code(found)} is the template's own example, and reads as part of this document. Replace it, or delete it.`;
 }
 
 function describe(found: string): string {
   if (found.startsWith("[e.g.")) return describeExample(found);
-  if (QUESTION.test(found))
+  if (except.QUESTION.test(found))
     return `${code(found)} is still unanswered, so whoever builds this has to guess. Put the answer in its place, or list it as an open question.`;
   return /^(?:TODO|FIXME)/i.test(found)
     ? `A ${code(found.replace(/:$/, ""))} note is still here, so this part is unfinished. Settle it, or list it as an open question.`
@@ -86,75 +64,45 @@ function hit(body: Body, at: Span, found: string, severity?: "LOW"): Hit {
 /** In a layout, one skipped step leaves all the questions open, or all the template's text in place. */
 function skippedStep(found: string, feature: Feature | undefined): string | undefined {
   if (!isInLayout(feature)) return undefined;
-  if (QUESTION.test(found)) return "NEEDS CLARIFICATION";
+  if (except.QUESTION.test(found)) return "NEEDS CLARIFICATION";
   return /^[[${]/.test(found) ? "template" : undefined;
 }
 
-/** A layout's markers count only in place of a value, as its documents often speak of them. */
-function leftByTemplate(passage: Passage, markers: readonly RegExp[]): RegExpExecArray[] {
-  // A report copies each point of its checklist as it stands.
-  if (/^\W{0,2}[✓✔✅]/u.test(passage.source)) return [];
-  return markers
-    .flatMap((marker) => [...passage.source.matchAll(marker)])
-    .filter((match) => {
-      // In code, `{{name}}` and `$NAME` are variables of the product.
-      const isVariable = passage.source[match.index - 1] === "`" && !/^[[<]/.test(match[0]);
-      const isInsideCode = passage.words[match.index - 2] === "·";
-      return !isVariable && !isInsideCode && standsAsValue(passage.source, match);
-    });
-}
-
-/** A plan's bare marks are what its research is there to answer. */
-function mayAsk(found: string, feature: Feature | undefined): boolean {
-  const isResearched = feature?.siblings.some(({ path }) => path.endsWith("/research.md"));
-  const isForResearch = feature?.role === "design" && isResearched && !found.startsWith("[");
-  return isForResearch || feature?.role === "supporting";
-}
-
 function inProse(body: Body, markers: readonly RegExp[], feature: Feature | undefined): Hit[] {
-  const hasStatuses = STATUS.test(body.text);
   return passagesOf(body).flatMap((passage) => {
-    const { words, source, start, node, isQuoted } = passage;
+    const { words, source, start, node } = passage;
+    const found = (match: RegExpExecArray): except.Found => ({ body, feature, passage, match });
     // A cell that holds nothing but the mark is unfilled, in code or not.
     const bare = node.type === "tableCell" ? /^\|? *`<?(TBD|TBC)>?` *\|?$/.exec(source) : null;
     const marks = [...words.matchAll(MARK)].filter(
-      (match) =>
-        !isMention(passage, match) &&
-        !isTracking(passage, match, feature) &&
-        !(
-          hasStatuses &&
-          match[0] === "TODO" &&
-          (node.type === "tableCell" ||
-            STATUS.test(words.slice(Math.max(match.index - 100, 0), match.index + 100)))
-        ),
+      (match) => !isExcepted(except.MARK, except.toMark(found(match))),
     );
-    const matches = [
-      ...marks,
-      ...(isQuoted
-        ? []
-        : [...words.matchAll(TEMPLATE_TEXT)].filter((match) => !isTemplateMention(passage, match))),
-      ...(bare ? [bare] : []),
-    ];
-    const left = isQuoted ? [] : leftByTemplate(passage, markers).slice(0, 50);
+    const texts = [...words.matchAll(TEMPLATE_TEXT)].filter(
+      (match) => !isExcepted(except.TEMPLATE_TEXT, found(match)),
+    );
+    const matches = [...marks, ...texts, ...(bare ? [bare] : [])];
+    const left = markers
+      .flatMap((marker) => [...source.matchAll(marker)])
+      .filter((match) => !isExcepted(except.LAYOUT_MARKER, found(match)))
+      .slice(0, 50);
     // A layout's marker may be a longer or shorter form of another that is found.
     const isNew = (match: RegExpExecArray): boolean =>
       ![...matches, ...left.filter(([text]) => text.length > match[0].length)].some((other) =>
         overlaps(matchSpan(0, other), matchSpan(0, match)),
       );
     const all = [...matches, ...left.filter(isNew)];
-    if (all.length === 0 || (marks.length === all.length && awaitsMeasurement(body, start)))
+    if (all.length === 0) return [];
+    const hasOnlyMarks = marks.length === all.length;
+    if (isExcepted(except.PASSAGE, { body, start, hasOnlyMarks, trail: headingTrail(body, start) }))
       return [];
-    const trail = headingTrail(body, start);
-    if (OPEN_BY_DESIGN.test(trail) || FILLED_LATER.test(trail)) return [];
     const isExample = isInLayout(feature) && /^[\W_]*example of\b/i.test(leadIn(body, start));
     return all
-      .filter((match) => !isInQuotation(body, matchSpan(start, match)))
-      .filter(([found]) => !QUESTION.test(found) || !mayAsk(found, feature))
+      .filter((match) => !isExcepted(except.IN_PROSE, found(match)))
       .map((match) => {
-        const found = hit(body, matchSpan(start, match), match[1] ?? match[0]);
+        const own = hit(body, matchSpan(start, match), match[1] ?? match[0]);
         return isExample
-          ? { ...found, sharedKey: "template", message: describeExample(match[0]) }
-          : { ...found, sharedKey: skippedStep(match[0], feature) };
+          ? { ...own, sharedKey: "template", message: describeExample(match[0]) }
+          : { ...own, sharedKey: skippedStep(match[0], feature) };
       });
   });
 }
@@ -180,8 +128,7 @@ function outsideProse(body: Body, feature: Feature | undefined): Hit[] {
       /(?<=[:=] {0,3}["']?)(?:TODO|TBD|TBC|FIXME|YYYY-MM-DD|<[a-zA-Z][\w ,-]{2,60}>)(?=["']?\r?$)/gm,
     ).filter(
       ({ at, key }) =>
-        !/^status\b/i.test(body.text.slice(at.start, at.end)) &&
-        !(isInLayout(feature) && key.startsWith("TB")),
+        !isExcepted(except.FRONT_MATTER, { line: body.text.slice(at.start, at.end), key, feature }),
     ),
     ...within(data, UNFILLED_VALUE),
     // Angle brackets make a stand-in read as an HTML tag, which no reader even sees.
@@ -190,7 +137,7 @@ function outsideProse(body: Body, feature: Feature | undefined): Hit[] {
     ...linksOf(body)
       .filter(
         ({ url, at }) =>
-          UNFILLED_LINK.test(url) && !SHOWS_SYNTAX.test(body.text.slice(at.start, at.end)),
+          UNFILLED_LINK.test(url) && !isExcepted(except.LINK, body.text.slice(at.start, at.end)),
       )
       .map(
         ({ url, at }): Hit => ({
@@ -209,19 +156,21 @@ export const placeholder: Rule = {
   severity: "MEDIUM",
   keysAreKinds: true,
   summary: "A placeholder or template text that was never filled in, outside the open questions.",
+  notes:
+    "In a [layout](layouts.md), a template's leftovers share one thread, as do its unanswered questions.",
   check({ body, feature }) {
-    if (isTemplate(feature)) return [];
+    if (isExcepted(except.DOCUMENT, feature)) return [];
     const markers = (feature?.layout.placeholders ?? []).map(
       ({ source, ignoreCase }) => new RegExp(source, ignoreCase ? "gi" : "g"),
     );
     return [...inProse(body, markers, feature), ...outsideProse(body, feature)];
   },
+  exceptions: except.EXCEPTIONS,
   valid: [
     "The linter reports `TODO` comments.",
     "无 TBD、TODO、占位符",
     "- [x] [NEEDS CLARIFICATION] が残っていない",
     "See [[Add a query tool]], which calls GET /days?date=YYYY-MM-DD",
-    "[Your gateway solves two problems of the current market.]",
     "| Metric | Current | Target |\n| --- | --- | --- |\n| Start-up | TBD | 2 s |",
     "The mapping is TBD in design, and styles come from a library (exact one TBD).",
     "Press [Enter] to move it from the state TODO, which precedes DONE.",
@@ -233,12 +182,9 @@ export const placeholder: Rule = {
     "The body is empty for now, and the next task will fill this in.",
     "## Outstanding questions\n\n- [NEEDS CLARIFICATION: which currency?]",
     "## Architecture TBDs\n\n- The source of prices is TBD.",
-    "## Open questions\n\n- The price is TBD.",
-    "Implement the handler and drop its TODO in `api.ts`.",
     'The page reads "Pricing is TBD for now".',
     "Dates are written YYYY-MM-DD.",
     "- `due`: the due date (YYYY-MM-DD)",
-    "??? note\n\n    A folded block.",
     fence("js", "// TODO: this comment is quoted from the code"),
   ],
   invalid: [

@@ -97,6 +97,8 @@ export const taskCycle: Rule = {
   reviewer: "MaintainabilityReviewer",
   severity: "HIGH",
   summary: "Tasks that wait for each other in a circle.",
+  notes:
+    "Outside a plan, unnumbered headings with dependencies are read as components, which may use each other. In a layout, a cycle of phases is MEDIUM.",
   check: (input) => [...cyclesWithin(input), ...cycleAcrossFiles(input)],
   valid: [
     taskSection("Storage", "**Dependencies:** Manifest") +

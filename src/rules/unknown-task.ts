@@ -34,6 +34,7 @@ export const unknownTask: Rule = {
   reviewer: "CompletenessReviewer",
   severity: "HIGH",
   summary: "`Depends On` or `Blocks` names a task or milestone that the plan does not have.",
+  notes: "In a layout it is MEDIUM.",
   check({ body, feature }) {
     const tasks = planOf(body, feature);
     // A plan whose numbers do not start at 1 carries on from another, or is numbered in a way that was not read.

@@ -51,3 +51,13 @@ test("an opt-in rule runs only when the config grades it", async () => {
   const config = { "spec-review.config.json": { rules: { "vague-target": "low" } } };
   expect(await comments({ ...files, ...config })).toHaveLength(1);
 });
+
+test("an opt-in rule's thread leaves once the config no longer names the rule", async () => {
+  const space = workspace({
+    "doc.md": "The search API must be fast.\n",
+    "spec-review.config.json": { rules: { "vague-target": "low" } },
+  });
+  await space.run(["doc.md"]);
+  space.edit(/"vague-target": ?"low"/, "", "spec-review.config.json");
+  expect((await space.json(["doc.md"])).file.changes).toMatchObject({ removed: 1 });
+});

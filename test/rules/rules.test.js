@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { review } from "../../src/index.js";
 import { loadRule, RULES } from "../../src/rules/index.js";
 import { dataFolder } from "../support/data.js";
@@ -10,20 +10,31 @@ import { fixture, workspace } from "../support/workspace.js";
 
 /** Reviews an example through the CLI's own pipeline, with the files and config that it names. */
 async function threadsFor(rule, example) {
-  const { markdown, files = {} } = typeof example === "string" ? { markdown: example } : example;
+  const {
+    markdown,
+    path = "doc.md",
+    files = {},
+  } = typeof example === "string" ? { markdown: example } : example;
   const config = rule.isOptIn && { "spec-review.config.json": { rules: { [rule.id]: "medium" } } };
-  const space = workspace({ "doc.md": `${markdown}\n`, ...config, ...files });
+  const space = workspace({ [path]: `${markdown}\n`, ...config, ...files });
 
-  const [first] = (await review("doc.md", { cwd: space.dir, env: space.env })).files;
-  const written = space.read();
-  await review("doc.md", { cwd: space.dir, env: space.env, cache: false });
-  expect(space.read()).toBe(written);
+  const [first] = (await review(path, { cwd: space.dir, env: space.env })).files;
+  const written = space.read(path);
+  await review(path, { cwd: space.dir, env: space.env, cache: false });
+  expect(space.read(path)).toBe(written);
   return first.threads.filter((thread) => thread.rule === rule.id);
 }
 
 describe.each(await Promise.all(RULES.map(loadRule)))("$id", (rule) => {
   test.each(rule.valid.map((example) => [example]))("spares %j", async (example) => {
     expect(await threadsFor(rule, example)).toEqual([]);
+  });
+
+  test.each(rule.exceptions ?? [])("needs its exception: $name", async (exception) => {
+    expect(await threadsFor(rule, exception.example)).toEqual([]);
+    const applies = vi.spyOn(exception, "applies").mockReturnValue(false);
+    onTestFinished(() => applies.mockRestore());
+    expect(await threadsFor(rule, exception.example)).not.toEqual([]);
   });
 
   test.each(rule.invalid)("reports $markdown", async (example) => {

@@ -22,6 +22,13 @@ function example(each) {
   return `${notes.join("")}\`\`\`\`markdown\n${markdown.trim().replace(/(AKIA|:\/\/app:)(?!IOS|password)\w+/, "$1…")}\n\`\`\`\``;
 }
 
+function exceptionRow({ name, example }) {
+  const { markdown = example, path } = example;
+  const line = markdown.replace(/\n+ */g, " ↵ ");
+  const code = line.includes("`") ? `\`\` ${line} \`\`` : `\`${line}\``;
+  return [name, path ? `In \`${path}\`: ${code}` : code];
+}
+
 const RULES_INTRO = `# Rules
 
 ${NOTICE}
@@ -33,21 +40,8 @@ a less certain case. A defect that repeats gets one thread, which names the othe
 different defects, one thread stands for the rest of a rule's. [Findings, measured](quality.md) has
 their precision.
 
-- Where a listing holds fences of its own and so ends early, the text up to its last fence counts as listing, except for rules that can block.
-- A path that git ignores or that lies in a submodule is never called missing, nor is a template's link, or one marked "(planned)" or the like.
-- In a [layout](layouts.md), a template's leftovers share one thread, as do its unanswered questions. A bare
-  \`TBD\` counts in the requirements and the design, in place of a paragraph or in "is TBD", and not as a field's value, which is mostly an owner or a date.
-  A plan's bare \`NEEDS CLARIFICATION\` gets no thread once its \`research.md\` exists.
-- In a layout, a link to code counts only if the file is there and the link misses it: finished features outlive their code.
-  Links under a plan's \`Task\` headings, or in a block quote that a colon introduces, are taken for text of other files.
-- In a layout, only the requirements define ids, but for those of tasks. In its other documents, only the usual
-  families (FR, NFR, REQ, AC, SC, US, T, TASK) and the layout's own are looked up.
-- Outside a plan, unnumbered headings with dependencies are read as components, which may use each other.
-- A number used twice is MEDIUM in a checklist, in a part of a plan that adds no task, and where only one of the two
-  has an aside, as in "FR-3 (Update)". In a layout, and after any plan's last task, a task's number blocks only if a task waits on it.
-- A token inside a test's assertion, and a layout's unknown task or cycle of phases, are MEDIUM.
-  So is a Google API key, since many are made to be public, unless its line or the text that leads to it names Gemini,
-  \`GOOGLE_API_KEY\`, a server or a secret.
+Where a listing holds fences of its own and so ends early, the text up to its last fence counts as
+listing, except for rules that can block.
 
 A rule listed as off is too often wrong on real documents to run unasked. In the config, give a rule a
 severity to switch it on or to re-grade it, or switch it off:
@@ -82,10 +76,12 @@ export function rulesPage() {
       isOptIn ? "off" : severity,
     ]),
   );
-  const sections = LOADED.map(
-    ({ id, summary, invalid, valid }) =>
-      `## ${id}\n\n${summary}\n\nReported:\n\n${example(invalid[0])}\n\nNot reported:\n\n${example(valid[0])}`,
-  );
+  const sections = LOADED.flatMap(({ id, summary, notes, invalid, valid, exceptions }) => [
+    `## ${id}`,
+    notes ? `${summary} ${notes}` : summary,
+    `Reported:\n\n${example(invalid[0])}`,
+    `Not reported:\n\n${exceptions ? table(["Exception", "Example (↵ ends a line)"], ...exceptions.map(exceptionRow)) : example(valid[0])}`,
+  ]);
   return `${[RULES_INTRO, index, "`spec-review rules <id>` shows all of a rule's examples.", ...sections].join("\n\n")}\n`;
 }
 
