@@ -57,7 +57,7 @@ export const undefinedLabel: Rule = {
           const isFootnote = match[2] === undefined;
           // `[^a-z]` is a pattern's character class, and so is `[^abc]` where no footnote is defined.
           const isNotation = isFootnote
-            ? /\b\w-\w\b/.test(label) || (!hasFootnotes && /^\^[a-z]/.test(label))
+            ? /\b\w-\w\b/.test(label) || (!hasFootnotes && /^\^[a-z]+$/.test(label))
             : /^\[[\w,. -]{1,2}\]|^\[[\d,. :-]+\]|\$/.test(written) ||
               /^\[[A-Z\d_ -]+\]\[[A-Z\d_ -]*\]$/.test(written);
           // Tags stand side by side too, and a pattern has its ranges and quantifiers.
@@ -101,6 +101,7 @@ export const undefinedLabel: Rule = {
     { markdown: "It follows [the style guide][guide].", says: "not as a link" },
     { markdown: "[Ours][a] and [Theirs][Other]\n\n[a]: https://example.com", says: "`[other]`" },
     { markdown: "It is cheap.[^1]", says: "not as a footnote" },
+    { markdown: "It is cheap.[^unit-cost]", says: "not as a footnote" },
     {
       markdown: "It is cheap[^cost] and small.[^size]\n\n[^size]: 2 kB.",
       says: "not as a footnote",

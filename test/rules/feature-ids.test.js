@@ -3,6 +3,7 @@ import { review } from "../../src/index.js";
 import { workspace } from "../support/workspace.js";
 
 const KIT = "specs/001-a";
+const CONSTANTS_ON = { "spec-review.config.json": { rules: { "constant-conflict": "high" } } };
 const KIRO = ".kiro/specs/a";
 const DELTA = "openspec/changes/b/specs/a/spec.md";
 const SPEC = { [`${KIT}/spec.md`]: "### User Story 1 - Export\n\n- **FR-001**: It MUST export.\n" };
@@ -59,8 +60,18 @@ test.each([
     [],
   ],
   [`${KIT}/plan.md`, "| Token | Colour | Set in |\n|-|-|-|\n| Error | TBD | Story 4 |", {}, []],
-  [`${KIT}/tasks.md`, "Set `MAX_ROWS` = 4.\n\nTo see it fail, put `MAX_ROWS` = 3.", {}, []],
-  [`${KIT}/tasks.md`, "- `MAX_ROWS`: 4\n\nStop at `MAX_ROWS` (3).", {}, ["is 3 here, but 4"]],
+  [
+    `${KIT}/tasks.md`,
+    "Set `MAX_ROWS` = 4.\n\nTo see it fail, put `MAX_ROWS` = 3.",
+    CONSTANTS_ON,
+    [],
+  ],
+  [
+    `${KIT}/tasks.md`,
+    "- `MAX_ROWS`: 4\n\nStop at `MAX_ROWS` (3).",
+    CONSTANTS_ON,
+    ["is 3 here, but 4"],
+  ],
   [
     `${KIT}/tasks.md`,
     "- [ ] T001 Add it\n- [ ] T002 Use it (depends on T001, T009)",
