@@ -63,7 +63,7 @@ export function gradedIn(texts: readonly string[]): Owed[] {
   });
 }
 
-export const isRemoval = (entry: unknown): boolean =>
+const isRemoval = (entry: unknown): boolean =>
   isRecord(entry) && String(entry.action).toLowerCase() === "remove";
 
 /** An unknown severity, such as "BLOCKER", counts as HIGH. */
@@ -96,10 +96,17 @@ export function modelThreads(subject: Shown, reviewer: string): Located[] {
 }
 
 /** A finding under a name that is not on the panel still counts, as the first member's. */
-export function speakerOf(entry: unknown, reviewers: readonly string[]): string {
+function speakerOf(entry: unknown, reviewers: readonly string[]): string {
   const given = isRecord(entry) ? String(entry.reviewer).toLowerCase() : "";
   const named = reviewers.find((name) => [given, `${given}reviewer`].includes(name.toLowerCase()));
   return named ?? reviewers[0] ?? "";
+}
+
+export interface Reading {
+  repository?: Repository;
+  siblings?: readonly Named[];
+  /** For plain `merge`, whose files may come from `--comments-dir`: they may speak for rules, and about any thread of theirs. */
+  isTrusted?: boolean;
 }
 
 /** Reads a reply's entries. Credentials are masked here, because answers are cached. */
@@ -107,8 +114,7 @@ export function readEntries(
   subjects: readonly Shown[],
   reviewers: readonly string[],
   entries: readonly unknown[],
-  repository?: Repository,
-  siblings: readonly Named[] = [],
+  { repository, siblings = [], isTrusted }: Reading = {},
 ): Pick<Answer, "comments" | "rejected"> & { owed: Owed[] } {
   const answer = {
     comments: [] as ReviewerComment[],
@@ -122,7 +128,12 @@ export function readEntries(
     lookup: new ThreadLookup(subject.document),
     shown: reviewers.map((reviewer) => ({
       reviewer,
-      threads: new Map(modelThreads(subject, reviewer).map((each) => [each.thread.id, each])),
+      threads: new Map(
+        (isTrusted
+          ? threadsShown(subject).filter(({ thread }) => thread.reviewer === reviewer)
+          : modelThreads(subject, reviewer)
+        ).map((each) => [each.thread.id, each]),
+      ),
     })),
   }));
   entries.forEach((entry, index) => {
@@ -139,14 +150,23 @@ export function readEntries(
       return;
     }
     if (read.action === "add") {
-      // Only rules may carry a rule and a key.
-      const { rule: _rule, key: _key, edits, options: _options, anchor, comment, ...rest } = read;
+      const { rule, key, edits, options: _options, anchor, comment, ...rest } = read;
       const { path, document } = documentOf(subjects, written, anchor);
       const target = edits && findQuote(document.body, anchor, read.line);
       const offer = checkOffer(read, { path, document, target }, editable);
       const reviewer = speakerOf(entry, reviewers);
-      const finding = { ...rest, reviewer, path, anchor: mask(anchor), comment: mask(comment) };
-      answer.comments.push(checkEvidence({ ...finding, ...offer }, repository));
+      const finding = {
+        ...rest,
+        reviewer,
+        path,
+        anchor: mask(anchor),
+        comment: mask(comment),
+        ...offer,
+        ...(isTrusted && { rule, key }),
+      };
+      answer.comments.push(
+        isTrusted && !read.evidence ? finding : checkEvidence(finding, repository),
+      );
       return;
     }
     const { action, anchor, severity, line } = read;
@@ -173,7 +193,7 @@ export function readEntries(
         const own = lookup.own(reviewer, anchor, line);
         return (typeof own === "string" ? lookup.withId(anchor) : own)
           .flatMap(({ id }) => threads.get(id) ?? [])
-          .filter((located) => !isEarly(located))
+          .filter((located) => isTrusted || !isEarly(located))
           .map(({ thread, target }) => ({
             ...{ reviewer, path, action, anchor: thread.id, severity, comment },
             ...checkOffer(read, { path, document, target }, editable),
@@ -188,7 +208,12 @@ export function readEntries(
     if (verdicts.length > 0) return;
     const isKnown = files.some(({ lookup }) => lookup.withId(anchor).length > 0);
     const isStrayFinding = action === "reopen" && !isKnown && Boolean(severity || comment);
-    refuse(`it names no thread that this reviewer may ${action}`, isStrayFinding);
+    const own =
+      isTrusted && !files[1] && files[0]?.lookup.own(speakerOf(entry, reviewers), anchor, line);
+    refuse(
+      typeof own === "string" ? own : `it names no thread that this reviewer may ${action}`,
+      isTrusted ? severity !== undefined : isStrayFinding,
+    );
   });
   return answer;
 }

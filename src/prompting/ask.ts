@@ -83,13 +83,10 @@ export async function askReviewers(
     _earlier,
     isLastChance,
   ) => {
-    const { comments, owed, rejected } = readEntries(
-      subjects,
-      reviewers,
-      reply.entries,
-      panel.code?.repository,
-      brief.siblings,
-    );
+    const { comments, owed, rejected } = readEntries(subjects, reviewers, reply.entries, {
+      repository: panel.code?.repository,
+      siblings: brief.siblings,
+    });
     const words = [...reply.prose, ...reply.remarks];
     hear({ comments, owed: [...owed, ...unpaid(gradedIn(words), comments)] });
     const lookups = lookupsIn(reply);

@@ -8,7 +8,6 @@ import {
   type CommentInput,
   entriesOf,
   readComment,
-  type Verdict,
 } from "./comments.js";
 import { type Document, LineMap, threadsOf } from "./document.js";
 import { editThreads, type NewThread } from "./edit.js";
@@ -16,19 +15,10 @@ import { offerIn } from "./edits/offered.js";
 import { checkOffer } from "./edits/suggestions.js";
 import { locateThreads } from "./list.js";
 import { ThreadLookup } from "./lookup.js";
-import type { Named } from "./named.js";
 import { withoutRepeats } from "./sameness.js";
 import { toName } from "./syntax/marker.js";
 import type { Revision } from "./syntax/write.js";
-import {
-  CONFIRMED,
-  decisionOf,
-  isConfirmed,
-  isWontFix,
-  type Offer,
-  rank,
-  type Thread,
-} from "./thread.js";
+import { CONFIRMED, decisionOf, isConfirmed, isWontFix, rank } from "./thread.js";
 
 export interface ReviewerComments {
   reviewer: string;
@@ -84,17 +74,6 @@ export function toNewThread(
   };
 }
 
-function addVerdict(
-  update: ThreadUpdate,
-  thread: Thread,
-  { action, severity, comment }: Verdict,
-  offer?: Offer,
-): void {
-  if (isWontFix(thread)) return;
-  if (action === "remove") update.remove.add(thread.id);
-  else update.revise.set(thread.id, { status: "OPEN", severity, comment, offer });
-}
-
 /** A fixed order, so that ids and places do not depend on which reviewer finished first. */
 export function compareFindings(a: NewThread, b: NewThread): number {
   const startOf = ({ target }: NewThread): number =>
@@ -144,55 +123,77 @@ export function applyUpdate(document: Document, given: ThreadUpdate): Omit<Merge
   };
 }
 
-/** The merge pass: every reviewer's comment JSON into the document at once. Edits may reach its `feature`. */
+/** Takes every comment at its word, but for repeats. Verdicts name their thread by id, and lines are the file's. */
+export function updateAsGiven(
+  document: Document,
+  comments: readonly (Comment & { reviewer: string })[],
+): ThreadUpdate {
+  const update = emptyUpdate();
+  const findings: (NewThread & { namesLine: boolean })[] = [];
+  const lines = new LineMap(document);
+  const threads = new Map(threadsOf(document).map((thread) => [thread.id, thread]));
+  for (const comment of comments) {
+    if (comment.action === "add") {
+      const line = comment.line && lines.toBody(comment.line);
+      findings.push({
+        ...toNewThread(document, comment.reviewer, comment, line),
+        namesLine: Boolean(line),
+      });
+      continue;
+    }
+    const { action, anchor: id, severity } = comment;
+    const thread = threads.get(id);
+    if (!thread || isWontFix(thread)) continue;
+    if (action === "remove") update.remove.add(id);
+    else
+      update.revise.set(id, {
+        status: "OPEN",
+        severity,
+        comment: comment.comment,
+        offer: offerIn(comment),
+      });
+  }
+  const staying = locateThreads(document).filter(({ thread }) => !update.remove.has(thread.id));
+  return { ...update, add: withoutRepeats(document, staying, findings.sort(compareFindings)) };
+}
+
+/** The library's merge: every reviewer's comment JSON into one text at once. */
 export function merge(
   document: Document,
   reviews: readonly { reviewer: string; comments: unknown }[],
-  feature?: { path: string; files: readonly Named[] },
 ): Merged {
-  const update = emptyUpdate();
   const rejected: Rejection[] = [];
-  const findings: (NewThread & { namesLine: boolean })[] = [];
   const lookup = new ThreadLookup(document);
-  const lines = new LineMap(document);
-  const offerOf = (comment: Comment, target?: NewThread["target"]): Offer | undefined => {
-    // `mergeComments` is given no path, so assume that the first edit names this document.
-    const path = feature?.path ?? comment.edits?.[0]?.path ?? "";
-    const home = { path, document, target: typeof target === "object" ? target : undefined };
-    return offerIn(checkOffer(comment, home, feature?.files ?? [home]));
-  };
-
-  for (const [review, given] of reviews.entries()) {
+  const comments = reviews.flatMap((given, review) => {
     const reviewer = toName(String(given.reviewer ?? ""));
     const entries = entriesOf(given.comments);
-    if (!reviewer || !entries) {
+    if (!reviewer || !entries)
       throw new UserError('Each review needs a "reviewer" name and an array of "comments".');
-    }
     if (entries.length > MAX_COMMENTS)
       throw new UserError(
         `${reviewer} has more than ${MAX_COMMENTS} comments, which is the limit.`,
       );
-    entries.forEach((entry, index) => {
-      const comment = readComment(entry);
-      if (typeof comment === "string") rejected.push({ reviewer, review, index, reason: comment });
-      else if (comment.action === "add") {
-        const bodyLine = comment.line && lines.toBody(comment.line);
-        const finding = toNewThread(document, reviewer, comment, bodyLine);
-        findings.push({
-          ...finding,
-          offer: offerOf(comment, finding.target),
-          namesLine: Boolean(bodyLine),
-        });
-      } else {
-        const threads = lookup.own(reviewer, comment.anchor, comment.line);
-        if (typeof threads === "string")
-          rejected.push({ reviewer, review, index, reason: threads });
-        else for (const thread of threads) addVerdict(update, thread, comment, offerOf(comment));
-      }
+    return entries.flatMap((entry, index) => {
+      const reject = (reason: string): never[] => {
+        rejected.push({ reviewer, review, index, reason });
+        return [];
+      };
+      const read = readComment(entry);
+      if (typeof read === "string") return reject(read);
+      const { edits, options: _options, ...rest } = read;
+      // The text has no path here, so assume that the first edit names it.
+      const home = {
+        path: edits?.[0]?.path ?? "",
+        document,
+        target: edits && findQuote(document.body, read.anchor),
+      };
+      const comment = { ...rest, reviewer, ...checkOffer(read, home, [home]) };
+      if (read.action === "add") return [comment];
+      const threads = lookup.own(reviewer, read.anchor, read.line);
+      return typeof threads === "string"
+        ? reject(threads)
+        : threads.map(({ id }) => ({ ...comment, anchor: id }));
     });
-  }
-
-  const staying = locateThreads(document).filter(({ thread }) => !update.remove.has(thread.id));
-  update.add = withoutRepeats(document, staying, findings.sort(compareFindings));
-  return { ...applyUpdate(document, update), rejected };
+  });
+  return { ...applyUpdate(document, updateAsGiven(document, comments)), rejected };
 }

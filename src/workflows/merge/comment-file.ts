@@ -5,13 +5,9 @@ import { readReply } from "../../models/reply.js";
 import type { Settings } from "../../project/settings.js";
 import { PANEL } from "../../prompting/prompt.js";
 import { reviewerOfFile } from "../../review/comment-files.js";
-import type { HeldBack } from "../../review/held-back.js";
-import type { reportSiblings } from "../../review/report.js";
 import { UserError } from "../../support/errors.js";
 import { isRecord } from "../../support/json.js";
 import { readComment } from "../../threads/comments.js";
-import type { Changes } from "../../threads/merge.js";
-import type { Named } from "../../threads/named.js";
 import { toName } from "../../threads/syntax/marker.js";
 
 export interface CommentFile {
@@ -22,13 +18,6 @@ export interface CommentFile {
   prose: string[];
   remarks: string[];
   failure?: string;
-}
-
-export interface MergedFiles {
-  merged: (Named & { changes: Changes; heldBack: HeldBack[] })[];
-  /** For each comment file, why entries were skipped, and the first such reason that may have lost a finding. */
-  faults: { skipped: string[]; unread?: string }[];
-  siblings?: Parameters<typeof reportSiblings>;
 }
 
 function explain(path: string, text: string, reason: string): string {

@@ -2,76 +2,23 @@ import { rmSync } from "node:fs";
 import { resolve } from "node:path";
 import { readSiblings } from "../../project/brief.js";
 import { Repositories } from "../../project/code/repositories.js";
-import { isRepository, type Repository } from "../../project/code/repository.js";
+import { isRepository } from "../../project/code/repository.js";
 import { readDecisions } from "../../project/decision-log.js";
 import { rootPathOf, type Settings } from "../../project/settings.js";
 import { updateTogether } from "../../project/source.js";
-import { gradedIn, readEntries } from "../../prompting/answer.js";
-import { PANEL } from "../../prompting/prompt.js";
-import { decide, type Outcome } from "../../review/decide.js";
+import { gradedIn } from "../../prompting/answer.js";
 import type { Input } from "../../review/documents.js";
-import { siblingEvidence } from "../../review/evidence.js";
 import { type Failure, type FileReport, reportFile, reportSiblings } from "../../review/report.js";
 import { naming } from "../../support/errors.js";
 import { isRecord } from "../../support/json.js";
 import { readCitations } from "../../threads/citations.js";
-import { type Recorded, withRecorded } from "../../threads/decisions/entries.js";
-import { type Document, threadsOf } from "../../threads/document.js";
-import { applyUpdate, emptyUpdate } from "../../threads/merge.js";
-import type { Named } from "../../threads/named.js";
-import { mergeAsGiven } from "./as-given.js";
-import {
-  type CommentFile,
-  type MergedFiles,
-  readCommentFile,
-  reviewersIn,
-} from "./comment-file.js";
+import type { Document } from "../../threads/document.js";
+import { type CommentFile, readCommentFile } from "./comment-file.js";
+import { mergeEntries } from "./merge-entries.js";
 
 export interface MergeOptions {
   keep?: boolean;
   screen?: boolean;
-}
-
-/** The decision that a review makes, with no model to compare the findings. */
-function mergeScreened(
-  named: readonly Named[],
-  siblings: readonly Named[],
-  recorded: readonly Recorded[],
-  files: readonly CommentFile[],
-  settings: Settings,
-  repository: Repository | undefined,
-): MergedFiles {
-  const answers = files.map((file) => {
-    // A panel's verdict need not say whose thread it is about.
-    const owners =
-      file.reviewer === PANEL ? named.flatMap(({ document }) => threadsOf(document)) : [];
-    const reviewers = [
-      ...new Set([...reviewersIn(file), ...owners.map(({ reviewer }) => reviewer)]),
-    ];
-    return {
-      ...readEntries(named, reviewers, file.comments, repository, siblings),
-      reviewers,
-      unread: [],
-    };
-  });
-  const own = named.map((each) => ({
-    ...each,
-    document: withRecorded(each, recorded),
-    seen: each.document,
-    ruleUpdate: emptyUpdate(),
-  }));
-  const documents = [...own, ...siblingEvidence(siblings, own, recorded)];
-  const { failOn, maxFindings } = settings;
-  const outcomes = decide({ documents, answers, failOn, maxFindings }, []);
-  const merged = named.map(({ path, document }) => {
-    const { update, held } = outcomes.get(path) as Outcome;
-    return { ...applyUpdate(document, update), path, heldBack: held };
-  });
-  const faults = answers.map(({ rejected, owed }) => ({
-    skipped: rejected,
-    unread: owed[0]?.reason,
-  }));
-  return { merged, faults, siblings: [documents, outcomes, settings] };
 }
 
 /** Why a comment file counts as a failed review. Plain `merge` ignores other JSON keys, unless they say "HIGH: …" or the like. */
@@ -130,9 +77,12 @@ export async function mergeFiles(
       document: before[index] as Document,
     }));
     const result = naming(sources.length === 1 ? (sources[0]?.path ?? "") : "the folder", () =>
-      screen
-        ? mergeScreened(named, siblings, decisions.entries, files, settings, repository)
-        : mergeAsGiven(named, siblings, files, repository),
+      mergeEntries(
+        named,
+        files,
+        { siblings, repository, recorded: decisions.entries, screen },
+        settings,
+      ),
     );
     return { ...result, before, documents: result.merged.map(({ document }) => document) };
   });
@@ -159,6 +109,6 @@ export async function mergeFiles(
       ...(index === 0 && { failures, warnings }),
     }),
   );
-  const listed = result.siblings ? await reportSiblings(...result.siblings) : [];
+  const listed = await reportSiblings(result.shown, result.outcomes, settings);
   return [...(await Promise.all(reports)), ...listed.map(({ report }) => report)];
 }
