@@ -102,6 +102,7 @@ test("the sample of version 2 opens, is accepted and strips", async () => {
   expect(listThreads(stored)).toMatchObject(JSON.parse(fixture("format-2/threads.json")));
   const space = workspace({
     "doc.md": stripThreads(stored),
+    "spec-review.config.json": fixture("format-2/spec-review.config.json"),
     "comments-SecurityReviewer.json": fixture("format-2/comments-SecurityReviewer.json"),
   });
   await space.run(["merge", "doc.md", "comments-SecurityReviewer.json"]);
@@ -110,4 +111,6 @@ test("the sample of version 2 opens, is accepted and strips", async () => {
   space.write("doc.md", stored);
   await space.run(["accept", "doc.md", "--all"]);
   expect(stripThreads(space.read())).toBe(fixture("format-2/accepted.md"));
+  await space.run(["strip", "doc.md"]);
+  expect(space.read("doc.decisions.md")).toContain("Only the person who asked");
 });
