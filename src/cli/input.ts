@@ -64,10 +64,6 @@ export async function selectAt(
   return { features: features.map(({ inputs }) => inputs), skipped };
 }
 
-export async function featuresAt(...args: Parameters<typeof selectAt>): Promise<Input[][]> {
-  return (await selectAt(...args)).features;
-}
-
 /** With its only document unusable, a command has no report to print. */
 export function refuseLoneError(report: Report): Report {
   const [error, another] = report.errors;

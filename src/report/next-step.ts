@@ -4,7 +4,7 @@ import { blocks, EXIT } from "../review/gate.js";
 import type { FileReport, Report } from "../review/report.js";
 import { oneLine } from "../support/text.js";
 import type { ThreadInfo } from "../threads/list.js";
-import { isDecided } from "./offers.js";
+import { isDecided } from "../threads/thread.js";
 
 /** An argument as it has to be typed into a POSIX shell. */
 export function shellWord(text: string): string {

@@ -1,6 +1,6 @@
 import { oneLine, printable } from "../support/text.js";
 import { pathOfEdit } from "../threads/edits/suggestions.js";
-import { decisionOf, QUESTION, type Reply } from "../threads/thread.js";
+import { isDecided, type Reply } from "../threads/thread.js";
 
 /** What a thread offers, as a report or the pull request holds it. */
 export interface Offered {
@@ -23,12 +23,6 @@ export function editDiffs(home: string, { edits = [] }: Offered): EditDiff[] {
     elsewhere: path ? oneLine(pathOfEdit(home, { path })) : undefined,
     lines: [...marked("-", find), ...marked("+", replace)],
   }));
-}
-
-/** A decision answers only the question above it: `fix` may ask another, with new options. */
-export function isDecided({ replies = [] }: Offered): boolean {
-  const asked = replies.findLastIndex(({ text }) => text.startsWith(QUESTION));
-  return decisionOf({ replies: replies.slice(asked + 1) }) !== undefined;
 }
 
 /** None once the thread is decided, as they would read as a choice still to be made. */

@@ -55,6 +55,10 @@ export function compose({ body, clusters, bom, lacksFinalLineEnd }: Document): s
   return bom + (lacksFinalLineEnd ? text.slice(0, text.endsWith("\r\n") ? -2 : -1) : text);
 }
 
+export function withoutThreads(document: Document): Document {
+  return { ...document, clusters: [] };
+}
+
 export function threadsOf(document: Document): Thread[] {
   return document.clusters.flatMap((cluster) => cluster.entries.map(({ thread }) => thread));
 }

@@ -1,4 +1,4 @@
-import { compose, type Warning, warningsOf } from "./document.js";
+import { compose, type Warning, warningsOf, withoutThreads } from "./document.js";
 import { describeThreads, type ThreadInfo } from "./list.js";
 import { type Changes, merge, type Rejection, type ReviewerComments } from "./merge.js";
 import { type SyntaxOptions, separate } from "./syntax/separate.js";
@@ -35,5 +35,5 @@ export function listThreads(markdown: string, options?: SyntaxOptions): ThreadIn
 
 /** The Markdown as it was before any thread was added. */
 export function stripThreads(markdown: string, options?: SyntaxOptions): string {
-  return compose({ ...separate(markdown, options), clusters: [] });
+  return compose(withoutThreads(separate(markdown, options)));
 }

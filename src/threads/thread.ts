@@ -112,3 +112,9 @@ export function awaitsReviewer(thread: Pick<Thread, "reviewer" | "status" | "rep
   const last = thread.replies.slice(-1);
   return isPending(thread) && !decisionOf({ replies: last }) && !last[0]?.text.startsWith(QUESTION);
 }
+
+/** A decision answers only the question above it: `fix` may ask another, with new options. */
+export function isDecided({ replies = [] }: { replies?: readonly Reply[] }): boolean {
+  const asked = replies.findLastIndex(({ text }) => text.startsWith(QUESTION));
+  return decisionOf({ replies: replies.slice(asked + 1) }) !== undefined;
+}

@@ -2,7 +2,7 @@ import type { Settings } from "../project/settings.js";
 import { formatMarkdown } from "../report/markdown.js";
 import { stringify } from "../report/markdown-nodes.js";
 import { buildReport, reportFile } from "../review/report.js";
-import { compose, type Document } from "../threads/document.js";
+import { compose, withoutThreads } from "../threads/document.js";
 import { CODE_OR_ESCAPE, decodeReferences } from "../threads/syntax/inline.js";
 import type { OpenFile } from "./open-file.js";
 import type { View } from "./view.js";
@@ -25,8 +25,6 @@ function forAgent(markdown: string): string {
     );
 }
 
-const bare = (document: Document): Document => ({ ...document, clusters: [] });
-
 export interface Outcome {
   decision: View["decision"];
   /** What had gone wrong when the person approved all the same. */
@@ -47,7 +45,7 @@ export async function formatFeedback(
       !isTemporary
         ? reportFile(path, document, document, settings)
         : // The caller's copy has no threads, so its lines are those of a dry run.
-          reportFile("the plan", bare(document), document, { ...settings, dryRun: true }),
+          reportFile("the plan", withoutThreads(document), document, { ...settings, dryRun: true }),
     ),
   );
   const isDoubtful = decision === "approved" && despite !== undefined;
@@ -57,7 +55,7 @@ export async function formatFeedback(
     setbacks: despite ? [despite] : [],
   });
   if (!isEdited || !files[0]) return forAgent(report);
-  const text = compose(bare(files[0].document));
+  const text = compose(withoutThreads(files[0].document));
   const lead = `The plan was edited during the review. ${decision === "approved" ? "This is the text that was approved" : "It now reads"}:`;
   return `${forAgent(report)}\n${lead}\n\n${stringify([{ type: "code", lang: "markdown", value: text.trimEnd() }])}`;
 }

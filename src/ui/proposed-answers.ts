@@ -5,7 +5,7 @@ import { type Settings, typedPathOf } from "../project/settings.js";
 import { diffOf } from "../review/report.js";
 import { groupBy } from "../support/collections.js";
 import { plural, printable } from "../support/text.js";
-import { type Document, threadsOf } from "../threads/document.js";
+import { threadsOf, withoutThreads } from "../threads/document.js";
 import type { Proposal } from "../workflows/proposal.js";
 import type { ProposedAnswer } from "./work.js";
 
@@ -15,15 +15,17 @@ export interface Item {
   proposals: Proposal[];
 }
 
-const bare = (document: Document): Document => ({ ...document, clusters: [] });
-
 async function describe(
   { held, answer, refused, before, after }: Proposal,
   nameOf: (path: string) => string,
 ): Promise<ProposedAnswer> {
   const diffs: ProposedAnswer["diffs"] = [];
   for (const [index, { path, document, isNew = false }] of before.entries()) {
-    const diff = await diffOf("", bare(document), bare(after[index]?.document ?? document));
+    const diff = await diffOf(
+      "",
+      withoutThreads(document),
+      withoutThreads(after[index]?.document ?? document),
+    );
     const hunks = printable(diff).split("\n").slice(2, -1).join("\n");
     if (hunks) diffs.push({ file: nameOf(path), isNew, hunks });
   }

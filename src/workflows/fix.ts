@@ -18,7 +18,7 @@ import { reviewFeature } from "../review/round.js";
 import type { Session } from "../review/session.js";
 import { UserError } from "../support/errors.js";
 import { plural } from "../support/text.js";
-import { compose, threadsOf } from "../threads/document.js";
+import { compose, threadsOf, withoutThreads } from "../threads/document.js";
 import { reasonOf } from "../threads/edits/refusal.js";
 import { openThreads } from "../threads/edits/suggestions.js";
 import { describeThreads } from "../threads/list.js";
@@ -154,7 +154,7 @@ async function conclude(
   const { stateFile } = await loadContext(source.path, settings);
   if (stateFile && !settings.dryRun)
     await recordIterations(stateFile, settings.root, report.mode, Math.max(rounds.length - 1, 1));
-  const diff = await diffOf(source.path, { ...before, clusters: [] }, { ...after, clusters: [] });
+  const diff = await diffOf(source.path, withoutThreads(before), withoutThreads(after));
   const threads = describeThreads(document, settings.dryRun ? before : after);
   return {
     report: { ...report, changes, rounds, stopped: feature.stopped, diff, threads },

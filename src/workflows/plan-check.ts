@@ -7,7 +7,7 @@ import { reviewDocument } from "../review/round.js";
 import { openSession } from "../review/session.js";
 import { digest } from "../support/digest.js";
 import { maskEverywhere } from "../support/secrets.js";
-import { compose, threadsOf } from "../threads/document.js";
+import { compose, threadsOf, withoutThreads } from "../threads/document.js";
 import type { ThreadInfo } from "../threads/list.js";
 import { carryThreads } from "../threads/rewrite.js";
 import { separate } from "../threads/syntax/separate.js";
@@ -53,7 +53,7 @@ export class PlanCheck {
   async review(plan: string): Promise<CheckedPlan> {
     const session = await openSession(this.settings);
     // The agent wrote this text, so a won't-fix in it is nobody's decision.
-    const bare = { ...separate(plan), clusters: [] };
+    const bare = withoutThreads(separate(plan));
     const source = memorySource(
       "-",
       compose(carryThreads(separate(this.last.markdown), bare)),

@@ -1,8 +1,10 @@
 // The real CLIs read the marketplace and the plugin, each with an empty home and no network.
+
 import { cpSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { describe, expect, test } from "vitest";
-import { launch, PROJECT, workspace } from "../support/workspace.js";
+import { runIsolated } from "../support/isolated.js";
+import { PROJECT, workspace } from "../support/workspace.js";
 
 const installed = process.env.SPEC_REVIEW_AGENT_CLIS;
 
@@ -16,14 +18,7 @@ function marketplace() {
 async function isolated(space, agent, script) {
   const command = ["sh", "-c", script];
   const job = JSON.stringify({ installed: resolve(installed), base: space.base, agent, command });
-  const runner = [process.execPath, join(PROJECT, "test/support/real-agent.js"), job];
-  const { stdout, stderr } = await launch(
-    "unshare",
-    ["-n", "sh", "-c", 'ip link set lo up && exec "$@"', "-", ...runner],
-    { cwd: space.dir, env: { PATH: process.env.PATH } },
-  ).done;
-  if (!stdout) throw new Error(stderr);
-  return JSON.parse(stdout);
+  return runIsolated(space, job);
 }
 
 const install = (agent, verb) =>

@@ -1,10 +1,12 @@
 // The real CLIs, each with an empty home and a made-up key, where only a mock can be reached.
+
 import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { describe, expect, test } from "vitest";
+import { runIsolated } from "../support/isolated.js";
 import { DOC, REPLY } from "../support/stand-in-agent.js";
-import { CLI, launch, PROJECT, workspace } from "../support/workspace.js";
+import { CLI, workspace } from "../support/workspace.js";
 
 const installed = process.env.SPEC_REVIEW_AGENT_CLIS;
 
@@ -44,14 +46,7 @@ async function isolated(space, job) {
     reply: REPLY,
     ...job,
   });
-  const runner = [process.execPath, join(PROJECT, "test/support/real-agent.js"), json];
-  const { stdout, stderr } = await launch(
-    "unshare",
-    ["-n", "sh", "-c", 'ip link set lo up && exec "$@"', "-", ...runner],
-    { cwd: space.dir, env: { PATH: process.env.PATH } },
-  ).done;
-  if (!stdout) throw new Error(stderr);
-  return JSON.parse(stdout);
+  return runIsolated(space, json);
 }
 
 const toolsIn = (body) =>

@@ -6,6 +6,7 @@ import { shellWord } from "../../report/next-step.js";
 import { diffOf, type FileReport, reportFile } from "../../review/report.js";
 import { UserError } from "../../support/errors.js";
 import { plural } from "../../support/text.js";
+import { withoutThreads } from "../../threads/document.js";
 import { accept } from "../../workflows/accept.js";
 import { findThreads } from "../../workflows/find-threads.js";
 import { checkOutput } from "../output.js";
@@ -44,7 +45,7 @@ export async function run(
     files.push({
       ...file,
       threads: file.threads.filter(({ id }) => each.ids.includes(id)),
-      diff: await diffOf(source.path, { ...before, clusters: [] }, { ...after, clusters: [] }),
+      diff: await diffOf(source.path, withoutThreads(before), withoutThreads(after)),
     });
   }
   printThreads(path, files, flags, summaryOf(path, files, flags));

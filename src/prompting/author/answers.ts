@@ -13,7 +13,7 @@ import {
 } from "../../threads/edits/suggestions.js";
 import type { Named } from "../../threads/named.js";
 import { wordsKey } from "../../threads/similarity.js";
-import { decisionOf, QUESTION, type Reply, type Thread } from "../../threads/thread.js";
+import { decisionOf, isDecided, QUESTION, type Reply, type Thread } from "../../threads/thread.js";
 
 export const AUTHOR = "Author";
 
@@ -43,9 +43,8 @@ export interface Applied extends Named {
 }
 
 /** It has options, and the team has not chosen since they were offered. */
-export function awaitsTeam({ offer, replies }: Thread): boolean {
-  const asked = replies.findLastIndex(({ text }) => text.startsWith(QUESTION));
-  return offer?.options !== undefined && !decisionOf({ replies: replies.slice(asked + 1) });
+export function awaitsTeam(thread: Thread): boolean {
+  return thread.offer?.options !== undefined && !isDecided(thread);
 }
 
 /**

@@ -10,7 +10,6 @@ import { listSchema } from "../reply-schema.js";
 import { featureAfter } from "./excerpts.js";
 import type { PlacingTask } from "./place.js";
 import type { Proposal } from "./proposal.js";
-export const CHECKER = "Checker";
 
 const CHECKS_REPLY = listSchema("checks", {
   number: { type: "integer" },

@@ -1,7 +1,8 @@
 import { perBody } from "../../markdown/body.js";
+import { editDiffs, optionLabels } from "../../report/offers.js";
 import { stateOf } from "../../report/summary.js";
 import { groupBy } from "../../support/collections.js";
-import { oneLine, printable } from "../../support/text.js";
+import { oneLine } from "../../support/text.js";
 import { type Document, LineMap } from "../../threads/document.js";
 import type { Rewording } from "../changes.js";
 import type { View, ViewThread } from "../view.js";
@@ -48,21 +49,12 @@ export function threadStyle({ status, severity }: ViewThread): Style {
 }
 
 function offerLines({ status, edits, options }: ViewThread): string[] {
-  const marked = (mark: string, text: string): string[] =>
-    text
-      ? printable(text)
-          .split("\n")
-          .map((line) => `${mark} ${line}`)
-      : [];
   const lines = [
-    ...edits.flatMap(({ path, find, replace }) => [
-      `Suggested edit${path ? ` in ${oneLine(path)}` : ""} (a accepts):`,
-      ...marked("-", find),
-      ...marked("+", replace),
+    ...editDiffs("", { edits }).flatMap(({ elsewhere, lines }) => [
+      `Suggested edit${elsewhere ? ` in ${elsewhere}` : ""} (a accepts):`,
+      ...lines,
     ]),
-    ...options.map(
-      (option, index) => `${index + 1}. ${option}${index === 0 ? " (recommended)" : ""}`,
-    ),
+    ...optionLabels({ options }).map((label, index) => `${index + 1}. ${label}`),
   ];
   return status === "OPEN" ? lines : [];
 }
