@@ -5,7 +5,7 @@ import { documentsAt } from "../project/documents-at.js";
 import { authorName } from "../project/identity.js";
 import { resolveSettings, type Settings } from "../project/settings.js";
 import { fileSource, type Source } from "../project/source.js";
-import { AUTHOR, awaitsTeam, threadsToAnswer } from "../prompting/author/answers.js";
+import { awaitsTeam, threadsToAnswer } from "../prompting/author/answers.js";
 import { formatThread, shellWord } from "../report/text.js";
 import { UserError } from "../support/errors.js";
 import { oneLine, plural, truncate } from "../support/text.js";
@@ -13,7 +13,7 @@ import { threadsOf } from "../threads/document.js";
 import { openThreads } from "../threads/edits/suggestions.js";
 import { describeThreads, type ThreadInfo } from "../threads/list.js";
 import type { Named } from "../threads/named.js";
-import { awaitsReviewer, decisionOf, QUESTION, type Thread } from "../threads/thread.js";
+import { awaitsReviewer, decisionOf, isQuestion, type Thread } from "../threads/thread.js";
 import { accept } from "../workflows/accept.js";
 import { act, type ThreadAction } from "../workflows/thread-actions.js";
 import { wantsColor } from "./output.js";
@@ -39,7 +39,7 @@ function needsAnswer(thread: Thread): boolean {
   if (thread.status !== "OPEN") return false;
   // `fix` puts a question's options in one thread, and the others that hang on it only point there.
   const last = thread.replies.at(-1);
-  const isAskedElsewhere = last?.author === AUTHOR && last.text.startsWith(QUESTION);
+  const isAskedElsewhere = last !== undefined && isQuestion(last);
   return awaitsTeam(thread) || !(decisionOf(thread) || isAskedElsewhere);
 }
 

@@ -90,7 +90,13 @@ export function isPending(thread: Pick<Thread, "reviewer" | "replies">): boolean
 export const DECIDED = /^[*_]{0,2}decided[*_]{0,2} ?[:：][*_]{0,2} */i;
 /** Opens the reply in which the author of `fix` asks the team to choose. */
 export const QUESTION = "Question:";
+/** The name under which `fix` replies. */
+export const AUTHOR = "Author";
 export const CONFIRMED = "Confirmed.";
+
+/** A person may also begin with "Question:", and then it is for the reviewer to answer. */
+export const isQuestion = ({ author, text }: Reply): boolean =>
+  author === AUTHOR && text.startsWith(QUESTION);
 
 /** Who decided what, by the latest reply that says "Decided:". */
 export function decisionOf({ replies }: Pick<Thread, "replies">): Reply | undefined {
@@ -110,11 +116,11 @@ export function isConfirmed(thread: Pick<Thread, "reviewer" | "status" | "replie
 export function awaitsReviewer(thread: Pick<Thread, "reviewer" | "status" | "replies">): boolean {
   if (thread.status === "RESOLVED") return !isWontFix(thread) && !isConfirmed(thread);
   const last = thread.replies.slice(-1);
-  return isPending(thread) && !decisionOf({ replies: last }) && !last[0]?.text.startsWith(QUESTION);
+  return isPending(thread) && !decisionOf({ replies: last }) && !last.some(isQuestion);
 }
 
 /** A decision answers only the question above it: `fix` may ask another, with new options. */
 export function isDecided({ replies = [] }: { replies?: readonly Reply[] }): boolean {
-  const asked = replies.findLastIndex(({ text }) => text.startsWith(QUESTION));
+  const asked = replies.findLastIndex(isQuestion);
   return decisionOf({ replies: replies.slice(asked + 1) }) !== undefined;
 }

@@ -12,7 +12,6 @@ import {
 } from "../project/source.js";
 import {
   type Applied,
-  AUTHOR,
   type AuthorAnswer,
   applyAnswers,
   applySuggestions,
@@ -26,6 +25,7 @@ import { compose, type Document } from "../threads/document.js";
 import { type Editable, newPathOf } from "../threads/edits/check.js";
 import type { Changes } from "../threads/merge.js";
 import { separate } from "../threads/syntax/separate.js";
+import { AUTHOR } from "../threads/thread.js";
 import { mayAddFile } from "./new-files.js";
 
 /** One document, as the rounds go by. */

@@ -5,7 +5,7 @@ import { loadContext } from "../project/context.js";
 import type { InputError } from "../project/discover.js";
 import { type MemorySource, memorySource } from "../project/source.js";
 import { recordIterations } from "../project/state-file.js";
-import { AUTHOR, awaitsTeam, threadsToAnswer } from "../prompting/author/answers.js";
+import { awaitsTeam, threadsToAnswer } from "../prompting/author/answers.js";
 import type { Input } from "../review/documents.js";
 import {
   diffOf,
@@ -22,6 +22,7 @@ import { compose, threadsOf, withoutThreads } from "../threads/document.js";
 import { reasonOf } from "../threads/edits/refusal.js";
 import { openThreads } from "../threads/edits/suggestions.js";
 import { describeThreads } from "../threads/list.js";
+import { AUTHOR } from "../threads/thread.js";
 import { type Adding, authorTurn, type Draft, forAuthor } from "./author-turn.js";
 import { droppedWarnings, strip } from "./strip.js";
 

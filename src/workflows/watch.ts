@@ -6,7 +6,6 @@ import { POLL_MS, stampOf } from "../files/stamp.js";
 import { documentsAt } from "../project/documents-at.js";
 import type { Settings } from "../project/settings.js";
 import { fileSource } from "../project/source.js";
-import { AUTHOR } from "../prompting/author/answers.js";
 import type { Session } from "../review/session.js";
 import { digest } from "../support/digest.js";
 import { UserError } from "../support/errors.js";
@@ -14,6 +13,7 @@ import { masked } from "../threads/anchoring/masking.js";
 import { type Document, LineMap, threadsOf } from "../threads/document.js";
 import { describeThreads, type ThreadInfo } from "../threads/list.js";
 import type { Thread } from "../threads/thread.js";
+import { AUTHOR } from "../threads/thread.js";
 import { approvedBy, type Decision, Journal } from "./journal.js";
 import { decisionIn, type History, openViewers, roundEvent } from "./watch-event.js";
 

@@ -221,3 +221,13 @@ test("a review does not call the log of decisions skipped", async () => {
   const named = await space.run([`${FEATURE}/review-decisions.md`]);
   expect(named.stdout).toBe("No document is left to review. Passed.\n");
 });
+
+test("a person's own question reaches the reviewer, and undoes no decision", async () => {
+  const { space, review, idIn } = await reviewed([ASKED]);
+  await space.run(["decide", MODEL, idIn(MODEL), "1"]);
+  await space.run(["reply", MODEL, idIn(MODEL), "Question: does that cover admins?"]);
+  expect((await review()).report.usage.calls).toBeGreaterThan(0);
+  expect((await space.run(["status", MODEL])).stdout).toContain(
+    "writes the decisions into the text",
+  );
+});

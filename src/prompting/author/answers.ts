@@ -13,9 +13,14 @@ import {
 } from "../../threads/edits/suggestions.js";
 import type { Named } from "../../threads/named.js";
 import { wordsKey } from "../../threads/similarity.js";
-import { decisionOf, isDecided, QUESTION, type Reply, type Thread } from "../../threads/thread.js";
-
-export const AUTHOR = "Author";
+import {
+  AUTHOR,
+  decisionOf,
+  isDecided,
+  QUESTION,
+  type Reply,
+  type Thread,
+} from "../../threads/thread.js";
 
 // Each reply gets a prefix, so that a model cannot start one with "Won't fix:" or "Decided:" and
 // close the thread.
